@@ -1,0 +1,16 @@
+// Twin of `src/random.rs`.
+
+fn mix_bits(start: u32) -> u32 {
+    var bits = (start ^ (start >> 16u)) * 0x7feb352du;
+    bits = (bits ^ (bits >> 15u)) * 0x846ca68bu;
+    return bits ^ (bits >> 16u);
+}
+
+fn hash(key: u32, id: u32, tick: u32, purpose: u32) -> u32 {
+    return mix_bits((mix_bits(key ^ id) + tick * 16u + purpose) ^ key);
+}
+
+// Uniform on -1..1.
+fn signed_unit(bits: u32) -> f32 {
+    return f32(bits >> 8u) / 8388608.0 - 1.0;
+}

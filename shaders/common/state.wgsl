@@ -1,0 +1,70 @@
+// The two buffers that passes talk through, and the packed words of a `Person`. The shared structs,
+// constants and bindings are generated from Rust: see `src/sim/gpu/passes.rs`.
+
+// Written by the sort, read by the step.
+struct Index {
+    // The number of the step being taken, from 0.
+    step: u32,
+    // Slots of `sorted` in use.
+    present: u32,
+    // Slots of `people` that were in use before the sort.
+    stale: u32,
+    // Each cell's first slot, then the regions named in `Extents`.
+    words: array<u32>,
+}
+
+// Everything that accumulates. Integer sums come out the same in any order.
+struct Tally {
+    failures: atomic<u32>,
+    steps: atomic<u32>,
+    // Slots of `people` in use.
+    filled: atomic<u32>,
+    entered: atomic<u32>,
+    evacuated: atomic<u32>,
+    gone: atomic<u32>,
+    // Each gate's `GateTally`, then the regions named in `Extents`.
+    words: array<atomic<u32>>,
+}
+
+// Large dispatches are folded into rows, as one dimension holds at most 65,535 workgroups.
+fn group_number(group: vec3u) -> u32 {
+    return group.y * DISPATCH_WIDTH + group.x;
+}
+
+fn thread_number(group: vec3u, thread: u32) -> u32 {
+    return group_number(group) * WORKGROUP_SIZE + thread;
+}
+
+fn state_of(whereabouts: u32) -> u32 {
+    return whereabouts >> 30u;
+}
+
+fn sheet_of(whereabouts: u32) -> u32 {
+    return (whereabouts >> 16u) & 0x3fffu;
+}
+
+fn route_of(whereabouts: u32) -> u32 {
+    return whereabouts & 0xffffu;
+}
+
+fn whereabouts(state: u32, sheet: u32, route: u32) -> u32 {
+    return (state << 30u) | (sheet << 16u) | route;
+}
+
+// The slots of one of a cell's three strips: the first, and one past the last.
+fn strip_slots(strip: u32) -> vec2u {
+    return vec2u(index.words[strip >> 2u], index.words[(strip >> 2u) + (strip & 3u)]);
+}
+
+// Mesa's software driver silently ends every loop once a shader has made 65,535 trips. Called last,
+// this notices. Its bound is hidden from the compiler, which would otherwise unroll it.
+fn check_loops_ran() {
+    let bound = 2u + (extents.cell_count >> 31u);
+    var trips = 0u;
+    for (var bits = (1u << bound) - 1u; bits != 0u; bits >>= 1u) {
+        trips++;
+    }
+    if trips != bound {
+        atomicOr(&tally.failures, FAILED_LOOP_CUT);
+    }
+}

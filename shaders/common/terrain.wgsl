@@ -1,0 +1,41 @@
+// The sparse grid. Twin of `src/world/terrain.rs`.
+
+struct Located {
+    // `NONE` off the grid.
+    cell: u32,
+    // The node at the lower left of the position: on the sheet, and within the cell.
+    node: vec2i,
+    within: vec2u,
+}
+
+fn in_nodes(position: vec2f) -> vec2f {
+    return (position - NODE_OFFSET) * (1.0 / NODE_SPACING);
+}
+
+fn node_position(node: vec2i) -> vec2f {
+    return vec2f(node) * NODE_SPACING + NODE_OFFSET;
+}
+
+fn locate(sheet: u32, position: vec2f) -> Located {
+    let node = vec2i(floor(in_nodes(position)));
+    // Unsigned, so that what lies before the sheet's first node is far beyond its last.
+    let on_sheet = bitcast<vec2u>(node - sheets[sheet].first_node);
+    let cell = on_sheet / CELL_NODES;
+    var found = Located(NONE, node, on_sheet - cell * CELL_NODES);
+    if cell.x < sheets[sheet].columns && cell.y < sheets[sheet].rows {
+        let tile = cell / TILE_CELLS;
+        let first = lookup[sheets[sheet].first_tile + tile.y * sheets[sheet].tile_columns + tile.x];
+        if first != NONE {
+            found.cell = lookup[first + cell.y % TILE_CELLS * TILE_CELLS + cell.x % TILE_CELLS];
+        }
+    }
+    return found;
+}
+
+// Off the grid, a cell with no neighbours and no edges.
+fn cell_record(cell: u32) -> Cell {
+    if cell == NONE {
+        return Cell();
+    }
+    return cells[cell];
+}

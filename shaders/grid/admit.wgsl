@@ -1,0 +1,34 @@
+// Lets in the first in each inlet's queue, if they are due and there is room.
+
+fn is_clear(cell: Cell, centre: vec2f, radius: f32) -> bool {
+    var strips = cell.strips;
+    for (var row = 0; row < 3; row++) {
+        let slots = strip_slots(strips[row]);
+        for (var slot = slots.x; slot < slots.y; slot++) {
+            if distance(sorted[slot].position, centre) < radius + sorted[slot].radius {
+                return false;
+            }
+        }
+    }
+    return true;
+}
+
+@compute @workgroup_size(WORKGROUP_SIZE)
+fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) thread: u32) {
+    let number = thread_number(group, thread);
+    if number >= arrayLength(&inlets) {
+        return;
+    }
+    let inlet = inlets[number];
+    if inlet.first == inlet.end || index.step % inlet.turns != inlet.turn {
+        return;
+    }
+    let person = queued[inlet.first];
+    let cell = cell_record(locate(sheet_of(person.whereabouts), person.position).cell);
+    if person.due_step <= index.step && is_clear(cell, person.position, person.radius + ENTRY_MARGIN) {
+        people[atomicAdd(&tally.filled, 1u)] = person;
+        atomicAdd(&tally.entered, 1u);
+        atomicStore(&tally.words[extents.journeys + person.id * JOURNEY_WORDS + JOURNEY_ENTRY_STEP], index.step + 1u);
+        inlets[number].first++;
+    }
+}

@@ -1,0 +1,43 @@
+// Keeps small groups together. Twin of `src/sim/cpu/group.rs`.
+
+struct Company {
+    // To the left of the goal direction, from -1 to 1.
+    pull: f32,
+    // Share of free speed.
+    restraint: f32,
+}
+
+fn company(goal: vec2f, blockers: u32) -> Company {
+    var lead = 0.0;
+    var aside = 0.0;
+    var near = 0.0;
+    let first = me.group >> 4u;
+    for (var id = first; id < first + (me.group & 15u); id++) {
+        let slot = index.words[extents.slot_of_id + id];
+        if id == me.id || slot >= index.present {
+            continue;
+        }
+        let mate = sorted[slot];
+        if mate.id != id || state_of(mate.whereabouts) != PRESENT {
+            continue;
+        }
+        let offset = mate.position - me.position;
+        let shares_sheet = sheet_of(mate.whereabouts) == sheet_of(me.whereabouts);
+        let is_near = shares_sheet && length(offset) < GROUP_REACH;
+        if route.field == NONE {
+            lead = max(lead, select(0.0, -dot(offset, goal), is_near));
+        } else if routes[route_of(mate.whereabouts)].goals == route.goals && mate.remaining < UNREACHABLE {
+            // Queues inflate what remains, so on one sheet the distance bounds the lead.
+            let behind = mate.remaining - me.remaining;
+            lead = max(lead, select(behind, min(behind, length(offset)), shares_sheet));
+        }
+        if is_near && !is_hidden(blockers, mate.position) {
+            aside += perp_dot(goal, offset);
+            near += 1.0;
+        }
+    }
+    aside /= max(near, 1.0);
+    // Side by side is near enough, and whoever is held up has other worries.
+    let pull = saturate(abs(aside) - 3.0 * me.radius) * sign(aside) * me.pace;
+    return Company(pull, clamp(2.0 - lead / GROUP_LEAD, GROUP_DAWDLE, 1.0));
+}

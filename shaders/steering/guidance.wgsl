@@ -1,0 +1,62 @@
+// Which way the route leads. Twin of `Terrain::read_field` and `Step::guidance`.
+
+struct Guidance {
+    // A unit vector, or zero if the field has none to give.
+    direction: vec2f,
+    // Metres; `UNREACHABLE` without a route.
+    remaining: f32,
+    // The gate whose area the person is in, or `NONE`.
+    arrived: u32,
+}
+
+// A bit for each of the four nodes that lies behind a wall, or behind a goal line, whose far side
+// points back.
+fn screened_nodes(screens: u32, corner: vec2i) -> u32 {
+    var screened = 0u;
+    for (var number = next_in(screens, 0u); number < cell.edge_count; number = next_in(screens, number + 1u)) {
+        let edge = edge_near(number);
+        if is_solid(edge) || ends_leg(edge) {
+            for (var node = 0u; node < 4u; node++) {
+                let position = node_position(corner + vec2i(vec2u(node & 1u, node >> 1u)));
+                screened |= u32(is_crossed(edge, me.position, position)) << node;
+            }
+        }
+    }
+    return screened;
+}
+
+fn guidance(at: Located, screens: u32) -> Guidance {
+    var found = Guidance(me.heading, me.remaining, NONE);
+    if state_of(me.whereabouts) == LEAVING {
+        return found;
+    }
+    if route.field == NONE {
+        return Guidance(route.direction, me.remaining, NONE);
+    }
+    let first = route.field + at.cell * PATCH_WORDS + at.within.y * PATCH_SIDE + at.within.x;
+    let fraction = in_nodes(me.position) - vec2f(at.node);
+    let screened = screened_nodes(screens, at.node);
+    var direction = vec2f();
+    var remaining = 0.0;
+    var total = 0.0;
+    for (var node = 0u; node < 4u; node++) {
+        let offset = vec2u(node & 1u, node >> 1u);
+        let word = fields[first + offset.y * PATCH_SIDE + offset.x];
+        let units = select(word >> 16u, OFF_FLOOR, ((screened >> node) & 1u) == 1u);
+        if units == NO_ROUTE {
+            found = Guidance(vec2f(), UNREACHABLE, found.arrived);
+        } else if units == AT_GOAL {
+            found.arrived = word;
+        } else if units != OFF_FLOOR {
+            let nearness = 1.0 - abs(fraction - vec2f(offset));
+            let weight = nearness.x * nearness.y + 1e-4;
+            direction += weight * unpack4x8snorm(word).xy * 127.0;
+            remaining += weight * f32(units);
+            total += weight;
+        }
+    }
+    if total > 0.0 {
+        return Guidance(unit(direction), remaining / total * REMAINING_UNIT, NONE);
+    }
+    return found;
+}

@@ -1,0 +1,113 @@
+// The edges around one person. Twin of `src/sim/cpu/surroundings.rs`.
+
+// The person whom this invocation steps, their current leg, and their cell.
+var<private> me: Person;
+var<private> route: Route;
+var<private> cell: Cell;
+
+// A set of the cell's edges is a mask, with bit k % 32 for edge k: unlike a private array, it stays
+// in a register. In a cell with over 32 edges it holds others too, so its users test again.
+struct Surroundings {
+    // Solid edges that may hide a neighbour.
+    blockers: u32,
+    // Edges that may hide a node of the field.
+    screens: u32,
+    // Portals and windows that may show a neighbour.
+    openings: u32,
+    // Away from the walls, and no longer than 1.
+    wall_push: vec2f,
+    // Metres that the person can move without meeting any edge.
+    leeway: f32,
+}
+
+// The first edge of a set from `start` on; `NONE` if the set is empty.
+fn next_in(mask: u32, start: u32) -> u32 {
+    let turned = (mask >> (start % 32u)) | (mask << ((32u - start % 32u) % 32u));
+    return select(start + firstTrailingBit(turned), NONE, mask == 0u);
+}
+
+fn edge_near(number: u32) -> Edge {
+    return edges[lookup[cell.first_edge + number]];
+}
+
+fn gate_state(gate: u32) -> u32 {
+    return index.words[extents.gate_states + gate];
+}
+
+fn is_gate(edge: Edge) -> bool {
+    return edge.kind >= EXIT_DOOR && edge.kind <= GATE_OUTLINE;
+}
+
+// Whether crossing an edge ends the current leg.
+fn ends_leg(edge: Edge) -> bool {
+    if !is_gate(edge) {
+        return false;
+    }
+    let is_goal = ((lookup[route.goals + edge.link / 32u] >> (edge.link % 32u)) & 1u) == 1u;
+    return is_goal && gate_state(edge.link) != GATE_CLOSED;
+}
+
+// Whether an edge stops this person's body and sight.
+fn is_solid(edge: Edge) -> bool {
+    if edge.kind == WALL || state_of(me.whereabouts) == LEAVING {
+        return edge.kind == WALL;
+    }
+    return (edge.kind == SEAL && edge.shift.x < route.clearance)
+        || (edge.kind == EXIT_DOOR && !ends_leg(edge))
+        || (edge.kind == GATE_LINE && gate_state(edge.link) == GATE_CLOSED);
+}
+
+// Sight that leaves the floor meets the front of a wall before the back of any.
+fn faces_me(edge: Edge) -> bool {
+    return edge.kind != WALL || side(edge, me.position) >= 0.0;
+}
+
+// Close to exp(-ranges), but zero from 8 on, and the same on every device.
+fn falloff(ranges: f32) -> f32 {
+    let base = max(1.0 - ranges * 0.125, 0.0);
+    let squared = base * base;
+    return squared * squared * (squared * squared);
+}
+
+fn survey() -> Surroundings {
+    var around = Surroundings(0u, 0u, 0u, vec2f(), SIGHT - me.radius);
+    var strongest = 0.0;
+    for (var number = 0u; number < cell.edge_count; number++) {
+        let edge = edge_near(number);
+        let away = me.position - closest_point(edge, me.position);
+        let gap = length(away);
+        if gap >= SIGHT {
+            continue;
+        }
+        let bit = 1u << (number % 32u);
+        let solid = is_solid(edge);
+        around.leeway = min(around.leeway, gap - select(0.0, me.radius, solid));
+        if gap < SCREEN_REACH && (solid || ends_leg(edge)) {
+            around.screens |= bit;
+        }
+        if edge.kind >= PORTAL {
+            around.openings |= bit;
+        }
+        if solid && faces_me(edge) {
+            around.blockers |= bit;
+            let strength = falloff(max(gap - me.radius, 0.0) / parameters.wall_range);
+            around.wall_push += unit(away) * strength;
+            strongest = max(strongest, strength);
+        }
+    }
+    // A curve drawn with many segments must push no harder than one drawn with few.
+    if strongest > 0.0 {
+        around.wall_push *= strongest / max(length(around.wall_push), strongest);
+    }
+    return around;
+}
+
+fn is_hidden(blockers: u32, point: vec2f) -> bool {
+    for (var number = next_in(blockers, 0u); number < cell.edge_count; number = next_in(blockers, number + 1u)) {
+        let edge = edge_near(number);
+        if is_crossed(edge, me.position, point) && faces_me(edge) && is_solid(edge) {
+            return true;
+        }
+    }
+    return false;
+}

@@ -1,0 +1,109 @@
+// Moves a body among the edges: along walls, through portals, past gates. Twin of
+// `src/sim/cpu/walking.rs`.
+
+fn standoff(edge: Edge) -> f32 {
+    return me.radius * select(1.0, SEAL_STANDOFF, edge.kind == SEAL);
+}
+
+fn is_counter(edge: Edge) -> bool {
+    return edge.kind == GATE_LINE && edge.link >= settings.first_counter && edge.link < settings.end_counter;
+}
+
+// Whether a stride ends just behind a portal. Unlike a crossing test, this cannot be missed by
+// someone whom rounding left a hair's breadth behind it.
+fn is_through(portal: Edge, start: vec2f, end: vec2f) -> bool {
+    let along = portal.end - portal.start;
+    let share = dot(end - portal.start, along);
+    let depth = -side(portal, end);
+    return share >= 0.0 && share < dot(along, along)
+        && depth > 0.0 && depth <= (distance(start, end) + 0.02) * length(along);
+}
+
+// Where a stride ends once the body is clear of the walls.
+fn slide(stride: vec2f) -> vec2f {
+    var end = me.position + stride;
+    for (var round = 0; round < 3; round++) {
+        let before = end;
+        for (var number = 0u; number < cell.edge_count; number++) {
+            let edge = edge_near(number);
+            let away = end - closest_point(edge, end);
+            if length(away) < standoff(edge) - WALL_SLACK / 2.0 && is_solid(edge) {
+                end += unit(away) * standoff(edge) - away;
+            }
+        }
+        if all(end == before) {
+            break;
+        }
+    }
+    return end;
+}
+
+// The hard rule: no stride crosses a wall or ends deeper in one, and none passes a holding gate.
+fn is_stopped(end: vec2f) -> bool {
+    var stopped = false;
+    for (var number = 0u; number < cell.edge_count; number++) {
+        let edge = edge_near(number);
+        let crosses = is_crossed(edge, me.position, end);
+        if is_solid(edge) {
+            let allowed = min(standoff(edge) - WALL_SLACK, distance(closest_point(edge, me.position), me.position));
+            stopped |= crosses || distance(closest_point(edge, end), end) < allowed;
+        } else if crosses && state_of(me.whereabouts) == PRESENT && (is_counter(edge) || ends_leg(edge)) {
+            stopped |= gate_state(edge.link) == GATE_HOLDING;
+        }
+    }
+    return stopped;
+}
+
+// Takes a stride, with whatever its gates and portals bring.
+fn take_stride(end: vec2f) {
+    let start = me.position;
+    me.position = end;
+    var goal = NONE;
+    var linger = 0u;
+    var last_counter = NONE;
+    var has_lapped = false;
+    for (var number = 0u; number < cell.edge_count; number++) {
+        let edge = edge_near(number);
+        if HAS_PORTALS && edge.kind == PORTAL && is_through(edge, start, end) {
+            me.position += edge.shift;
+            me.whereabouts = whereabouts(state_of(me.whereabouts), edge.link, route_of(me.whereabouts));
+            has_lapped |= any(edge.shift != vec2f());
+        } else if !is_gate(edge) || state_of(me.whereabouts) != PRESENT || !is_crossed(edge, start, end) {
+            continue;
+        } else if is_counter(edge) && edge.link != last_counter {
+            last_counter = edge.link;
+            record_counter(edge.link);
+        } else if ends_leg(edge) {
+            goal = min(goal, edge.link);
+            linger = select(settings.leaving_steps, linger, edge.kind == GATE_OUTLINE);
+        }
+    }
+    if has_lapped {
+        record_lap();
+    }
+    if goal != NONE {
+        finish_leg(goal, linger);
+    }
+}
+
+// Moves the person by their velocity as far as the walls let them, and corrects the velocity.
+fn walk() {
+    let wanted = me.velocity * settings.dt;
+    let strides = u32(length(wanted) / (STRIDE * me.radius)) + 1u;
+    var walked = vec2f();
+    for (var taken = 0u; taken < strides; taken++) {
+        route = routes[route_of(me.whereabouts)];
+        cell = cell_record(locate(sheet_of(me.whereabouts), me.position).cell);
+        let end = slide(wanted / f32(strides));
+        if is_stopped(end) {
+            break;
+        }
+        walked += end - me.position;
+        take_stride(end);
+    }
+    me.velocity = limited(walked / settings.dt);
+}
+
+fn limited(velocity: vec2f) -> vec2f {
+    return velocity * (TOP_SPEED / max(length(velocity), TOP_SPEED));
+}

@@ -1,0 +1,35 @@
+//! `throng check`.
+
+use std::path::PathBuf;
+
+use geo::Area;
+
+use super::{Changes, print, warn};
+use crate::error::Result;
+use crate::output::text::{grouped, plain};
+use crate::scenario::GateKind;
+use crate::world::World;
+
+#[derive(clap::Args)]
+pub(super) struct Arguments {
+    /// A scenario file, or the name of a bundled scenario
+    scenario: PathBuf,
+    #[command(flatten)]
+    changes: Changes,
+}
+
+pub(super) fn check(arguments: &Arguments) -> Result<()> {
+    let scenario = arguments.changes.load(&arguments.scenario)?;
+    let world = World::compile(&scenario)?;
+    warn(&world.warnings);
+    let area: f64 =
+        world.plan.surfaces.iter().map(|surface| surface.walkable.unsigned_area()).sum();
+    let exits = scenario.gates.iter().filter(|gate| gate.kind == GateKind::Exit).count();
+    print(&format!(
+        "{}: ready to run; {} people, {} m2 walkable, {exits} exit{}\n",
+        plain(&scenario.name),
+        grouped(world.head_count() as u64),
+        grouped(area.round() as u64),
+        if exits == 1 { "" } else { "s" },
+    ))
+}

@@ -1,0 +1,70 @@
+//! Drives a simulation under a progress bar, until it ends or the user presses Ctrl-C.
+
+use std::process::ExitCode;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+
+use crate::error::Result;
+use crate::output::trajectory::Trajectory;
+use crate::sim::{Simulation, Status};
+
+const INTERRUPTED: u8 = 130;
+const STALLED: u8 = 3;
+
+static IS_INTERRUPTED: AtomicBool = AtomicBool::new(false);
+
+/// The bar draws on standard error, and only if that is a terminal.
+pub(super) fn bar(length: u64, template: &str) -> ProgressBar {
+    let style =
+        ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar());
+    ProgressBar::new(length)
+        .with_style(style.progress_chars("=> "))
+        .with_finish(ProgressFinish::AndClear)
+}
+
+/// Runs up to the step `until`.
+pub(super) fn drive(
+    simulation: &mut Simulation,
+    until: u32,
+    mut trajectory: Option<&mut Trajectory>,
+) -> Result<()> {
+    // Without the handler Ctrl-C still stops the run, only without results.
+    drop(ctrlc::set_handler(|| {
+        if IS_INTERRUPTED.swap(true, Ordering::Relaxed) {
+            std::process::exit(INTERRUPTED.into());
+        }
+    }));
+    let template = "[{wide_bar}] {human_pos} of {human_len} out at {msg}, {elapsed} so far";
+    let bar = bar(simulation.world.head_count() as u64, template);
+    let mut stretch: u32 = 1;
+    loop {
+        let step = simulation.steps();
+        let mut stop = until.min(step.saturating_add(stretch));
+        if let Some(trajectory) = trajectory.as_deref_mut() {
+            trajectory.record(simulation)?;
+            stop = stop.min((step + 1).next_multiple_of(trajectory.steps_a_frame));
+        }
+        if IS_INTERRUPTED.load(Ordering::Relaxed) {
+            simulation.interrupt();
+        }
+        if simulation.status() != Status::Running || step >= until {
+            return Ok(());
+        }
+        let started = Instant::now();
+        simulation.advance(stop - step)?;
+        let is_quick = started.elapsed() < Duration::from_millis(150);
+        stretch = if is_quick { stretch.saturating_mul(2).min(1024) } else { stretch.div_ceil(2) };
+        bar.set_position(simulation.tally.evacuated.into());
+        bar.set_message(format!("{:.0} s", simulation.time()));
+    }
+}
+
+pub(super) fn exit_code(status: Status) -> ExitCode {
+    match status {
+        Status::Stalled => STALLED.into(),
+        Status::Interrupted => INTERRUPTED.into(),
+        _ => ExitCode::SUCCESS,
+    }
+}

@@ -1,0 +1,34 @@
+//! Throng simulates crowds leaving buildings and sites, on the GPU or the CPU.
+//!
+//! ```
+//! use throng::{BackendChoice, Options, Scenario, Simulation, Status};
+//!
+//! let scenario = Scenario::load("room", &["crowd.visitors.count=40"])?;
+//! let options = Options::default().with_backend(BackendChoice::Cpu);
+//! let mut simulation = Simulation::new(&scenario, options)?;
+//! assert_eq!(simulation.run()?, Status::Evacuated);
+//! assert_eq!(simulation.summary()?.evacuated, 40);
+//! # Ok::<(), throng::Error>(())
+//! ```
+
+#![forbid(unsafe_code)]
+#![warn(missing_docs)]
+
+mod cli;
+mod error;
+mod output;
+mod problem;
+mod random;
+mod render;
+mod scenario;
+mod sim;
+#[cfg(feature = "viewer")]
+mod viewer;
+mod world;
+
+pub use cli::main as run_command_line;
+pub use error::Error;
+pub use problem::Problems;
+pub use scenario::Scenario;
+pub use sim::summary::{Causes, Cluster, Passage};
+pub use sim::{Agent, BackendChoice, Options, Simulation, Status, Summary};

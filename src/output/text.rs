@@ -1,0 +1,118 @@
+//! Results for a person to read.
+
+use std::collections::BTreeMap;
+
+use crate::sim::summary::Passage;
+use crate::sim::{Status, Summary};
+
+/// With commas between the thousands.
+pub(crate) fn grouped(number: impl Into<u64>) -> String {
+    indicatif::HumanCount(number.into()).to_string()
+}
+
+/// A user's text with its control characters spelt out, so that it cannot steer a terminal.
+pub(crate) fn plain(text: &str) -> String {
+    text.chars()
+        .map(|c| if c.is_control() { c.escape_default().to_string() } else { c.to_string() })
+        .collect()
+}
+
+/// Columns two spaces apart. Those named in `numeric` are set to the right.
+pub(crate) fn table(rows: &[Vec<String>], numeric: &[usize]) -> String {
+    let width =
+        |column: usize| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0);
+    let widths: Vec<usize> = (0..rows.first().map_or(0, Vec::len)).map(width).collect();
+    let line = |row: &Vec<String>| {
+        let cells = row.iter().zip(&widths).enumerate().map(|(column, (cell, &width))| {
+            if numeric.contains(&column) {
+                format!("{cell:>width$}")
+            } else {
+                format!("{cell:<width$}")
+            }
+        });
+        cells.collect::<Vec<_>>().join("  ").trim_end().to_owned() + "\n"
+    };
+    rows.iter().map(line).collect()
+}
+
+fn duration(seconds: f64) -> String {
+    let whole = seconds.round();
+    match whole {
+        ..120.0 => format!("{seconds:.1} s"),
+        _ => format!("{seconds:.1} s ({} min {} s)", (whole / 60.0).floor(), whole % 60.0),
+    }
+}
+
+pub(crate) fn summary(summary: &Summary) -> String {
+    let (name, time) = (plain(&summary.name), duration(summary.simulated_time));
+    let (agents, remaining) = (grouped(summary.agents), grouped(summary.remaining));
+    let ending = match summary.status {
+        Status::Stalled => "STALLED",
+        Status::TimedOut => "time was up",
+        _ => "interrupted",
+    };
+    let mut text = match summary.status {
+        Status::Evacuated => format!("{name}: all {agents} people were out after {time}\n"),
+        _ => format!("{name}: {ending} at {time}, with {remaining} of {agents} people not out\n"),
+    };
+    let causes = summary.remaining_by_cause;
+    for (count, cause) in [
+        (causes.on_the_way, "on their way"),
+        (causes.no_route, "with no open way to an exit"),
+        (causes.not_started, "not yet moving"),
+        (causes.waiting_to_enter, "waiting for room to enter"),
+        (causes.not_arrived, "not yet arrived"),
+    ] {
+        if count > 0 {
+            text += &format!("  {} {cause}\n", grouped(count));
+        }
+    }
+    if !summary.remaining_at.is_empty() {
+        let has_levels = summary.remaining_at.iter().any(|cluster| cluster.level != 0.0);
+        let places = summary.remaining_at.iter().take(5).map(|cluster| {
+            let level =
+                if has_levels { format!(" on level {}", cluster.level) } else { String::new() };
+            format!("{} near ({:.1}, {:.1}){level}", grouped(cluster.count), cluster.x, cluster.y)
+        });
+        text += &format!("  where: {}\n", places.collect::<Vec<_>>().join("; "));
+    }
+    text += &passages("exit", &summary.exits);
+    text += &passages("counter", &summary.counters);
+    text + &format!(
+        "\n{} model, {} profile, seed {}; {} backend: {}\nset-up {:.2} s; {} steps in {:.2} s, {:.2} million agent-steps a second\n",
+        summary.model,
+        summary.profile,
+        summary.seed,
+        summary.backend,
+        summary.adapter,
+        summary.setup_seconds,
+        grouped(summary.steps),
+        summary.step_seconds,
+        summary.agent_steps as f64 / summary.step_seconds.max(1e-9) / 1e6,
+    )
+}
+
+fn passages(kind: &str, passages: &BTreeMap<String, Passage>) -> String {
+    if passages.is_empty() {
+        return String::new();
+    }
+    let number = |value: Option<f64>, decimals: usize| {
+        value.map_or("-".to_owned(), |value| format!("{value:.decimals$}"))
+    };
+    let mut named: Vec<_> = passages.iter().collect();
+    // So that gate-2 comes before gate-10.
+    named
+        .sort_by_key(|(name, _)| (name.trim_end_matches(|c: char| c.is_ascii_digit()), name.len()));
+    let mut rows =
+        vec![[kind, "people", "first s", "last s", "flow /s"].map(str::to_owned).to_vec()];
+    rows.extend(named.into_iter().map(|(name, passage)| {
+        vec![
+            plain(name),
+            grouped(passage.count),
+            number(passage.first, 1),
+            number(passage.last, 1),
+            number(passage.flow, 2),
+        ]
+    }));
+    "\n".to_owned() + &table(&rows, &[1, 2, 3, 4])
+}

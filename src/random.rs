@@ -1,0 +1,69 @@
+//! Random numbers as a pure function of (seed, person, time, purpose), so that results do not
+//! depend on the order of work. Twin of `shaders/common/random.wgsl`.
+
+/// Keeps the streams drawn for one person independent of each other.
+#[derive(Clone, Copy)]
+pub(crate) enum Purpose {
+    Speed = 1,
+    Radius,
+    Delay,
+    Cohort,
+    Panic,
+    Placement,
+    GroupSize,
+    TimeGap,
+    Sway,
+}
+
+/// An avalanching 32-bit mix; the multipliers are Chris Wellons's "lowbias32".
+#[inline(always)]
+fn mix(mut bits: u32) -> u32 {
+    bits = (bits ^ (bits >> 16)).wrapping_mul(0x7feb_352d);
+    bits = (bits ^ (bits >> 15)).wrapping_mul(0x846c_a68b);
+    bits ^ (bits >> 16)
+}
+
+/// Spreads a user's seed over the 32 bits that the shaders take.
+pub(crate) fn key_of_seed(seed: u64) -> u32 {
+    mix(seed as u32 ^ mix((seed >> 32) as u32 ^ 0x9e37_79b9))
+}
+
+#[inline(always)]
+pub(crate) fn hash(key: u32, id: u32, tick: u32, purpose: Purpose) -> u32 {
+    mix(mix(key ^ id).wrapping_add(tick.wrapping_mul(16).wrapping_add(purpose as u32)) ^ key)
+}
+
+/// Uniform on -1..1.
+#[inline(always)]
+pub(crate) fn signed_unit(bits: u32) -> f32 {
+    (bits >> 8) as f32 / 8_388_608.0 - 1.0
+}
+
+/// Successive draws for one subject and purpose.
+pub(crate) struct Stream {
+    key: u32,
+    purpose: Purpose,
+    drawn: u32,
+}
+
+impl Stream {
+    pub fn new(key: u32, subject: u32, purpose: Purpose) -> Self {
+        Self { key: hash(key, subject, 0, purpose), purpose, drawn: 0 }
+    }
+
+    /// Uniform between 0 and 1, never either.
+    pub fn unit(&mut self) -> f64 {
+        self.drawn = self.drawn.wrapping_add(1);
+        (f64::from(hash(self.key, self.drawn, 0, self.purpose)) + 0.5) / 4_294_967_296.0
+    }
+
+    pub fn below(&mut self, bound: usize) -> usize {
+        (self.unit() * bound as f64) as usize
+    }
+
+    pub fn shuffle<T>(&mut self, items: &mut [T]) {
+        for last in (1..items.len()).rev() {
+            items.swap(last, self.below(last + 1));
+        }
+    }
+}

@@ -1,0 +1,112 @@
+//! The plan as triangles and lines.
+
+use bytemuck::{Pod, Zeroable};
+use geo::{BooleanOps, MultiPolygon, TriangulateEarcut};
+use glam::Vec2;
+
+use super::palette::{self, Colour};
+use crate::scenario::GateKind;
+use crate::world::World;
+use crate::world::layout::{EXIT_DOOR, GATE_CLOSED, GATE_LINE, GATE_OUTLINE, WALL};
+use crate::world::scanline::{outline, point};
+
+/// Metres.
+const TREAD_DEPTH: f32 = 0.3;
+
+#[repr(C)]
+#[derive(Clone, Copy, Pod, Zeroable)]
+pub(super) struct FillVertex {
+    position: Vec2,
+    sheet: u32,
+    colour: Colour,
+}
+
+#[repr(C)]
+#[derive(Clone, Copy, Pod, Zeroable)]
+pub(super) struct Stroke {
+    ends: [Vec2; 2],
+    sheet: u32,
+    colour: Colour,
+    /// Metres, and the fewest pixels.
+    width: [f32; 2],
+}
+
+pub(super) fn fills(world: &World) -> Vec<FillVertex> {
+    let plan = &world.plan;
+    let mut vertices = Vec::new();
+    let mut fill = |area: &MultiPolygon, sheet: usize, colour: Colour| {
+        let corners = area
+            .iter()
+            .flat_map(|polygon| polygon.earcut_triangles())
+            .flat_map(|triangle| triangle.to_array());
+        vertices.extend(corners.map(|corner| FillVertex {
+            position: point(corner).as_vec2(),
+            sheet: sheet as u32,
+            colour,
+        }));
+    };
+    for (sheet, surface) in plan.surfaces.iter().enumerate() {
+        fill(
+            &surface.walkable,
+            sheet,
+            if surface.flight.is_some() { palette::FLIGHT } else { palette::FLOOR },
+        );
+    }
+    for exit in world.scenario.gates.iter().filter(|gate| gate.kind == GateKind::Exit) {
+        let area = plan.area(&exit.shape);
+        if let Some(sheet) = plan.sheet_of(exit.shape.level).filter(|_| !area.0.is_empty()) {
+            fill(&area.intersection(&plan.surfaces[sheet].walkable), sheet, palette::EXIT_AREA);
+        }
+    }
+    vertices
+}
+
+pub(super) fn strokes(world: &World, gate_states: &[u32]) -> Vec<Stroke> {
+    let (plan, scenario) = (&world.plan, &world.scenario);
+    let mut strokes = Vec::new();
+    for (sheet, surface) in (0..).zip(&plan.surfaces) {
+        let Some(flight) =
+            surface.flight.map(|index| &scenario.flights[index]).filter(|flight| flight.is_stair)
+        else {
+            continue;
+        };
+        let corners: Vec<Vec2> =
+            plan.points(&flight.corners).iter().map(|corner| corner.as_vec2()).collect();
+        let treads = (corners[0].distance(corners[3]) / TREAD_DEPTH).round().max(1.0);
+        strokes.extend((0..=treads as u32).map(|tread| {
+            let ends = [(0, 3), (1, 2)]
+                .map(|(foot, head)| corners[foot].lerp(corners[head], tread as f32 / treads));
+            Stroke { ends, sheet, colour: palette::TREAD, width: [0.03, 0.3] }
+        }));
+    }
+    for area in &scenario.areas {
+        let sheet = plan.sheet_of(area.shape.level).unwrap_or_default() as u32;
+        let stroke = |ends: [glam::DVec2; 2]| Stroke {
+            ends: ends.map(|end| end.as_vec2()),
+            sheet,
+            colour: palette::MARKING,
+            width: [0.02, 1.0],
+        };
+        strokes.extend(outline(&plan.area(&area.shape)).map(stroke));
+    }
+    for kinds in [&[WALL][..], &[EXIT_DOOR, GATE_LINE, GATE_OUTLINE]] {
+        for (sheet, edge) in world.edges_by_sheet().filter(|(_, edge)| kinds.contains(&edge.kind)) {
+            let gate = scenario
+                .gates
+                .get(edge.link as usize)
+                .map(|gate| (gate.kind, gate_states[edge.link as usize]));
+            let (colour, width) = match gate {
+                None => (palette::WALL, [0.03, 0.7]),
+                Some((_, GATE_CLOSED)) => (palette::CLOSED, [0.14, 3.0]),
+                Some((GateKind::Exit, _)) if edge.kind == GATE_OUTLINE => {
+                    (palette::EXIT, [0.03, 1.0])
+                }
+                Some((GateKind::Exit, _)) => (palette::EXIT, [0.14, 3.0]),
+                Some((GateKind::Door, _)) => (palette::DOOR, [0.05, 1.0]),
+                Some(_) => (palette::MARKING, [0.03, 1.0]),
+            };
+            strokes.push(Stroke { ends: [edge.start, edge.end], sheet, colour, width });
+        }
+    }
+    strokes
+}

@@ -1,0 +1,65 @@
+//! Draws into a PNG, without a window.
+
+use super::{Camera, Gpu, Look, Renderer, Scene};
+use crate::error::{Error, Result};
+
+/// Colours are written and blended as sRGB values, as in the window.
+pub(crate) const FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba8Unorm;
+
+/// Red, green and blue bytes, row by row from the top.
+pub(crate) fn pixels(
+    gpu: &Gpu,
+    renderer: &mut Renderer,
+    scene: &Scene,
+    camera: Camera,
+    look: Look,
+    [width, height]: [u32; 2],
+) -> Result<Vec<u8>> {
+    let size = wgpu::Extent3d { width, height, depth_or_array_layers: 1 };
+    let texture = gpu.device.create_texture(&wgpu::TextureDescriptor {
+        label: Some("picture"),
+        size,
+        mip_level_count: 1,
+        sample_count: 1,
+        dimension: wgpu::TextureDimension::D2,
+        format: FORMAT,
+        usage: wgpu::TextureUsages::RENDER_ATTACHMENT | wgpu::TextureUsages::COPY_SRC,
+        view_formats: &[],
+    });
+    let stride = (4 * width).next_multiple_of(wgpu::COPY_BYTES_PER_ROW_ALIGNMENT);
+    let padded: Vec<u8> =
+        gpu.read_with(u64::from(stride) * u64::from(height), |encoder, buffer| {
+            let mut pass = super::begin_pass(encoder, &texture.create_view(&Default::default()));
+            renderer.draw(
+                &mut pass,
+                scene,
+                camera,
+                look,
+                glam::UVec2::new(width, height).as_vec2(),
+            );
+            drop(pass);
+            let layout = wgpu::TexelCopyBufferLayout {
+                offset: 0,
+                bytes_per_row: Some(stride),
+                rows_per_image: None,
+            };
+            encoder.copy_texture_to_buffer(
+                texture.as_image_copy(),
+                wgpu::TexelCopyBufferInfo { buffer, layout },
+                size,
+            );
+        })?;
+    let rows = padded.chunks(stride as usize).map(|row| &row[..4 * width as usize]);
+    Ok(rows.flat_map(|row| row.chunks(4).flat_map(|pixel| &pixel[..3])).copied().collect())
+}
+
+pub(crate) fn png(pixels: &[u8], [width, height]: [u32; 2]) -> Result<Vec<u8>> {
+    let mut file = Vec::new();
+    let mut encoder = png::Encoder::new(&mut file, width, height);
+    encoder.set_color(png::ColorType::Rgb);
+    let written = encoder
+        .write_header()
+        .and_then(|mut writer| writer.write_image_data(pixels).and_then(|()| writer.finish()));
+    written.map_err(|cause| Error::Device(format!("cannot encode the picture: {cause}")))?;
+    Ok(file)
+}

@@ -1,0 +1,139 @@
+//! Who is there, and where they want to go.
+
+use geo::Coord;
+
+use super::distribution::Distribution;
+use super::figure::{Figure, Shape};
+use super::items::{Gate, GateKind, TIMES, find_gates, name};
+use super::population::{self, Population, Speeds};
+use super::reader::{Entry, Table};
+use super::repeat::copies;
+use super::shape::{AREA, LINE, shape};
+use super::source::Place;
+
+/// Metres a second. The top keeps one step within the reach of a cell's wall list.
+const SPEEDS: std::ops::RangeInclusive<f64> = 0.05..=7.0;
+/// Metres. The top keeps two touching bodies within sight of each other.
+const RADII: std::ops::RangeInclusive<f64> = 0.1..=0.6;
+const DEFAULT_RADIUS: f64 = 0.17;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Amount {
+    Count(usize),
+    /// Persons a square metre of walkable area.
+    Density(f64),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Crowd {
+    pub name: String,
+    pub place: Place,
+    /// All of one kind of figure.
+    pub shapes: Vec<Shape>,
+    pub amount: Amount,
+    pub amount_place: Place,
+    population: Population,
+    /// On the level, down and up; each replaces the population's.
+    speeds: [Option<Distribution>; 3],
+    pub radius: Distribution,
+    pub delay: Distribution,
+    pub group_size: Option<Distribution>,
+    /// Gates by index.
+    pub exits: Vec<usize>,
+    /// One set of gates a leg; reaching any of them ends the leg.
+    pub via: Vec<Vec<usize>>,
+    /// A fixed walking direction, in place of a route.
+    pub direction: Option<Coord>,
+    /// Persons a second.
+    pub rate: Option<f64>,
+}
+
+impl Crowd {
+    pub const MOST_PEOPLE: usize = 20_000_000;
+    pub const LARGEST_GROUP: usize = 12;
+
+    pub fn speeds(&self, cohort: f64, rank: f64) -> Speeds {
+        let [level, down, up] = self.speeds.map(|speed| speed.map(|speed| speed.quantile(rank)));
+        let usual = match (self.population, level) {
+            (Population::General, Some(level)) => Speeds::from_level(level),
+            (population, _) => population.speeds(cohort, rank),
+        };
+        Speeds {
+            level: level.unwrap_or(usual.level),
+            down: down.unwrap_or(usual.down),
+            up: up.unwrap_or(usual.up),
+        }
+    }
+
+    pub(super) fn read(item: Table, gates: &[Gate]) -> Option<Self> {
+        let distribution = |key, limits| Distribution::read(&item.get(key)?, limits);
+        let shapes = shapes(&item);
+        let amount = amount(&item, &shapes);
+        let find = |entry: &Entry, kind| find_gates(entry, gates, &[kind]);
+        let mut exits: Vec<usize> = match item.get("exits") {
+            Some(names) => names.elements().iter().flat_map(|n| find(n, GateKind::Exit)).collect(),
+            None => (0..gates.len()).filter(|&gate| gates[gate].kind == GateKind::Exit).collect(),
+        };
+        exits.sort_unstable();
+        exits.dedup();
+        let via = item.get("via").map(|names| names.elements()).unwrap_or_default();
+        let direction = item.one_of(&["direction", "via"]).filter(|(key, _)| *key == "direction");
+        let crowd = Self {
+            name: name(&item),
+            place: item.place.clone(),
+            population: (item.get("population").and_then(|name| name.choice(population::NAMES)))
+                .unwrap_or(Population::General),
+            speeds: ["speed", "speed_down", "speed_up"].map(|key| distribution(key, SPEEDS)),
+            radius: distribution("radius", RADII).unwrap_or(Distribution::constant(DEFAULT_RADIUS)),
+            delay: distribution("delay", TIMES).unwrap_or(Distribution::constant(0.0)),
+            group_size: distribution("group_size", 1.0..=Self::LARGEST_GROUP as f64),
+            exits,
+            via: via.iter().map(|name| find(name, GateKind::Waypoint)).collect(),
+            direction: direction.and_then(|(_, entry)| match entry.point()? {
+                Coord { x: 0.0, y: 0.0 } => entry.fail("this direction is zero", "east is [1, 0]"),
+                direction => Some(direction),
+            }),
+            rate: item.number("rate", 0.001..=100_000.0),
+            amount_place: amount.as_ref()?.1.clone(),
+            amount: amount?.0,
+            shapes,
+        };
+        Some(crowd)
+    }
+}
+
+/// The crowd's own shape or, if it stands in several unlike places, those of its parts.
+fn shapes(item: &Table) -> Vec<Shape> {
+    if item.get("part").is_none_or(|parts| parts.elements().is_empty()) {
+        return copies(item, shape(item, &[AREA, LINE, &["positions"]]));
+    }
+    item.items("part").flat_map(|part| copies(&part, shape(&part, &[AREA]))).collect()
+}
+
+fn amount(item: &Table, shapes: &[Shape]) -> Option<(Amount, Place)> {
+    let stated = item.one_of(&["count", "density"]);
+    let first = shapes.first()?;
+    let amount = match (&first.figure, &stated) {
+        (Figure::Points(points), None) => Amount::Count(points.0.len() * shapes.len()),
+        (Figure::Points(points), Some(("count", count))) => {
+            let (people, places) = (count.whole(0..=u64::MAX)?, points.0.len() * shapes.len());
+            if people != places as u64 && (item.get("rate").is_none() || places == 0) {
+                let message = format!("`count` is {people}, but there are {places} positions");
+                return count.fail(message, "leave `count` out, or add `rate` for an inflow");
+            }
+            Amount::Count(count.whole(0..=Crowd::MOST_PEOPLE as u64)? as usize)
+        }
+        (_, Some(("count", count))) => {
+            Amount::Count(count.whole(0..=Crowd::MOST_PEOPLE as u64)? as usize)
+        }
+        (Figure::Area(_), Some((_, density))) => Amount::Density(density.number(0.0..=10.0)?),
+        (_, Some((_, density))) => {
+            return density.fail("`density` needs an area to fill", "use `count` here");
+        }
+        (_, None) => {
+            let message = format!("`{}` does not say how many people it has", item.place.key);
+            return item.fail(message, "add `count = 500` or `density = 2.0`");
+        }
+    };
+    Some((amount, stated.map_or(first.place.clone(), |(_, entry)| entry.place)))
+}

@@ -1,0 +1,137 @@
+//! What the user wrote: a scenario file, read, checked and expanded into plain items.
+
+pub(crate) mod bundled;
+mod crowd;
+mod distribution;
+mod figure;
+mod items;
+mod overrides;
+pub(crate) mod parameters;
+mod parse;
+mod population;
+mod reader;
+mod repeat;
+mod shape;
+mod source;
+#[cfg(test)]
+mod tests;
+
+use std::path::Path;
+use std::sync::Arc;
+
+pub(crate) use crowd::{Amount, Crowd};
+pub(crate) use figure::{Figure, Level, Shape};
+pub(crate) use items::{Event, Flight, Floor, Gate, GateKind, MeasurementArea, Wall};
+pub(crate) use parameters::{Parameters, Profile};
+pub(crate) use source::{Reporter, Source};
+
+use crate::error::{Error, Result};
+use crate::problem::suggest;
+
+/// The scenario format that this version reads and writes.
+pub(crate) const FORMAT: u32 = 1;
+
+/// A checked scenario: the plan, its crowds and the settings of a run.
+#[derive(Clone, Debug)]
+pub struct Scenario {
+    pub(crate) source: Arc<Source>,
+    as_run: String,
+    pub(crate) name: String,
+    pub(crate) description: String,
+    pub(crate) seed: u64,
+    /// Seconds.
+    pub(crate) max_time: f64,
+    /// Seconds.
+    pub(crate) dt: f64,
+    /// Seconds between samples of the measurement areas.
+    pub(crate) sample_interval: f64,
+    pub(crate) profile: Profile,
+    pub(crate) parameters: Parameters,
+    /// Whether routes react to congestion.
+    pub(crate) quickest: bool,
+    /// Metres on the level that a metre of stair is worth when choosing a route.
+    pub(crate) stair_cost: f64,
+    /// Share of people who start in panic.
+    pub(crate) initial_panic: f64,
+    storey_height: f64,
+    elevations: Vec<(Level, f64)>,
+    pub(crate) floors: Vec<Floor>,
+    pub(crate) obstacles: Vec<Shape>,
+    pub(crate) walls: Vec<Wall>,
+    pub(crate) flights: Vec<Flight>,
+    pub(crate) gates: Vec<Gate>,
+    pub(crate) areas: Vec<MeasurementArea>,
+    pub(crate) crowds: Vec<Crowd>,
+    /// In order of time.
+    pub(crate) events: Vec<Event>,
+}
+
+impl Scenario {
+    /// Reads a scenario file or, if there is no such file, the bundled scenario of that name.
+    /// Each override is `KEY=VALUE`, as for `--set`.
+    pub fn load(path_or_name: impl AsRef<Path>, overrides: &[&str]) -> Result<Self> {
+        let path = path_or_name.as_ref();
+        let name = path.to_string_lossy();
+        if !path.is_file() {
+            if let Some(text) = bundled::text(&name) {
+                return parse::scenario(Source::new(&name, text, Path::new(""), overrides));
+            }
+            if !path.exists() {
+                let help = match path.extension() {
+                    Some(_) => "check the path; `throng list` shows the bundled ones".to_owned(),
+                    None => suggest(&name, bundled::names()),
+                };
+                return Err(Error::input(
+                    format!("there is no file or bundled scenario `{name}`"),
+                    help,
+                ));
+            }
+        }
+        let text = source::read_text(path).map_err(|cause| {
+            Error::input(format!("cannot read {name}: {cause}"), "give a scenario as TOML text")
+        })?;
+        let folder = path.parent().unwrap_or(Path::new(""));
+        parse::scenario(Source::new(&name, &text, folder, overrides))
+    }
+
+    /// Reads a scenario from TOML text. `file` shapes are relative to the working folder.
+    pub fn parse(text: &str, overrides: &[&str]) -> Result<Self> {
+        parse::scenario(Source::new("scenario", text, Path::new(""), overrides))
+    }
+
+    /// The scenario's `name`, or else its file's.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The scenario as self-contained TOML: comments kept, overrides applied, files inlined.
+    pub fn to_toml(&self) -> &str {
+        &self.as_run
+    }
+
+    pub(crate) fn shapes(&self) -> impl Iterator<Item = &Shape> {
+        (self.floors.iter().map(|floor| &floor.shape))
+            .chain(&self.obstacles)
+            .chain(self.walls.iter().map(|wall| &wall.shape))
+            .chain(self.flights.iter().map(|flight| &flight.corners))
+            .chain(self.gates.iter().map(|gate| &gate.shape))
+            .chain(self.areas.iter().map(|area| &area.shape))
+            .chain(self.crowds.iter().flat_map(|crowd| &crowd.shapes))
+    }
+
+    /// Metres above level 0.
+    pub(crate) fn elevation(&self, level: Level) -> f64 {
+        let stated = self.elevations.iter().find(|(known, _)| *known == level);
+        stated.map_or(level.number() * self.storey_height, |(_, elevation)| *elevation)
+    }
+
+    /// The first step that starts at or after `time`.
+    pub(crate) fn step_at(&self, time: f64) -> u32 {
+        (time / self.dt - 1e-6).ceil() as u32
+    }
+
+    /// Seconds after `steps` steps, without the binary dust of the product.
+    pub(crate) fn time_of(&self, steps: u32) -> f64 {
+        (f64::from(steps) * self.dt * 1e6).round() / 1e6
+    }
+}

@@ -1,0 +1,93 @@
+//! `--set KEY=VALUE`, applied to a TOML tree.
+
+use toml_edit::{InlineTable, Item, TableLike, Value};
+
+use super::shape::{AREA, LINE};
+use crate::problem::{Excerpt, Problem, suggest};
+
+/// Tables that a scenario may leave out, and that an override therefore creates.
+const SECTIONS: &[&str] = &["run", "model", "routing", "panic", "plan"];
+
+pub(super) fn apply(root: &mut toml_edit::Table, setting: &str) -> Result<(), Problem> {
+    let fault = |(message, help): (String, String)| {
+        Problem::error(message, help).at(Excerpt::new("--set", setting, 0..setting.len()))
+    };
+    let Some((key, text)) = setting.split_once('=') else {
+        return Err(fault(("this setting has no value".into(), "write KEY=VALUE".into())));
+    };
+    let path: Vec<&str> = key.split('.').map(str::trim).collect();
+    // Shells strip quotes, so what is no TOML value is taken as text.
+    let value = text.trim().parse().unwrap_or_else(|_| Value::from(text.trim()));
+    if path.len() > 1 && SECTIONS.contains(&path[0]) {
+        root.entry(path[0]).or_insert_with(toml_edit::table);
+    }
+    set(root, &path, value).map_err(fault)
+}
+
+fn set(table: &mut dyn TableLike, path: &[&str], mut value: Value) -> Result<(), (String, String)> {
+    let [key, rest @ ..] = path else {
+        return Err(("this names a whole item".into(), "add the key to set in it".into()));
+    };
+    if rest.is_empty() {
+        remove_rivals(table, key);
+        match table.get_mut(key) {
+            Some(Item::Value(old)) => {
+                *value.decor_mut() = old.decor().clone();
+                *old = value;
+            }
+            _ => drop(table.insert(key, Item::Value(value))),
+        }
+        return Ok(());
+    }
+    let item = table.entry(key).or_insert(Item::Value(InlineTable::new().into()));
+    if item.is_value() && !item.is_inline_table() && !item.is_array() {
+        *item = Item::Value(InlineTable::new().into());
+    }
+    if item.is_table_like() {
+        return item.as_table_like_mut().map_or(Ok(()), |inner| set(inner, rest, value));
+    }
+    let mut items = tables_in(item);
+    let name_of = |item: &dyn TableLike| item.get("name").and_then(Item::as_str).map(str::to_owned);
+    let names: Vec<String> = (items.iter().zip(1..))
+        .map(|(item, number): (_, usize)| name_of(&**item).unwrap_or(number.to_string()))
+        .collect();
+    // A name may itself hold dots.
+    let named = (1..=rest.len()).find_map(|length| {
+        Some((names.iter().position(|name| *name == rest[..length].join("."))?, length))
+    });
+    let numbered = rest[0].parse::<usize>().ok().filter(|n| (1..=items.len()).contains(n));
+    match named.or(numbered.map(|number| (number - 1, 1))) {
+        Some((index, length)) => set(&mut *items[index], &rest[length..], value),
+        None if items.is_empty() => {
+            Err((format!("`{key}` has no keys inside it"), format!("set `{key}` as a whole")))
+        }
+        None => Err((
+            format!("there is no {key} named \"{}\"", rest[0]),
+            suggest(rest[0], names.iter().map(String::as_str)),
+        )),
+    }
+}
+
+/// The tables of a list, in either of TOML's spellings, or a table by itself.
+pub(super) fn tables_in(item: &mut Item) -> Vec<&mut dyn TableLike> {
+    match item {
+        Item::ArrayOfTables(tables) => tables.iter_mut().map(|t| t as &mut dyn TableLike).collect(),
+        Item::Value(Value::Array(values)) => (values.iter_mut())
+            .filter_map(|value| Some(value.as_inline_table_mut()? as &mut dyn TableLike))
+            .collect(),
+        other => other.as_table_like_mut().into_iter().collect(),
+    }
+}
+
+/// Setting one of several keys that exclude each other replaces the one that was there.
+fn remove_rivals(table: &mut dyn TableLike, key: &str) {
+    let shapes = [AREA, LINE, &["positions"]].concat();
+    let distributions = ["constant", "uniform", "normal", "lognormal", "gamma", "weibull"];
+    for rivals in [&shapes[..], &["count", "density"], &distributions] {
+        if rivals.contains(&key) {
+            for rival in rivals.iter().filter(|rival| **rival != key) {
+                table.remove(rival);
+            }
+        }
+    }
+}

@@ -1,0 +1,212 @@
+//! From text to a `Scenario`: the top level of the file and its settings.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use geo::{AffineTransform, Area, Coord};
+use toml_edit::{Document, DocumentMut, Item, TableLike};
+
+use super::crowd::{Amount, Crowd};
+use super::figure::{Figure, Shape};
+use super::items::{self, GateKind, TIMES, check_unique};
+use super::parameters::{Parameters, Profile, TABLE};
+use super::reader::Table;
+use super::source::{Place, Reporter, Source, read_text};
+use super::{FORMAT, Scenario, overrides, shape};
+use crate::error::{Error, Result};
+use crate::problem::{Excerpt, Problem};
+
+pub(super) fn scenario(source: Source) -> Result<Scenario> {
+    let source = Arc::new(source);
+    let document = Document::parse(source.text.as_str()).map_err(|fault| {
+        let excerpt = Excerpt::new(&source.name, &source.text, fault.span().unwrap_or_default());
+        let message = format!("this is not valid TOML: {}", fault.message());
+        let help = "text needs double quotes, decimals a point, and a key may appear only once";
+        Error::Input(vec![Problem::error(message, help).at(excerpt)].into())
+    })?;
+    // One tree keeps the positions for messages, the other the layout for saving.
+    let mut to_save = document.clone().into_mut();
+    let mut to_read = document.into_table();
+    for setting in &source.overrides {
+        overrides::apply(&mut to_read, setting)
+            .and_then(|()| overrides::apply(&mut to_save, setting))
+            .map_err(|problem| Error::Input(vec![problem].into()))?;
+    }
+    let report = Reporter::new(&source);
+    check_format(&to_read, &report)?;
+    let mut scenario = read(&Table::new(&to_read, Place::default(), &report), &source);
+    report.verdict()?;
+    scenario.as_run = self_contained(to_save, &scenario);
+    Ok(scenario)
+}
+
+/// Comes first and alone: the keys of a newer format would all look like mistakes.
+fn check_format(root: &toml_edit::Table, report: &Reporter) -> Result<()> {
+    let format = root.get("format");
+    if let Some(number) = format.and_then(Item::as_integer).filter(|n| *n > i64::from(FORMAT)) {
+        report.error(
+            &Place { span: format.and_then(Item::span), key: "format".to_owned() },
+            format!("this scenario has format {number}, and this Throng reads up to {FORMAT}"),
+            "install a newer Throng",
+        );
+    }
+    report.verdict().map(drop)
+}
+
+fn read(root: &Table, source: &Arc<Source>) -> Scenario {
+    root.get("format").and_then(|format| format.whole(1..=u64::from(FORMAT)));
+    let [run, model, routing, panic, plan] =
+        ["run", "model", "routing", "panic", "plan"].map(|key| root.section(key));
+    let number = |section: &Option<Table>, key, range| section.as_ref()?.number(key, range);
+    model.as_ref().and_then(|model| model.get("kind")?.choice(&[("steering", ())]));
+    let profiles = [Profile::Measured, Profile::Design].map(|profile| (profile.name(), profile));
+    let profile = model.as_ref().and_then(|model| model.get("profile")?.choice(&profiles));
+    let profile = profile.unwrap_or(Profile::Measured);
+    let mut parameters = Parameters::of(profile);
+    for (parameter, value) in TABLE.iter().zip(parameters.values_mut()) {
+        let section = match parameter.section {
+            "routing" => &routing,
+            "panic" => &panic,
+            _ => &model,
+        };
+        *value =
+            number(section, parameter.key, parameter.range.clone()).map_or(*value, |v| v as f32);
+    }
+    let gates: Vec<_> = (GateKind::ALL.into_iter())
+        .flat_map(|kind| root.items(kind.key()).flat_map(move |item| items::gates(item, kind)))
+        .collect();
+    let stem = Path::new(&source.name).file_stem().unwrap_or_default().to_string_lossy();
+    let choices = [("quickest", true), ("shortest", false)];
+    let mut scenario = Scenario {
+        source: Arc::clone(source),
+        as_run: String::new(),
+        name: root.text("name").unwrap_or(&stem).to_owned(),
+        description: root.text("description").unwrap_or_default().to_owned(),
+        seed: run.as_ref().and_then(|run| run.get("seed")?.whole(0..=i64::MAX as u64)).unwrap_or(1),
+        max_time: number(&run, "max_time", TIMES).unwrap_or(3600.0),
+        dt: number(&run, "dt", 0.001..=0.1).unwrap_or(0.05),
+        sample_interval: number(&run, "sample_interval", 0.001..=3600.0).unwrap_or(1.0),
+        profile,
+        parameters,
+        quickest: routing.as_ref().and_then(|r| r.get("choice")?.choice(&choices)).unwrap_or(true),
+        stair_cost: number(&routing, "stair_cost", 1.0..=20.0).unwrap_or(1.8),
+        initial_panic: number(&panic, "initial_share", 0.0..=1.0).unwrap_or(0.0),
+        storey_height: number(&plan, "storey_height", 0.01..=100.0).unwrap_or(3.0),
+        elevations: root.items("level").filter_map(|item| elevation(&item)).collect(),
+        floors: root.items("floor").flat_map(items::floors).collect(),
+        obstacles: root.items("obstacle").flat_map(items::obstacles).collect(),
+        walls: root.items("wall").flat_map(items::walls).collect(),
+        flights: (root.items("stair").flat_map(|item| items::flights(item, true)))
+            .chain(root.items("ramp").flat_map(|item| items::flights(item, false)))
+            .collect(),
+        areas: root.items("area").flat_map(items::measurement_areas).collect(),
+        crowds: root.items("crowd").filter_map(|item| Crowd::read(item, &gates)).collect(),
+        events: root.items("event").filter_map(|item| items::event(item, &gates)).collect(),
+        gates,
+    };
+    scenario.events.sort_by(|a, b| a.time.total_cmp(&b.time));
+    if root.get("floor").is_none_or(|floors| floors.elements().is_empty()) {
+        let help = "add `[[floor]]` with a shape, such as `rect = [0, 0, 30, 20]`";
+        root.report.error(&root.place, format!("{} has no floor", source.name), help);
+    }
+    check_names(root, &scenario);
+    if let Some(plan) = &plan {
+        transform(plan, &mut scenario);
+    }
+    scenario
+}
+
+fn elevation(item: &Table) -> Option<(super::Level, f64)> {
+    item.text("name");
+    let level = item.require("level", "1").and_then(|_| shape::level(item, "level"));
+    level.zip(item.require("elevation", "4.2")?.number(-1e4..=1e4))
+}
+
+fn check_names(root: &Table, scenario: &Scenario) {
+    use GateKind::{Counter, Door, Exit, Waypoint};
+    // Events name exits and doors; results list doors among the counters.
+    for kinds in [&[Exit, Door][..], &[Door, Counter], &[Waypoint]] {
+        let gates = scenario.gates.iter().filter(|gate| kinds.contains(&gate.kind));
+        check_unique(root, gates.map(|gate| (gate.name.as_str(), &gate.shape.place)));
+    }
+    check_unique(root, scenario.crowds.iter().map(|crowd| (crowd.name.as_str(), &crowd.place)));
+    check_unique(root, scenario.areas.iter().map(|area| (area.name.as_str(), &area.shape.place)));
+}
+
+/// `[plan]`: scales and turns everything about (0, 0), then shifts it.
+fn transform(plan: &Table, scenario: &mut Scenario) {
+    let scale = plan.section("fit").and_then(|fit| fitted_scale(&fit, scenario)).unwrap_or(1.0);
+    let turn = plan.number("turn", -360.0..=360.0).unwrap_or(0.0);
+    let shift = plan.get("shift").and_then(|shift| shift.point()).unwrap_or_default();
+    let rotation = AffineTransform::rotate(turn, Coord::zero());
+    let whole = AffineTransform::scale(scale, scale, Coord::zero())
+        .compose(&rotation)
+        .compose(&AffineTransform::translate(shift.x, shift.y));
+    for crowd in &mut scenario.crowds {
+        crowd.direction = crowd.direction.map(|direction| rotation.apply(direction));
+    }
+    (scenario.floors.iter_mut().map(|floor| &mut floor.shape))
+        .chain(&mut scenario.obstacles)
+        .chain(scenario.walls.iter_mut().map(|wall| &mut wall.shape))
+        .chain(scenario.flights.iter_mut().map(|flight| &mut flight.corners))
+        .chain(scenario.gates.iter_mut().map(|gate| &mut gate.shape))
+        .chain(scenario.areas.iter_mut().map(|area| &mut area.shape))
+        .chain(scenario.crowds.iter_mut().flat_map(|crowd| &mut crowd.shapes))
+        .for_each(|shape| shape.figure.transform(&whole));
+}
+
+/// The scale at which the named crowd stands at the given density.
+fn fitted_scale(fit: &Table, scenario: &Scenario) -> Option<f64> {
+    let density = fit.require("density", "2.0").and_then(|density| density.number(0.01..=10.0));
+    let entry = fit.require("crowd", "\"people\"")?;
+    let name = entry.text()?;
+    let area_of = |shape: &Shape| match &shape.figure {
+        Figure::Area(area) => area.unsigned_area(),
+        _ => 0.0,
+    };
+    let crowd = scenario.crowds.iter().find(|crowd| crowd.name == name);
+    match crowd.map(|crowd| (crowd.amount, crowd.shapes.iter().map(area_of).sum::<f64>())) {
+        Some((Amount::Count(count), area)) if area > 0.0 => {
+            // A handful of people still need a plan with room for doors.
+            const SMALLEST_AREA: f64 = 25.0;
+            Some(((count as f64 / density?).max(SMALLEST_AREA) / area).sqrt())
+        }
+        _ => entry.fail(
+            format!("there is no crowd \"{name}\" with an area and a `count`"),
+            "name the crowd whose head count sets the size of the plan",
+        ),
+    }
+}
+
+/// Spells out what defaults and other files supplied, so that the text alone repeats the run.
+fn self_contained(mut document: DocumentMut, scenario: &Scenario) -> String {
+    inline_files(document.as_table_mut(), &scenario.source.folder);
+    document.entry("format").or_insert(toml_edit::value(i64::from(FORMAT)));
+    document.entry("name").or_insert(toml_edit::value(&scenario.name));
+    let settings = [
+        ("run", "seed", toml_edit::value(scenario.seed as i64)),
+        ("run", "max_time", toml_edit::value(scenario.max_time)),
+        ("run", "dt", toml_edit::value(scenario.dt)),
+        ("model", "kind", toml_edit::value("steering")),
+        ("model", "profile", toml_edit::value(scenario.profile.name())),
+    ];
+    for (section, key, value) in settings {
+        let section = document.entry(section).or_insert_with(toml_edit::table);
+        if let Some(table) = section.as_table_like_mut() {
+            table.entry(key).or_insert(value);
+        }
+    }
+    document.to_string()
+}
+
+fn inline_files(table: &mut dyn TableLike, folder: &Path) {
+    if let Some(Ok(text)) =
+        table.get("file").and_then(Item::as_str).map(|file| read_text(&folder.join(file)))
+    {
+        table.remove("file");
+        table.insert("wkt", toml_edit::value(text.trim()));
+    }
+    for (_, item) in table.iter_mut() {
+        overrides::tables_in(item).into_iter().for_each(|inner| inline_files(inner, folder));
+    }
+}

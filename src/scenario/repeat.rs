@@ -1,0 +1,94 @@
+//! `repeat`: copies of an item in a row, around a centre or up a building.
+
+use geo::{AffineTransform, Coord, CoordsIter};
+
+use super::figure::{Figure, Level, Shape};
+use super::reader::{Entry, Table};
+
+const MOST_COPIES: u64 = 100_000;
+/// Over all copies of one item.
+const MOST_VERTICES: usize = 5_000_000;
+
+/// How one copy lies relative to the item as written.
+#[derive(Clone, Copy)]
+pub(super) struct Offset {
+    transform: AffineTransform,
+    pub storeys: f64,
+}
+
+impl Offset {
+    pub fn apply(&self, shape: &Shape) -> Shape {
+        let mut copy = Shape { level: shape.level.raised(self.storeys), ..shape.clone() };
+        copy.figure.transform(&self.transform);
+        copy
+    }
+}
+
+/// The item itself and its copies. In a list of repeats, each copies all that came before it.
+pub(super) fn offsets(item: &Table) -> Vec<Offset> {
+    let mut offsets = vec![Offset { transform: AffineTransform::identity(), storeys: 0.0 }];
+    for entry in item.get("repeat").iter().flat_map(Entry::elements) {
+        let Some(series) = series(&entry, offsets.len()) else { continue };
+        let combine = |outer: &Offset, inner: &Offset| Offset {
+            transform: inner.transform.compose(&outer.transform),
+            storeys: inner.storeys + outer.storeys,
+        };
+        offsets = series
+            .iter()
+            .flat_map(|outer| offsets.iter().map(move |inner| combine(outer, inner)))
+            .collect();
+    }
+    offsets
+}
+
+pub(super) fn copies(item: &Table, shape: Option<Shape>) -> Vec<Shape> {
+    let offsets = offsets(item);
+    let Some(shape) = shape else { return Vec::new() };
+    let vertices = offsets.len()
+        * match &shape.figure {
+            Figure::Area(area) => area.coords_count(),
+            Figure::Line(line) => line.coords_count(),
+            Figure::Points(points) => points.coords_count(),
+        };
+    if vertices > MOST_VERTICES {
+        let message = format!("`{}` has {vertices} vertices", item.place.key);
+        item.report.error(&item.place, message, format!("the limit is {MOST_VERTICES}"));
+        return Vec::new();
+    }
+    offsets.iter().map(|offset| offset.apply(&shape)).collect()
+}
+
+fn series(entry: &Entry, copies_so_far: usize) -> Option<Vec<Offset>> {
+    let table = entry.table()?;
+    let count = table.require("count", "8").and_then(|count| count.whole(1..=MOST_COPIES));
+    let (step, around) = (table.get("step"), table.get("around"));
+    let angle = table.number("angle", -360.0..=360.0);
+    let grow = table.number("grow", 0.0..=100.0);
+    let is_centred = table.get("centred").and_then(|flag| flag.flag()) == Some(true);
+    let rise = table.number("rise", Level::RANGE);
+    if around.is_none() && (angle.or(grow).is_some() || step.is_none() && rise.is_none()) {
+        return entry.fail(
+            format!("`{}` does not say where its copies go", entry.place.key),
+            "add `step = [dx, dy]`, `around = [x, y]` (for `angle` and `grow` too) or `rise = 1`",
+        );
+    }
+    let count = count?;
+    if count * copies_so_far as u64 > MOST_COPIES {
+        let message = format!("`{}` makes too many copies", entry.place.key);
+        return entry.fail(message, format!("the limit is {MOST_COPIES} an item"));
+    }
+    let step = step.map_or(Some(Coord::zero()), |step| step.point())?;
+    let (centre, angle) = match around {
+        Some(around) => (around.point()?, angle.unwrap_or(360.0 / count as f64)),
+        None => (Coord::zero(), 0.0),
+    };
+    let first = if is_centred { (1.0 - count as f64) / 2.0 } else { 0.0 };
+    let size = |index: f64| 1.0 + grow.unwrap_or(0.0) * (index - first);
+    let offset = |index: f64| Offset {
+        transform: AffineTransform::scale(size(index), size(index), centre)
+            .compose(&AffineTransform::rotate(angle * index, centre))
+            .compose(&AffineTransform::translate(step.x * index, step.y * index)),
+        storeys: rise.unwrap_or(0.0) * (index - first),
+    };
+    Some((0..count).map(|index| offset(first + index as f64)).collect())
+}

@@ -1,0 +1,142 @@
+//! Feeds the delays that people meet back into the travel-time fields. This one mechanism gives
+//! exit choice, detours and wide cornering.
+//!
+//! A refresh is solved in the background from one moment's crowd, and takes effect at the next
+//! refresh, a fixed number of steps later. So it overlaps with stepping, and runs still repeat.
+
+use std::sync::Arc;
+use std::sync::mpsc::Receiver;
+
+use super::workers::Workers;
+use crate::error::{Error, Result};
+use crate::world::World;
+use crate::world::field::Conditions;
+use crate::world::layout::{NONE, Person};
+
+/// Seconds between refreshes.
+const INTERVALS: std::ops::RangeInclusive<f64> = 1.0..=30.0;
+/// A refresh every second costs about a fifth of the stepping at this many nodes a person.
+const NODES_A_PERSON: f64 = 12.0;
+/// Plans that this many people would pay for are cheap enough to refresh for anyone.
+const FEWEST_PAYING: usize = 5000;
+/// Refreshes over which delays are averaged. Without it, crowds swing from one exit to the other.
+const MEMORY: f32 = 10.0;
+/// Whoever gets on faster than this share of their free speed is not held up.
+const UNHINDERED_PACE: f32 = 0.9;
+const SLOWEST_PACE: f32 = 0.04;
+/// How a person's delay is spread over the nodes around them, along each axis.
+const SPREAD: [f32; 3] = [1.0, 0.7, 0.3];
+
+/// By node: the extra metres of free walking that a metre has lately cost.
+#[derive(Default)]
+struct Delays {
+    averaged: Vec<f32>,
+    /// Weighted sum and weight of the current moment; kept to save allocating it.
+    moment: Vec<[f32; 2]>,
+    /// Whether the fields in use hold any delay.
+    in_use: bool,
+}
+
+type Refresh = (Delays, Option<Vec<u32>>);
+
+pub(super) struct Congestion {
+    delays: Delays,
+    pending: Option<Receiver<Refresh>>,
+    /// The step before which the next refresh is due, or `NONE`.
+    pub due: u32,
+}
+
+impl Congestion {
+    pub fn new(world: &World) -> Self {
+        let reacts = world.scenario.quickest && !world.field_routes.is_empty();
+        let due = if reacts { interval(world, world.present.len()) } else { NONE };
+        Self { delays: Delays::default(), pending: None, due }
+    }
+
+    /// Waits for the refresh under way, and returns its fields if they changed.
+    pub fn collect(&mut self) -> Result<Option<Vec<u32>>> {
+        let Some(pending) = self.pending.take() else { return Ok(None) };
+        let lost = |_| Error::Simulation("the route refresh failed".to_owned());
+        let (delays, fields) = pending.recv().map_err(lost)?;
+        self.delays = delays;
+        Ok(fields)
+    }
+
+    pub fn delays(&self) -> &[f32] {
+        &self.delays.averaged
+    }
+
+    pub fn start(
+        &mut self,
+        world: &Arc<World>,
+        workers: &Workers,
+        people: Vec<Person>,
+        gate_states: Vec<u32>,
+        impatience: f32,
+    ) {
+        self.due = self.due.saturating_add(interval(world, people.len()));
+        let (world, mut delays) = (Arc::clone(world), std::mem::take(&mut self.delays));
+        self.pending = Some(workers.spawn(move |in_parallel| {
+            let matters = delays.observe(&world, &people) * impatience > 0.05;
+            let was_in_use = std::mem::replace(&mut delays.in_use, matters);
+            let conditions =
+                Conditions { gate_states: &gate_states, delays: &delays.averaged, impatience };
+            let fields =
+                (matters || was_in_use).then(|| world.solve_fields(&conditions, in_parallel));
+            (delays, fields)
+        }));
+    }
+
+    /// For fields that were solved from `delays` elsewhere.
+    pub fn mark_in_use(&mut self) {
+        self.delays.in_use = true;
+    }
+}
+
+/// In steps. It follows sizes, never the clock, so that runs repeat.
+fn interval(world: &World, people: usize) -> u32 {
+    let nodes = (world.lattice.node_count() * world.field_routes.len()) as f64;
+    let seconds = nodes / people.max(FEWEST_PAYING) as f64 / NODES_A_PERSON;
+    world.scenario.step_at(seconds.round().clamp(*INTERVALS.start(), *INTERVALS.end()))
+}
+
+impl Delays {
+    /// Blends in the present moment, and returns the largest delay.
+    fn observe(&mut self, world: &World, people: &[Person]) -> f32 {
+        let lattice = &world.lattice;
+        self.averaged.resize(lattice.node_count(), 0.0);
+        self.moment.resize(lattice.node_count(), [0.0; 2]);
+        // Walking the links keeps a queue's delay on its own side of a wall.
+        let along = |from: u32, axis: usize, visit: &mut dyn FnMut(u32, f32)| {
+            visit(from, SPREAD[0]);
+            for step in [2 * axis, 2 * axis + 1] {
+                let nodes = std::iter::successors(lattice.neighbour(from, step), |&node| {
+                    lattice.neighbour(node, step)
+                });
+                SPREAD[1..].iter().zip(nodes).for_each(|(&weight, node)| visit(node, weight));
+            }
+        };
+        for person in people.iter().filter(|person| person.pace < UNHINDERED_PACE) {
+            let Some(centre) = lattice.node_under(&world.terrain, person.sheet(), person.position)
+            else {
+                continue;
+            };
+            let delay = UNHINDERED_PACE / person.pace.max(SLOWEST_PACE) - 1.0;
+            along(centre, 0, &mut |column, across| {
+                along(column, 1, &mut |node, up| {
+                    let [sum, weight] = &mut self.moment[node as usize];
+                    (*sum, *weight) = (*sum + across * up * delay, *weight + across * up);
+                });
+            });
+        }
+        let mut largest = 0.0_f32;
+        for (averaged, moment) in self.averaged.iter_mut().zip(&mut self.moment) {
+            let [sum, weight] = std::mem::take(moment);
+            let blended = *averaged + (sum / weight.max(1.0) - *averaged) / MEMORY;
+            // Left to decay, it would become subnormal and slow.
+            *averaged = if blended < 1e-6 { 0.0 } else { blended };
+            largest = if blended > largest { blended } else { largest };
+        }
+        largest
+    }
+}

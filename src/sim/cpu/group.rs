@@ -1,0 +1,55 @@
+//! Keeps small groups together. Twin of `shaders/steering/group.wgsl`.
+
+use glam::Vec2;
+
+use super::steering::Step;
+use crate::sim::backend::{GROUP_DAWDLE, GROUP_LEAD, GROUP_REACH};
+use crate::world::layout::{Edge, NONE, PRESENT, Person, Route, UNREACHABLE};
+
+pub(super) struct Company {
+    /// To the left of the goal direction, from -1 to 1.
+    pub pull: f32,
+    /// Share of free speed.
+    pub restraint: f32,
+}
+
+pub(super) fn company(
+    step: &Step,
+    person: &Person,
+    route: &Route,
+    goal: Vec2,
+    blockers: &[Edge],
+) -> Company {
+    let (mut lead, mut aside, mut near) = (0.0_f32, 0.0, 0.0_f32);
+    let first = person.group >> 4;
+    for id in (first..first + (person.group & 15)).filter(|&id| id != person.id) {
+        let Some(mate) = step.grid.find(step.people, id).filter(|mate| mate.state() == PRESENT)
+        else {
+            continue;
+        };
+        let offset = mate.position - person.position;
+        let is_near = mate.sheet() == person.sheet() && offset.length() < GROUP_REACH;
+        if route.field == NONE {
+            lead = lead.max(if is_near { -offset.dot(goal) } else { 0.0 });
+        } else if step.terrain.routes[mate.route() as usize].goals == route.goals
+            && mate.remaining < UNREACHABLE
+        {
+            // Queues inflate what remains, so on one sheet the distance bounds the lead.
+            let behind = mate.remaining - person.remaining;
+            lead = lead.max(if mate.sheet() == person.sheet() {
+                behind.min(offset.length())
+            } else {
+                behind
+            });
+        }
+        if is_near && !blockers.iter().any(|edge| edge.is_crossed(person.position, mate.position)) {
+            (aside, near) = (aside + goal.perp_dot(offset), near + 1.0);
+        }
+    }
+    let aside = aside / near.max(1.0);
+    Company {
+        // Side by side is near enough, and whoever is held up has other worries.
+        pull: (aside.abs() - 3.0 * person.radius).clamp(0.0, 1.0).copysign(aside) * person.pace,
+        restraint: (2.0 - lead / GROUP_LEAD).clamp(GROUP_DAWDLE, 1.0),
+    }
+}

@@ -1,0 +1,219 @@
+//! The CPU backend: the same sort and the same step as the shaders, with rayon and SIMD.
+
+mod grid;
+mod group;
+mod neighbours;
+mod steering;
+mod surroundings;
+mod walking;
+
+use std::sync::Arc;
+
+use fearless_simd::{Level, dispatch};
+use rayon::prelude::*;
+
+use self::grid::Grid;
+use self::steering::{Scratch, Step};
+use self::walking::Crossing;
+use super::backend::*;
+use super::workers::Workers;
+use crate::error::Result;
+use crate::scenario::Parameters;
+use crate::world::World;
+use crate::world::layout::*;
+
+/// People in one parallel task.
+const CHUNK: usize = 512;
+/// Below this, waking other threads costs more than it saves.
+const FEWEST_IN_PARALLEL: usize = 2 * CHUNK;
+
+pub(super) struct CpuBackend {
+    world: Arc<World>,
+    workers: Workers,
+    simd: Level,
+    parameters: Parameters,
+    settings: Settings,
+    fields: Arc<Vec<u32>>,
+    step: u32,
+    people: Vec<Person>,
+    /// The cell of each of `people`; `NONE` for those who are gone.
+    cells: Vec<u32>,
+    /// What a step writes, before it becomes `people`.
+    moved: Vec<Person>,
+    grid: Grid,
+    /// One for each chunk.
+    scratches: Vec<Scratch>,
+    tally: Tally,
+    gone: u32,
+    gate_states: Vec<u32>,
+    journeys: Vec<Journey>,
+    /// `Settings::counter_words` for each person.
+    counted: Vec<u32>,
+    inlets: Vec<Inlet>,
+}
+
+impl CpuBackend {
+    pub fn new(world: &Arc<World>, workers: Workers) -> Self {
+        let parameters = world.scenario.parameters;
+        let settings = Settings::new(world, &parameters);
+        Self {
+            world: Arc::clone(world),
+            workers,
+            simd: Level::new(),
+            parameters,
+            settings,
+            fields: Arc::clone(&world.fields),
+            step: 0,
+            people: world.present.clone(),
+            cells: world
+                .present
+                .iter()
+                .map(|p| world.terrain.cell_at(p.sheet(), p.position))
+                .collect(),
+            moved: Vec::new(),
+            grid: Grid::new(world),
+            scratches: Vec::new(),
+            tally: Tally::new(world),
+            gone: 0,
+            gate_states: world.gate_states.clone(),
+            journeys: Journey::all(world),
+            counted: vec![0; world.head_count() * settings.counter_words as usize],
+            inlets: world.inlets.clone(),
+        }
+    }
+
+    fn take_step(&mut self, may_fork: bool) -> Result<()> {
+        let in_parallel = may_fork && self.people.len() >= FEWEST_IN_PARALLEL;
+        self.grid.sort(&self.people, &self.cells, in_parallel);
+        let count = self.grid.len();
+        let is_short = count as u32 + self.gone != self.tally.entered;
+        check_failures(if is_short { FAILED_OFF_GRID } else { 0 }, self.step)?;
+        self.update_gates();
+        self.moved.resize(count, Person::default());
+        self.cells.resize(count, NONE);
+        let chunks = count.div_ceil(CHUNK);
+        self.scratches.resize_with(chunks.max(self.scratches.len()), Scratch::default);
+
+        let step = Step {
+            terrain: &self.world.terrain,
+            fields: &self.fields,
+            gate_states: &self.gate_states,
+            parameters: &self.parameters,
+            settings: &self.settings,
+            grid: &self.grid,
+            people: &self.people,
+            number: self.step,
+        };
+        type Chunk<'a> = (usize, ((&'a mut [Person], &'a mut [u32]), &'a mut Scratch));
+        let steer = |(index, ((moved, cells), scratch)): Chunk| {
+            dispatch!(self.simd, simd => step.steer_all(simd, index * CHUNK, moved, cells, scratch));
+        };
+        if in_parallel {
+            let slices = self.moved.par_chunks_mut(CHUNK).zip(self.cells.par_chunks_mut(CHUNK));
+            slices.zip(&mut self.scratches).enumerate().for_each(steer);
+        } else {
+            let slices = self.moved.chunks_mut(CHUNK).zip(self.cells.chunks_mut(CHUNK));
+            slices.zip(&mut self.scratches).enumerate().for_each(steer);
+        }
+        std::mem::swap(&mut self.people, &mut self.moved);
+
+        self.step += 1;
+        for chunk in 0..chunks {
+            let mut crossings = std::mem::take(&mut self.scratches[chunk].crossings);
+            crossings.drain(..).for_each(|crossing| self.record(crossing));
+            self.scratches[chunk].crossings = crossings;
+        }
+        self.admit();
+        Ok(())
+    }
+
+    fn update_gates(&mut self) {
+        for (gate, state) in self.tally.gates.iter_mut().zip(&mut self.gate_states) {
+            let passes = std::mem::take(&mut gate.passes) as f32;
+            gate.credit = (gate.credit - passes + gate.allowance).min(1.0 + gate.allowance);
+            *state = match gate.open {
+                0 => GATE_CLOSED,
+                _ if gate.allowance > 0.0 && gate.credit < 1.0 => GATE_HOLDING,
+                _ => GATE_OPEN,
+            };
+        }
+    }
+
+    fn record(&mut self, crossing: Crossing) {
+        let words = self.settings.counter_words as usize;
+        let (gate, is_new) = match crossing {
+            Crossing::Gone => return self.gone += 1,
+            Crossing::Lap { id } => return self.counted[id as usize * words..][..words].fill(0),
+            Crossing::Exit { id, gate } => {
+                let journey = &mut self.journeys[id as usize];
+                (journey.exit, journey.exit_step) = (gate, self.step);
+                self.tally.evacuated += 1;
+                (gate, true)
+            }
+            Crossing::Counter { id, gate } => {
+                let counter = gate - self.settings.first_counter;
+                let (word, bit) = (
+                    &mut self.counted[id as usize * words + counter as usize / 32],
+                    1 << (counter % 32),
+                );
+                (gate, std::mem::replace(word, *word | bit) & bit == 0)
+            }
+        };
+        let tally = &mut self.tally.gates[gate as usize];
+        tally.passes += 1;
+        if is_new {
+            tally.count += 1;
+            (tally.first_step, tally.last_step) = (tally.first_step.min(self.step), self.step);
+        }
+    }
+
+    /// Lets in the first in each inlet's queue, if they are due and there is room.
+    fn admit(&mut self) {
+        let terrain = &self.world.terrain;
+        for inlet in self.inlets.iter_mut().filter(|inlet| inlet.first < inlet.end) {
+            let person = self.world.queued[inlet.first as usize];
+            if person.due_step >= self.step || (self.step - 1) % inlet.turns != inlet.turn {
+                continue;
+            }
+            let cell = terrain.cell_at(person.sheet(), person.position);
+            if self.grid.is_clear(terrain, cell, person.position, person.radius + ENTRY_MARGIN) {
+                self.people.push(person);
+                self.cells.push(cell);
+                self.journeys[person.id as usize].entry_step = self.step;
+                self.tally.entered += 1;
+                inlet.first += 1;
+            }
+        }
+    }
+}
+
+impl Backend for CpuBackend {
+    fn advance(&mut self, steps: u32) -> Result<Tally> {
+        self.workers
+            .clone()
+            .run(|may_fork| (0..steps).try_for_each(|_| self.take_step(may_fork)))?;
+        Ok(self.tally.clone())
+    }
+
+    fn people(&mut self) -> Result<Vec<Person>> {
+        let mut present = Vec::with_capacity(self.people.len());
+        present.extend(self.people.iter().filter(|person| person.state() == PRESENT));
+        Ok(present)
+    }
+
+    fn journeys(&mut self) -> Result<Vec<Journey>> {
+        Ok(self.journeys.clone())
+    }
+
+    fn set_parameters(&mut self, parameters: &Parameters) {
+        (self.parameters, self.settings) = (*parameters, Settings::new(&self.world, parameters));
+    }
+
+    fn set_gate_open(&mut self, gate: usize, open: bool) {
+        self.tally.gates[gate].open = open.into();
+    }
+
+    fn set_fields(&mut self, fields: Arc<Vec<u32>>) {
+        self.fields = fields;
+    }
+}

@@ -1,0 +1,247 @@
+//! What one person makes of the people in sight, a vector of neighbours at a time. Twin of
+//! `shaders/steering/neighbours.wgsl`, which has the same sums in plainer form.
+
+use fearless_simd::prelude::*;
+use glam::Vec2;
+
+use super::grid::{COLUMNS, MOST_LANES};
+use super::steering::Step;
+use super::surroundings::Surroundings;
+use crate::sim::backend::{CROWDING_AREA, RIGHT_BIAS};
+use crate::world::layout::{Edge, Person, SIGHT};
+
+/// Metres; stands for "nobody ahead".
+const FAR: f32 = 1e3;
+
+/// How a person looks at the others.
+pub(super) struct Outlook {
+    pub goal: Vec2,
+    pub facing: Vec2,
+    pub free_speed: f32,
+}
+
+#[derive(Default)]
+pub(super) struct Neighbourhood {
+    pub separation: Vec2,
+    /// To the left of the goal direction.
+    pub sidestep: f32,
+    /// Sum of overlaps, in metres, pointing apart.
+    pub contact: Vec2,
+    /// Persons a square metre.
+    pub density_ahead: f32,
+    /// Metres that may be walked in one time gap.
+    pub headway: f32,
+    /// Metres to the nearest body in the lane, negative for an overlap.
+    pub tightest_gap: f32,
+    pub mean_offset: Vec2,
+    pub mean_velocity: Vec2,
+}
+
+/// The neighbours in sight, packed into columns like the grid's but with offsets for positions.
+#[derive(Default)]
+pub(super) struct InSight {
+    /// `COLUMNS` runs of `stride` values.
+    values: Vec<f32>,
+    stride: usize,
+    count: usize,
+}
+
+/// `Edge::is_crossed`, from the origin to each of (x, y), for an edge given relative to the origin.
+#[inline(always)]
+fn crosses<S: Simd>(start: Vec2, end: Vec2, x: S::f32s, y: S::f32s) -> S::mask32s {
+    let along = end - start;
+    let own_side = along.perp_dot(-start);
+    let far_side = y * along.x - x * along.y + own_side;
+    let changes_side = if own_side < 0.0 { far_side.simd_ge(0.0) } else { far_side.simd_lt(0.0) };
+    let (first, second) = (x * start.y - y * start.x, x * end.y - y * end.x);
+    let slack = (x.abs() + y.abs()) * crate::world::layout::END_OVERLAP;
+    changes_side & first.min(second).simd_le(slack) & first.max(second).simd_ge(-slack)
+}
+
+#[inline(always)]
+fn falloff<S: Simd>(simd: S, ranges: S::f32s) -> S::f32s {
+    let base = (S::f32s::splat(simd, 1.0) - ranges * 0.125).max(0.0);
+    let squared = base * base;
+    let fourth = squared * squared;
+    fourth * fourth
+}
+
+impl InSight {
+    /// Adds the people around `cell` who are within sight of `eye`, through `opening` if given.
+    #[inline(always)]
+    fn gather<S: Simd>(
+        &mut self,
+        simd: S,
+        step: &Step,
+        cell: u32,
+        eye: Vec2,
+        opening: Option<[Vec2; 2]>,
+    ) {
+        let lanes = S::f32s::LEN;
+        let strips = step.grid.strips(step.terrain, cell);
+        let needed = self.count + strips[0].len() + strips[1].len() + strips[2].len() + MOST_LANES;
+        if needed > self.stride {
+            self.grow(needed);
+        }
+        let lane = S::f32s::from_fn(simd, |lane| lane as f32);
+        for strip in strips {
+            let mut slot = strip.start;
+            while slot < strip.end {
+                let x =
+                    S::f32s::from_slice(simd, &step.grid.columns[0][slot..slot + lanes]) - eye.x;
+                let y =
+                    S::f32s::from_slice(simd, &step.grid.columns[1][slot..slot + lanes]) - eye.y;
+                let squared = x * x + y * y;
+                // No distance at all is the person themselves.
+                let mut seen = squared.simd_lt(SIGHT * SIGHT)
+                    & squared.simd_gt(1e-12)
+                    & lane.simd_lt((strip.end - slot) as u32 as f32);
+                if let Some([start, end]) = opening {
+                    seen &= crosses::<S>(start, end, x, y);
+                }
+                for column in 0..COLUMNS {
+                    let values = match column {
+                        0 => x,
+                        1 => y,
+                        _ => S::f32s::from_slice(
+                            simd,
+                            &step.grid.columns[column][slot..slot + lanes],
+                        ),
+                    };
+                    let at = column * self.stride + self.count;
+                    values.compress(seen).store_slice(&mut self.values[at..at + lanes]);
+                }
+                self.count += seen.to_bitmask().count_ones() as usize;
+                slot += lanes;
+            }
+        }
+    }
+
+    #[cold]
+    fn grow(&mut self, needed: usize) {
+        let stride = (2 * needed).next_multiple_of(MOST_LANES);
+        let mut values = vec![0.0; COLUMNS * stride];
+        for column in 0..COLUMNS {
+            values[column * stride..][..self.count]
+                .copy_from_slice(&self.values[column * self.stride..][..self.count]);
+        }
+        (self.values, self.stride) = (values, stride);
+    }
+
+    #[inline(always)]
+    fn load<S: Simd>(&self, simd: S, column: usize, first: usize) -> S::f32s {
+        let at = column * self.stride + first;
+        S::f32s::from_slice(simd, &self.values[at..at + S::f32s::LEN])
+    }
+
+    #[inline(always)]
+    pub fn look<S: Simd>(
+        &mut self,
+        simd: S,
+        step: &Step,
+        person: &Person,
+        cell: u32,
+        around: &Surroundings,
+    ) {
+        self.count = 0;
+        self.gather(simd, step, cell, person.position, None);
+        for opening in &around.openings {
+            let eye = person.position + opening.shift;
+            let frame = [opening.start - person.position, opening.end - person.position];
+            self.gather(simd, step, step.terrain.cell_at(opening.link, eye), eye, Some(frame));
+        }
+    }
+
+    #[inline(always)]
+    pub fn weigh<S: Simd>(
+        &self,
+        simd: S,
+        step: &Step,
+        person: &Person,
+        outlook: &Outlook,
+        blockers: &[Edge],
+    ) -> Neighbourhood {
+        let (p, Outlook { goal, facing, free_speed }) = (step.parameters, outlook);
+        let (zero, one, far) =
+            (S::f32s::splat(simd, 0.0), S::f32s::splat(simd, 1.0), S::f32s::splat(simd, FAR));
+        let [mut apart_x, mut apart_y, mut sidestep, mut contact_x, mut contact_y, mut crowding] =
+            [zero; 6];
+        let [mut mates, mut offset_x, mut offset_y, mut velocity_x, mut velocity_y] = [zero; 5];
+        let [mut headway, mut tightest] = [far; 2];
+        let lane = S::f32s::from_fn(simd, |lane| lane as f32);
+        let mut first = 0;
+        while first < self.count {
+            let mut seen = lane.simd_lt((self.count - first) as u32 as f32);
+            // Spare lanes hold leftovers, which must stay finite.
+            let x = seen.select(self.load(simd, 0, first), one);
+            let y = seen.select(self.load(simd, 1, first), one);
+            let (vx, vy) = (self.load(simd, 2, first), self.load(simd, 3, first));
+            let (hx, hy) = (self.load(simd, 4, first), self.load(simd, 5, first));
+            let bodies = self.load(simd, 6, first) + person.radius;
+            for edge in blockers {
+                seen &=
+                    !crosses::<S>(edge.start - person.position, edge.end - person.position, x, y);
+            }
+            let squared = x * x + y * y;
+            let distance = squared.sqrt();
+            let inverse = one / distance;
+            let (ux, uy, gap) = (x * inverse, y * inverse, distance - bodies);
+            let nearness = seen.select(one - squared * (1.0 / (SIGHT * SIGHT)), zero);
+            let ahead = ux * goal.x + uy * goal.y;
+            let oncoming = (one - hx * goal.x - hy * goal.y) * 0.5;
+
+            let weight = (ahead + 1.0) * (0.5 * (1.0 - p.rear_weight)) + p.rear_weight;
+            let apart = seen
+                .select(falloff(simd, gap.max(0.0) * (1.0 / p.separation_range)) * weight, zero);
+            (apart_x, apart_y) = (apart_x - ux * apart, apart_y - uy * apart);
+
+            let closing = (-vx + person.velocity.x) * ux + (-vy + person.velocity.y) * uy;
+            let soon =
+                falloff(simd, (gap - closing * p.anticipation).max(0.0) * (1.0 / p.sidestep_range));
+            let slower = (one - (vx * goal.x + vy * goal.y) * (1.0 / free_speed.max(0.01)))
+                .max(0.0)
+                .min(1.0);
+            let in_the_way = oncoming + (one - oncoming) * slower * (p.overtaking * person.pace);
+            let to_the_left =
+                (y + vy * p.anticipation) * goal.x - (x + vx * p.anticipation) * goal.y;
+            let dodge = in_the_way * ahead.max(0.0) * soon * (nearness * 4.0).min(1.0);
+            sidestep += to_the_left.simd_ge(-RIGHT_BIAS).select(-dodge, dodge);
+
+            let overlap = seen.select(gap.min(0.0), zero);
+            (contact_x, contact_y) = (contact_x + ux * overlap, contact_y + uy * overlap);
+            crowding += nearness * ahead.max(0.0);
+
+            let off_centre = (y * facing.x - x * facing.y).abs() / (bodies * p.lane_width);
+            let in_lane =
+                seen & off_centre.simd_lt(1.0) & (x * facing.x + y * facing.y).simd_gt(0.0);
+            let room = (gap - p.standing_gap).max(0.0) / (one - oncoming * p.oncoming_trust)
+                + off_centre * off_centre * p.shoulder_room;
+            headway = headway.min(in_lane.select(room, far));
+            tightest =
+                tightest.min(in_lane.select(gap * (one - oncoming) * (one - off_centre), far));
+
+            if step.settings.flocks == 1 {
+                mates += nearness;
+                (offset_x, offset_y) = (offset_x + x * nearness, offset_y + y * nearness);
+                (velocity_x, velocity_y) = (velocity_x + vx * nearness, velocity_y + vy * nearness);
+            }
+            first += S::f32s::LEN;
+        }
+        let mut sums = Neighbourhood {
+            separation: Vec2::new(apart_x.reduce_sum(), apart_y.reduce_sum()),
+            sidestep: sidestep.reduce_sum(),
+            contact: Vec2::new(contact_x.reduce_sum(), contact_y.reduce_sum()),
+            density_ahead: crowding.reduce_sum() / CROWDING_AREA,
+            headway: headway.reduce_min(),
+            tightest_gap: tightest.reduce_min(),
+            ..Neighbourhood::default()
+        };
+        if step.settings.flocks == 1 {
+            let mates = mates.reduce_sum().max(0.5);
+            sums.mean_offset = Vec2::new(offset_x.reduce_sum(), offset_y.reduce_sum()) / mates;
+            sums.mean_velocity =
+                Vec2::new(velocity_x.reduce_sum(), velocity_y.reduce_sum()) / mates;
+        }
+        sums
+    }
+}

@@ -1,0 +1,63 @@
+//! The edges around one person. Twin of `shaders/steering/surroundings.wgsl`.
+
+use glam::Vec2;
+
+use super::steering::{Step, falloff};
+use crate::sim::backend::SCREEN_REACH;
+use crate::world::layout::*;
+use crate::world::terrain::unit;
+
+#[derive(Default)]
+pub(super) struct Surroundings {
+    /// Solid edges that may hide a neighbour.
+    pub blockers: Vec<Edge>,
+    /// Edges that may hide a node of the field.
+    pub screens: Vec<Edge>,
+    /// Portals and windows that may show a neighbour.
+    pub openings: Vec<Edge>,
+    /// Away from the walls, and no longer than 1.
+    pub wall_push: Vec2,
+    /// Metres that the person can move without meeting any edge.
+    pub leeway: f32,
+}
+
+impl Surroundings {
+    #[inline(always)]
+    pub fn survey(&mut self, step: &Step, person: &Person, route: &Route, cell: u32) {
+        self.blockers.clear();
+        self.screens.clear();
+        self.openings.clear();
+        let (mut push, mut strongest) = (Vec2::ZERO, 0.0_f32);
+        self.leeway = SIGHT - person.radius;
+        for edge in step.terrain.edges_near(cell) {
+            let away = person.position - edge.closest_point(person.position);
+            if away.length_squared() >= SIGHT * SIGHT {
+                continue;
+            }
+            let distance = away.length();
+            let is_solid = step.is_solid(edge, person, route);
+            self.leeway = self.leeway.min(distance - if is_solid { person.radius } else { 0.0 });
+            if distance < SCREEN_REACH
+                && (is_solid || step.terrain.ends_leg(edge, route, step.gate_states))
+            {
+                self.screens.push(*edge);
+            }
+            if edge.kind >= PORTAL {
+                self.openings.push(*edge);
+            }
+            // Sight that leaves the floor meets the front of a wall before the back of any.
+            if is_solid && (edge.kind != WALL || edge.side(person.position) >= 0.0) {
+                self.blockers.push(*edge);
+                let strength =
+                    falloff((distance - person.radius).max(0.0) / step.parameters.wall_range);
+                if strength > 0.0 {
+                    push += unit(away) * strength;
+                    strongest = strongest.max(strength);
+                }
+            }
+        }
+        // A curve drawn with many segments must push no harder than one drawn with few.
+        self.wall_push =
+            if strongest > 0.0 { push * (strongest / push.length().max(strongest)) } else { push };
+    }
+}

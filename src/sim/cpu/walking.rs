@@ -1,0 +1,156 @@
+//! Moves a body among the edges: along walls, through portals, past gates. Twin of
+//! `shaders/steering/walking.wgsl`.
+
+use glam::Vec2;
+
+use super::steering::Step;
+use crate::sim::backend::{SEAL_STANDOFF, STRIDE, TOP_SPEED, WALL_SLACK};
+use crate::world::layout::*;
+use crate::world::terrain::unit;
+
+/// What a step has to enter in the tallies.
+pub(super) enum Crossing {
+    Exit {
+        id: u32,
+        gate: u32,
+    },
+    Counter {
+        id: u32,
+        gate: u32,
+    },
+    /// Round a floor that wraps, after which counters count the person anew.
+    Lap {
+        id: u32,
+    },
+    Gone,
+}
+
+fn standoff(edge: &Edge, person: &Person) -> f32 {
+    person.radius * if edge.kind == SEAL { SEAL_STANDOFF } else { 1.0 }
+}
+
+/// Whether a stride ends just behind a portal. Unlike a crossing test, this cannot be missed by
+/// someone whom rounding left a hair's breadth behind it.
+fn is_through(portal: &Edge, from: Vec2, to: Vec2) -> bool {
+    let along = portal.end - portal.start;
+    (0.0..along.length_squared()).contains(&(to - portal.start).dot(along))
+        && (-(from.distance(to) + 0.02) * along.length()..0.0).contains(&portal.side(to))
+}
+
+impl Step<'_> {
+    #[inline(always)]
+    pub fn is_solid(&self, edge: &Edge, person: &Person, route: &Route) -> bool {
+        self.terrain.is_solid(edge, route, self.gate_states)
+            && (edge.kind == WALL || person.state() != LEAVING)
+    }
+
+    fn is_counter(&self, edge: &Edge) -> bool {
+        edge.kind == GATE_LINE
+            && (self.settings.first_counter..self.settings.end_counter).contains(&edge.link)
+    }
+
+    /// Moves the person by their velocity as far as the walls let them, and corrects the velocity.
+    pub fn walk(&self, person: &mut Person, crossings: &mut Vec<Crossing>) {
+        let wanted = person.velocity * self.settings.dt;
+        let strides = (wanted.length() / (STRIDE * person.radius)) as u32 + 1;
+        let mut walked = Vec2::ZERO;
+        for _ in 0..strides {
+            let route = &self.terrain.routes[person.route() as usize];
+            let cell = self.terrain.cell_at(person.sheet(), person.position);
+            let Some(to) = self.slide(person, route, cell, wanted / strides as f32) else { break };
+            walked += to - person.position;
+            self.cross(person, route, cell, to, crossings);
+        }
+        person.velocity = (walked / self.settings.dt).clamp_length_max(TOP_SPEED);
+    }
+
+    /// Where a stride ends once the body is clear of the walls, or `None` if it cannot be taken.
+    fn slide(&self, person: &Person, route: &Route, cell: u32, stride: Vec2) -> Option<Vec2> {
+        let from = person.position;
+        let mut to = from + stride;
+        for _ in 0..3 {
+            let before = to;
+            for edge in self.terrain.edges_near(cell) {
+                let (away, standoff) = (to - edge.closest_point(to), standoff(edge, person));
+                if away.length_squared() < (standoff - WALL_SLACK / 2.0).powi(2)
+                    && self.is_solid(edge, person, route)
+                {
+                    to += unit(away) * standoff - away;
+                }
+            }
+            if to == before {
+                break;
+            }
+        }
+        let stops = |edge: &Edge| {
+            if self.is_solid(edge, person, route) {
+                let allowed = standoff(edge, person) - WALL_SLACK;
+                let squared = (to - edge.closest_point(to)).length_squared();
+                edge.is_crossed(from, to)
+                    || squared < allowed * allowed && squared.sqrt() < edge.distance(from)
+            } else {
+                let is_noticed =
+                    self.is_counter(edge) || self.terrain.ends_leg(edge, route, self.gate_states);
+                is_noticed
+                    && person.state() == PRESENT
+                    && self.gate_states[edge.link as usize] == GATE_HOLDING
+                    && edge.is_crossed(from, to)
+            }
+        };
+        (!self.terrain.edges_near(cell).any(stops)).then_some(to)
+    }
+
+    /// Takes a stride, with whatever its gates and portals bring.
+    fn cross(
+        &self,
+        person: &mut Person,
+        route: &Route,
+        cell: u32,
+        to: Vec2,
+        crossings: &mut Vec<Crossing>,
+    ) {
+        let from = std::mem::replace(&mut person.position, to);
+        let (mut goal, mut linger, mut last_counter) = (NONE, 0, NONE);
+        let mut has_lapped = false;
+        for edge in self.terrain.edges_near(cell).filter(|edge| edge.kind > SEAL) {
+            if edge.kind == PORTAL && is_through(edge, from, to) {
+                person.position += edge.shift;
+                person.set_whereabouts(person.state(), edge.link, person.route());
+                has_lapped |= edge.shift != Vec2::ZERO;
+            } else if person.state() != PRESENT || !edge.is_crossed(from, to) {
+                continue;
+            } else if self.is_counter(edge) && edge.link != last_counter {
+                last_counter = edge.link;
+                crossings.push(Crossing::Counter { id: person.id, gate: edge.link });
+            } else if self.terrain.ends_leg(edge, route, self.gate_states) {
+                goal = goal.min(edge.link);
+                linger =
+                    if edge.kind == GATE_OUTLINE { linger } else { self.settings.leaving_steps };
+            }
+        }
+        if has_lapped {
+            crossings.push(Crossing::Lap { id: person.id });
+        }
+        if goal != NONE {
+            self.finish_leg(person, route, goal, linger, crossings);
+        }
+    }
+
+    /// Goes on to the next leg or, at an exit, out, to vanish `linger` steps later.
+    pub fn finish_leg(
+        &self,
+        person: &mut Person,
+        route: &Route,
+        gate: u32,
+        linger: u32,
+        crossings: &mut Vec<Crossing>,
+    ) {
+        if route.next == NONE {
+            person.set_whereabouts(LEAVING, person.sheet(), person.route());
+            person.due_step = self.number + linger;
+            crossings.push(Crossing::Exit { id: person.id, gate });
+        } else {
+            person.set_whereabouts(PRESENT, person.sheet(), route.next);
+        }
+    }
+}

@@ -1,0 +1,192 @@
+//! The simulation's buffers: their WGSL names and types, sizes and first contents.
+
+use std::ops::Index;
+
+use bytemuck::{Pod, Zeroable};
+use wgpu::{Buffer, BufferUsages};
+
+use super::device::Gpu;
+use super::source::{GATE_WORDS, JOURNEY_WORDS, SCAN_RUN};
+use crate::error::{Error, Result};
+use crate::sim::backend::{GateTally, Journey, Settings};
+use crate::world::World;
+use crate::world::layout::{MOST_ROUTES, MOST_SHEETS, Person, Route, Sheet, shared_record};
+
+macro_rules! bindings {
+    ($($binding:ident => $name:ident: $wgsl:literal,)*) => {
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+        pub(super) enum Binding { $($binding,)* }
+
+        pub(super) const BINDINGS: &[(Binding, &str, &str)] = &[$((Binding::$binding, stringify!($name), $wgsl),)*];
+    };
+}
+
+bindings! {
+    Parameters => parameters: "Parameters",
+    Settings => settings: "Settings",
+    Extents => extents: "Extents",
+    Sheets => sheets: "array<Sheet, MOST_SHEETS>",
+    Routes => routes: "array<Route, MOST_ROUTES>",
+    Lookup => lookup: "array<u32>",
+    Cells => cells: "array<Cell>",
+    Edges => edges: "array<Edge>",
+    Fields => fields: "array<u32>",
+    People => people: "array<Person>",
+    Sorted => sorted: "array<Person>",
+    Queued => queued: "array<Person>",
+    Inlets => inlets: "array<Inlet>",
+    Counts => counts: "array<atomic<u32>>",
+    BlockStarts => block_starts: "array<u32>",
+    Tickets => tickets: "array<vec2u>",
+    Ids => ids: "array<u32>",
+    Index => index: "Index",
+    Tally => tally: "Tally",
+}
+
+impl Binding {
+    pub fn is_uniform(self) -> bool {
+        self <= Self::Routes
+    }
+}
+
+shared_record! {
+    /// Sizes, and where the regions start within `Index::words` and `Tally::words`.
+    struct Extents {
+        cell_count: u32,
+        block_count: u32,
+        gate_count: u32,
+        gate_states: u32,
+        slot_of_id: u32,
+        journeys: u32,
+        counted: u32,
+        padding: u32,
+    }
+}
+
+/// The start of the shaders' `Tally`.
+#[repr(C)]
+#[derive(Clone, Copy, Default, Pod, Zeroable)]
+pub(super) struct TallyHeader {
+    pub failures: u32,
+    pub steps: u32,
+    pub filled: u32,
+    pub entered: u32,
+    pub evacuated: u32,
+    pub gone: u32,
+}
+
+/// Bytes before the `words` of the shaders' `Index`.
+pub(super) const INDEX_HEADER: u64 = 12;
+
+/// Where a word of `Tally::words` is, in bytes.
+pub(super) fn tally_offset(word: u32) -> u64 {
+    size_of::<TallyHeader>() as u64 + 4 * u64::from(word)
+}
+
+pub(super) struct Buffers {
+    pub extents: Extents,
+    /// In the order of `BINDINGS`.
+    all: Vec<Buffer>,
+}
+
+impl Index<Binding> for Buffers {
+    type Output = Buffer;
+
+    fn index(&self, binding: Binding) -> &Buffer {
+        &self.all[binding as usize]
+    }
+}
+
+impl Buffers {
+    pub fn new(gpu: &Gpu, world: &World, workgroup_size: u32) -> Result<Self> {
+        let terrain = &world.terrain;
+        let parameters = world.scenario.parameters;
+        let settings = Settings::new(world, &parameters);
+        let (cells, gates) = (terrain.cells.len() as u32, world.scenario.gates.len() as u32);
+        let people = world.head_count() as u64;
+        let extents = Extents {
+            cell_count: cells,
+            block_count: (cells + 1).div_ceil(workgroup_size * SCAN_RUN),
+            gate_count: gates,
+            gate_states: cells + 1,
+            slot_of_id: cells + 1 + gates,
+            journeys: gates * GATE_WORDS,
+            counted: gates * GATE_WORDS + people as u32 * JOURNEY_WORDS,
+            padding: 0,
+        };
+        let present = world.present.len() as u32;
+        let header = TallyHeader { filled: present, entered: present, ..TallyHeader::default() };
+        let (gate_tallies, journeys) = (GateTally::all(world), Journey::all(world));
+        let tally = [bytes(&[header]), bytes(&gate_tallies), bytes(&journeys)].concat();
+        let grouped = if world.has_groups() { people } else { 0 };
+        let (parameters, settings_record, extents_record) = ([parameters], [settings], [extents]);
+        // Contents, and the size if that is larger.
+        let plan = |binding: Binding| -> (&[u8], u64) {
+            match binding {
+                Binding::Parameters => {
+                    (bytes(&parameters), size_of_val(&parameters).next_multiple_of(16) as u64)
+                }
+                Binding::Settings => (bytes(&settings_record), 0),
+                Binding::Extents => (bytes(&extents_record), 0),
+                Binding::Sheets => {
+                    (bytes(&terrain.sheets), u64::from(MOST_SHEETS) * size_of::<Sheet>() as u64)
+                }
+                Binding::Routes => {
+                    (bytes(&terrain.routes), u64::from(MOST_ROUTES) * size_of::<Route>() as u64)
+                }
+                Binding::Lookup => (bytes(&terrain.lookup), 0),
+                Binding::Cells => (bytes(&terrain.cells), 0),
+                Binding::Edges => (bytes(&terrain.edges), 0),
+                Binding::Fields => (bytes(&world.fields), 0),
+                Binding::People => (bytes(&world.present), people * size_of::<Person>() as u64),
+                Binding::Sorted => (&[], people * size_of::<Person>() as u64),
+                Binding::Queued => (bytes(&world.queued), 0),
+                Binding::Inlets => (bytes(&world.inlets), 0),
+                Binding::Counts => (&[], 4 * u64::from(cells + 1)),
+                Binding::BlockStarts => (&[], 4 * u64::from(extents.block_count)),
+                Binding::Tickets => (&[], 8 * people),
+                Binding::Ids => (&[], 4 * people),
+                Binding::Index => {
+                    (&[], INDEX_HEADER + 4 * (u64::from(extents.slot_of_id) + grouped))
+                }
+                Binding::Tally => (
+                    &tally,
+                    tally_offset(extents.counted) + 4 * people * u64::from(settings.counter_words),
+                ),
+            }
+        };
+        // A binding must hold at least one element, and the largest is a person.
+        let size = |binding| {
+            (plan(binding).0.len() as u64).max(plan(binding).1).max(size_of::<Person>() as u64)
+        };
+        let limits = gpu.device.limits();
+        let largest = limits.max_buffer_size.min(limits.max_storage_buffer_binding_size);
+        if let Some((binding, name, _)) =
+            BINDINGS.iter().find(|(binding, ..)| size(*binding) > largest)
+        {
+            return Err(Error::Device(format!(
+                "this scenario is too large for {}: its {name} take {} MiB, and one buffer holds {} MiB, or {} people. Use `--backend cpu`.",
+                gpu.describe(),
+                size(*binding) >> 20,
+                largest >> 20,
+                largest / size_of::<Person>() as u64,
+            )));
+        }
+        let create = |&(binding, name, _): &(Binding, &str, &str)| {
+            let usage = match binding {
+                _ if binding.is_uniform() => BufferUsages::UNIFORM,
+                // Drawn as it is. Some backends have no storage buffers in the vertex stage.
+                Binding::People => BufferUsages::STORAGE | BufferUsages::VERTEX,
+                _ => BufferUsages::STORAGE,
+            };
+            let buffer = gpu.buffer(name, size(binding), usage);
+            gpu.write(&buffer, 0, plan(binding).0);
+            buffer
+        };
+        Ok(Self { extents, all: BINDINGS.iter().map(create).collect() })
+    }
+}
+
+fn bytes<T: Pod>(items: &[T]) -> &[u8] {
+    bytemuck::cast_slice(items)
+}

@@ -1,0 +1,225 @@
+//! The GPU backend: many steps in one submit, with no transfer between them.
+
+pub(crate) mod adapter;
+mod buffers;
+mod device;
+mod passes;
+mod source;
+#[cfg(test)]
+mod tests;
+
+use std::sync::Arc;
+use std::time::Instant;
+
+pub(crate) use self::device::Gpu;
+
+use self::buffers::{BINDINGS, Binding, Buffers, TallyHeader, tally_offset};
+use self::passes::{PASSES, Pass, Threads};
+use self::source::{DISPATCH_WIDTH, GATE_IS_OPEN, GATE_WORDS, Variant};
+use super::backend::{Backend, Journey, Settings, Tally, check_failures};
+use crate::error::Result;
+use crate::scenario::Parameters;
+use crate::world::World;
+use crate::world::layout::{PRESENT, Person};
+
+pub(super) const WORKGROUP_SIZE: u32 = 128;
+/// Seconds of work in one submit. Windows resets a GPU that is busy for two, and a window that
+/// shares the queue has to get its frames in between.
+const SUBMIT_SECONDS: f64 = 0.02;
+const MOST_STEPS_A_SUBMIT: u32 = 50;
+
+struct Stage {
+    pipeline: wgpu::ComputePipeline,
+    bind_group: wgpu::BindGroup,
+    threads: Threads,
+}
+
+pub(super) struct GpuBackend {
+    gpu: Gpu,
+    world: Arc<World>,
+    workgroup_size: u32,
+    buffers: Buffers,
+    stages: Vec<Stage>,
+    /// As last read back.
+    header: TallyHeader,
+    /// When each person of an inflow is due, in order.
+    due_steps: Vec<u32>,
+    steps_a_submit: u32,
+}
+
+impl GpuBackend {
+    pub fn new(gpu: &Gpu, world: &Arc<World>, workgroup_size: u32) -> Result<Self> {
+        let buffers = Buffers::new(gpu, world, workgroup_size)?;
+        let variant = Variant::new(world, workgroup_size);
+        let is_needed =
+            |pass: &&Pass| !matches!(pass.threads, Threads::Inlets) || !world.inlets.is_empty();
+        let stages = PASSES
+            .iter()
+            .filter(is_needed)
+            .map(|pass| stage(gpu, pass, variant, &buffers))
+            .collect();
+        let mut due_steps: Vec<u32> = world.queued.iter().map(|person| person.due_step).collect();
+        due_steps.sort_unstable();
+        let mut backend = Self {
+            gpu: gpu.clone(),
+            world: Arc::clone(world),
+            workgroup_size,
+            buffers,
+            stages,
+            header: TallyHeader::default(),
+            due_steps,
+            steps_a_submit: 1,
+        };
+        backend.read_tally()?;
+        Ok(backend)
+    }
+
+    /// The most slots that can be in use within the next `steps` steps. People only leave, but for
+    /// an inflow with a known timetable, so no indirect dispatch is needed to shrink the work.
+    fn slot_bound(&self, steps: u32) -> u32 {
+        let due = self.due_steps.partition_point(|&step| step < self.header.steps + steps);
+        self.header.filled + (self.world.present.len() + due) as u32 - self.header.entered
+    }
+
+    fn submit(&self, steps: u32, slots: u32) -> wgpu::SubmissionIndex {
+        let mut encoder = self.gpu.device.create_command_encoder(&Default::default());
+        let mut pass = encoder.begin_compute_pass(&Default::default());
+        for stage in (0..steps).flat_map(|_| &self.stages) {
+            let threads = match stage.threads {
+                Threads::Slots => slots,
+                Threads::ScanBlocks => self.buffers.extents.block_count * self.workgroup_size,
+                Threads::OneWorkgroup => 1,
+                Threads::Gates => self.buffers.extents.gate_count,
+                Threads::Inlets => self.world.inlets.len() as u32,
+            };
+            let groups = threads.div_ceil(self.workgroup_size).max(1);
+            pass.set_pipeline(&stage.pipeline);
+            pass.set_bind_group(0, &stage.bind_group, &[]);
+            pass.dispatch_workgroups(
+                groups.min(DISPATCH_WIDTH),
+                groups.div_ceil(DISPATCH_WIDTH),
+                1,
+            );
+        }
+        drop(pass);
+        self.gpu.submit([encoder.finish()])
+    }
+
+    fn read_tally(&mut self) -> Result<Tally> {
+        let length = tally_offset(self.buffers.extents.journeys) as usize / 4;
+        let words: Vec<u32> = self.gpu.read(&self.buffers[Binding::Tally], 0, length)?;
+        let (header, gates) = words.split_at(size_of::<TallyHeader>() / 4);
+        self.header = bytemuck::cast_slice(header)[0];
+        check_failures(self.header.failures, self.header.steps)?;
+        Ok(Tally {
+            entered: self.header.entered,
+            evacuated: self.header.evacuated,
+            gates: bytemuck::cast_slice(gates).to_vec(),
+        })
+    }
+}
+
+fn stage(gpu: &Gpu, pass: &Pass, variant: Variant, buffers: &Buffers) -> Stage {
+    let (device, label) = (&gpu.device, Some(pass.name));
+    let uniforms =
+        BINDINGS.iter().map(|(binding, ..)| binding).filter(|binding| binding.is_uniform());
+    let describe = |binding: &Binding| {
+        let ty = match binding.is_uniform() {
+            true => wgpu::BufferBindingType::Uniform,
+            false => wgpu::BufferBindingType::Storage { read_only: pass.reads.contains(binding) },
+        };
+        let layout = wgpu::BindGroupLayoutEntry {
+            binding: *binding as u32,
+            visibility: wgpu::ShaderStages::COMPUTE,
+            ty: wgpu::BindingType::Buffer { ty, has_dynamic_offset: false, min_binding_size: None },
+            count: None,
+        };
+        (
+            layout,
+            wgpu::BindGroupEntry {
+                binding: *binding as u32,
+                resource: buffers[*binding].as_entire_binding(),
+            },
+        )
+    };
+    let (slots, entries): (Vec<_>, Vec<_>) =
+        uniforms.chain(pass.reads).chain(pass.writes).map(describe).unzip();
+    let layout = device
+        .create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor { label, entries: &slots });
+    let source = wgpu::ShaderSource::Wgsl(source::of_pass(pass, variant).into());
+    let pipeline = device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
+        label,
+        layout: Some(&device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
+            label,
+            bind_group_layouts: &[Some(&layout)],
+            immediate_size: 0,
+        })),
+        module: &device.create_shader_module(wgpu::ShaderModuleDescriptor { label, source }),
+        entry_point: Some(pass.entry_point),
+        // The scan writes its workgroup memory before reading it.
+        compilation_options: wgpu::PipelineCompilationOptions {
+            zero_initialize_workgroup_memory: false,
+            ..Default::default()
+        },
+        cache: None,
+    });
+    let bind_group = device.create_bind_group(&wgpu::BindGroupDescriptor {
+        label,
+        layout: &layout,
+        entries: &entries,
+    });
+    Stage { pipeline, bind_group, threads: pass.threads }
+}
+
+impl Backend for GpuBackend {
+    fn advance(&mut self, steps: u32) -> Result<Tally> {
+        let (started, slots) = (Instant::now(), self.slot_bound(steps));
+        let (mut left, mut in_flight) = (steps, None);
+        while left > 0 {
+            let batch = left.min(self.steps_a_submit);
+            left -= batch;
+            // One submit runs while the next is recorded.
+            if let Some(earlier) = in_flight.replace(self.submit(batch, slots)) {
+                self.gpu.wait(Some(earlier))?;
+            }
+        }
+        let tally = self.read_tally()?;
+        let fitting = SUBMIT_SECONDS * f64::from(steps) / started.elapsed().as_secs_f64();
+        self.steps_a_submit = (fitting as u32).clamp(1, MOST_STEPS_A_SUBMIT);
+        Ok(tally)
+    }
+
+    fn people(&mut self) -> Result<Vec<Person>> {
+        let mut people: Vec<Person> =
+            self.gpu.read(&self.buffers[Binding::People], 0, self.header.filled as usize)?;
+        people.retain(|person| person.state() == PRESENT);
+        Ok(people)
+    }
+
+    fn journeys(&mut self) -> Result<Vec<Journey>> {
+        let offset = tally_offset(self.buffers.extents.journeys);
+        self.gpu.read(&self.buffers[Binding::Tally], offset, self.world.head_count())
+    }
+
+    fn set_parameters(&mut self, parameters: &Parameters) {
+        self.gpu.write(&self.buffers[Binding::Parameters], 0, &[*parameters]);
+        self.gpu.write(
+            &self.buffers[Binding::Settings],
+            0,
+            &[Settings::new(&self.world, parameters)],
+        );
+    }
+
+    fn set_gate_open(&mut self, gate: usize, open: bool) {
+        let offset = tally_offset(gate as u32 * GATE_WORDS + GATE_IS_OPEN);
+        self.gpu.write(&self.buffers[Binding::Tally], offset, &[u32::from(open)]);
+    }
+
+    fn set_fields(&mut self, fields: Arc<Vec<u32>>) {
+        self.gpu.write(&self.buffers[Binding::Fields], 0, &fields);
+    }
+
+    fn people_buffer(&self) -> Option<(wgpu::Buffer, u32)> {
+        Some((self.buffers[Binding::People].clone(), self.slot_bound(super::LONGEST_STRETCH)))
+    }
+}

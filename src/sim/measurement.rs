@@ -1,0 +1,79 @@
+//! Density and speed in the scenario's measurement areas, over time.
+
+use geo::{Area, BooleanOps};
+
+use crate::world::World;
+use crate::world::layout::{NONE, Person};
+use crate::world::scanline::Scanline;
+
+/// One area at one moment.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Sample {
+    pub time: f64,
+    pub people: u32,
+    /// Persons a square metre of walkable ground, in plan.
+    pub density: f64,
+    /// Mean metres a second in plan: in any direction, and along the route. `None` when empty.
+    pub speeds: Option<[f64; 2]>,
+}
+
+pub(crate) struct Series {
+    outline: Scanline,
+    /// The sheets of the area's level: the floor, and the flights that rise from it.
+    sheets: Vec<u32>,
+    walkable_area: f64,
+    pub samples: Vec<Sample>,
+}
+
+impl Series {
+    pub(super) fn all(world: &World) -> Vec<Self> {
+        let series = |area: &crate::scenario::MeasurementArea| {
+            let outline = world.plan.area(&area.shape);
+            let surfaces = (0..)
+                .zip(&world.plan.surfaces)
+                .filter(|(_, surface)| surface.level == area.shape.level);
+            let (sheets, areas): (Vec<u32>, Vec<f64>) = surfaces
+                .map(|(sheet, surface)| {
+                    (sheet, surface.walkable.intersection(&outline).unsigned_area())
+                })
+                .unzip();
+            Self {
+                outline: Scanline::new(&outline),
+                sheets,
+                walkable_area: areas.iter().sum(),
+                samples: Vec::new(),
+            }
+        };
+        world.scenario.areas.iter().map(series).collect()
+    }
+
+    pub(super) fn sample(&mut self, world: &World, fields: &[u32], people: &[Person], time: f64) {
+        let (mut count, mut sums) = (0, [0.0; 2]);
+        for person in people {
+            if !self.outline.contains(person.position.as_dvec2())
+                || !self.sheets.contains(&person.sheet())
+            {
+                continue;
+            }
+            let route = &world.terrain.routes[person.route() as usize];
+            let direction = match route.field {
+                NONE => route.direction,
+                field => {
+                    world
+                        .terrain
+                        .read_field(&fields[field as usize..], person.sheet(), person.position, &[])
+                        .direction
+                }
+            };
+            count += 1;
+            sums[0] += f64::from(person.velocity.length());
+            sums[1] += f64::from(person.velocity.dot(direction));
+        }
+        self.samples.push(Sample {
+            time,
+            people: count,
+            density: f64::from(count) / self.walkable_area.max(1e-9),
+            speeds: (count > 0).then(|| sums.map(|sum| sum / f64::from(count))),
+        });
+    }
+}

@@ -1,0 +1,320 @@
+//! `Simulation`: the clock, and all that happens between steps.
+
+mod backend;
+mod congestion;
+mod cpu;
+pub(crate) mod gpu;
+pub(crate) mod measurement;
+mod options;
+mod stall;
+pub(crate) mod summary;
+#[cfg(test)]
+mod tests;
+mod workers;
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+pub(crate) use self::backend::{Journey, Tally};
+pub use self::options::{BackendChoice, Options};
+pub use self::summary::{Status, Summary};
+
+use self::backend::Backend;
+use self::congestion::Congestion;
+use self::cpu::CpuBackend;
+use self::gpu::{Gpu, GpuBackend};
+use self::measurement::Series;
+use self::stall::StallWatch;
+use self::workers::Workers;
+use crate::error::Result;
+use crate::problem::Problems;
+use crate::scenario::{GateKind, Parameters, Scenario};
+use crate::world::World;
+use crate::world::field::Conditions;
+use crate::world::layout::{GATE_CLOSED, GATE_OPEN, NONE, Person};
+
+/// Steps between looks at the tally, which bounds the steps taken after the last person is out.
+const LONGEST_STRETCH: u32 = 100;
+
+/// One person at one moment, in the scenario's coordinates.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Agent {
+    /// From 0, crowd by crowd.
+    pub id: u32,
+    /// Metres: x, y and elevation.
+    pub position: [f64; 3],
+    /// Metres a second, in plan.
+    pub velocity: [f64; 2],
+    /// Metres.
+    pub radius: f64,
+    /// On a stair or ramp, the level of its foot.
+    pub level: f64,
+    /// From 0, calm, to 1.
+    pub panic: f64,
+}
+
+/// A run of a scenario.
+pub struct Simulation {
+    pub(crate) world: Arc<World>,
+    backend: Box<dyn Backend>,
+    /// The device's name, if the backend is the GPU's.
+    adapter: Option<String>,
+    workers: Workers,
+    parameters: Parameters,
+    step: u32,
+    status: Status,
+    pub(crate) tally: Tally,
+    pub(crate) gate_states: Vec<u32>,
+    fields: Arc<Vec<u32>>,
+    next_event: usize,
+    congestion: Congestion,
+    stall_watch: StallWatch,
+    pub(crate) series: Vec<Series>,
+    setup_time: Duration,
+    first_step_at: Option<Instant>,
+    step_time: Duration,
+}
+
+impl Simulation {
+    /// Builds the world and places the people.
+    pub fn new(scenario: &Scenario, options: Options) -> Result<Self> {
+        let started = Instant::now();
+        let world = Arc::new(World::compile(scenario)?);
+        let gpu = match options.backend {
+            BackendChoice::Cpu => None,
+            BackendChoice::Gpu => Some(Gpu::open_any()?),
+            BackendChoice::Auto => gpu::adapter::hardware().map(Gpu::open).transpose()?,
+        };
+        let mut simulation = Self::on(world, gpu.as_ref(), options.threads)?;
+        simulation.setup_time = started.elapsed();
+        Ok(simulation)
+    }
+
+    /// Runs a compiled world next to a renderer, on whose device it must be if on any.
+    pub(crate) fn beside(gpu: &Gpu, world: Arc<World>, options: Options) -> Result<Self> {
+        let is_wanted = match options.backend {
+            BackendChoice::Auto => gpu::adapter::is_hardware(&gpu.adapter.get_info()),
+            choice => choice == BackendChoice::Gpu,
+        };
+        Self::on(world, is_wanted.then_some(gpu), options.threads)
+    }
+
+    /// Runs a compiled world on a GPU, or else on the CPU.
+    pub(crate) fn on(world: Arc<World>, gpu: Option<&Gpu>, threads: usize) -> Result<Self> {
+        let workers = Workers::new(threads)?;
+        let backend: Box<dyn Backend> = match gpu {
+            Some(gpu) => Box::new(GpuBackend::new(gpu, &world, gpu::WORKGROUP_SIZE)?),
+            None => Box::new(CpuBackend::new(&world, workers.clone())),
+        };
+        let mut simulation = Self {
+            backend,
+            adapter: gpu.map(Gpu::describe),
+            workers,
+            parameters: world.scenario.parameters,
+            step: 0,
+            status: Status::Running,
+            tally: Tally::new(&world),
+            gate_states: world.gate_states.clone(),
+            fields: Arc::clone(&world.fields),
+            next_event: 0,
+            congestion: Congestion::new(&world),
+            stall_watch: StallWatch::new(&world),
+            series: Series::all(&world),
+            setup_time: Duration::ZERO,
+            first_step_at: None,
+            step_time: Duration::ZERO,
+            world,
+        };
+        simulation.between_steps()?;
+        Ok(simulation)
+    }
+
+    /// Takes up to `steps` steps; fewer if the run ends. How a run is divided into calls does not
+    /// change its results.
+    pub fn advance(&mut self, steps: u32) -> Result<Status> {
+        let target = self.step.saturating_add(steps);
+        while self.status == Status::Running && self.step < target {
+            let first_step_at = *self.first_step_at.get_or_insert_with(Instant::now);
+            let stop = self.next_stop().min(target).min(self.step + LONGEST_STRETCH);
+            self.tally = self.backend.advance(stop - self.step)?;
+            self.step = stop;
+            self.step_time = first_step_at.elapsed();
+            self.between_steps()?;
+        }
+        Ok(self.status)
+    }
+
+    /// Steps until everyone is out, time is up or the crowd stalls.
+    pub fn run(&mut self) -> Result<Status> {
+        self.advance(u32::MAX)
+    }
+
+    /// Whether the run goes on, or how it ended.
+    pub fn status(&self) -> Status {
+        self.status
+    }
+
+    /// Simulated seconds since the start.
+    pub fn time(&self) -> f64 {
+        self.world.scenario.time_of(self.step)
+    }
+
+    /// Doubts about the scenario that did not stop it from running.
+    pub fn warnings(&self) -> &Problems {
+        &self.world.warnings
+    }
+
+    /// Everyone who is on the plan now, by id.
+    pub fn agents(&mut self) -> Result<Vec<Agent>> {
+        let people = self.people_by_id()?;
+        let world = &self.world;
+        let agent = |person: &Person| Agent {
+            id: person.id,
+            position: (world.plan.origin + person.position.as_dvec2())
+                .extend(world.elevation(person).into())
+                .to_array(),
+            velocity: person.velocity.as_dvec2().to_array(),
+            radius: person.radius.into(),
+            level: world.plan.surfaces[person.sheet() as usize].level.number(),
+            panic: person.panic.into(),
+        };
+        Ok(people.iter().map(agent).collect())
+    }
+
+    pub(crate) fn steps(&self) -> u32 {
+        self.step
+    }
+
+    pub(crate) fn people(&mut self) -> Result<Vec<Person>> {
+        self.backend.people()
+    }
+
+    pub(crate) fn people_by_id(&mut self) -> Result<Vec<Person>> {
+        let mut people = self.backend.people()?;
+        people.sort_unstable_by_key(|person| person.id);
+        Ok(people)
+    }
+
+    pub(crate) fn journeys(&mut self) -> Result<Vec<Journey>> {
+        self.backend.journeys()
+    }
+
+    pub(crate) fn people_buffer(&self) -> Option<(wgpu::Buffer, u32)> {
+        self.backend.people_buffer()
+    }
+
+    /// The backend and its device, in words.
+    pub(crate) fn device(&self) -> String {
+        let threads = self.workers.count();
+        self.adapter.clone().unwrap_or_else(|| {
+            format!("CPU, {threads} thread{}", if threads == 1 { "" } else { "s" })
+        })
+    }
+
+    #[cfg(any(feature = "viewer", test))]
+    pub(crate) fn set_parameters(&mut self, parameters: Parameters) {
+        self.parameters = parameters;
+        self.backend.set_parameters(&parameters);
+    }
+
+    pub(crate) fn interrupt(&mut self) {
+        if self.status == Status::Running {
+            self.status = Status::Interrupted;
+        }
+    }
+
+    fn sample_steps(&self) -> u32 {
+        self.world.scenario.step_at(self.world.scenario.sample_interval).max(1)
+    }
+
+    fn event_step(&self) -> u32 {
+        let scenario = &self.world.scenario;
+        scenario.events.get(self.next_event).map_or(NONE, |event| scenario.step_at(event.time))
+    }
+
+    /// The next step before which the host has work to do.
+    fn next_stop(&self) -> u32 {
+        let sample = if self.series.is_empty() {
+            NONE
+        } else {
+            (self.step + 1).next_multiple_of(self.sample_steps())
+        };
+        let end = self.world.scenario.step_at(self.world.scenario.max_time);
+        end.min(sample).min(self.event_step()).min(self.congestion.due).min(self.stall_watch.due)
+    }
+
+    fn between_steps(&mut self) -> Result<()> {
+        let world = Arc::clone(&self.world);
+        if self.tally.evacuated as usize == world.head_count() {
+            let exits = self
+                .tally
+                .gates
+                .iter()
+                .zip(&world.scenario.gates)
+                .filter(|(_, gate)| gate.kind == GateKind::Exit);
+            self.step = exits.map(|(tally, _)| tally.last_step).max().unwrap_or(0);
+            self.status = Status::Evacuated;
+            return Ok(());
+        }
+        if !self.series.is_empty() && self.step.is_multiple_of(self.sample_steps()) {
+            let (people, time) = (self.people_by_id()?, self.time());
+            self.series
+                .iter_mut()
+                .for_each(|series| series.sample(&world, &self.fields, &people, time));
+        }
+        if self.event_step() == self.step {
+            self.apply_events()?;
+        }
+        if self.congestion.due == self.step {
+            if let Some(fields) = self.congestion.collect()? {
+                self.set_fields(fields);
+            }
+            let (people, gates) = (self.backend.people()?, self.gate_states.clone());
+            self.congestion.start(
+                &world,
+                &self.workers,
+                people,
+                gates,
+                1.0 - self.parameters.patience,
+            );
+        }
+        if self.stall_watch.due == self.step
+            && self.stall_watch.look(&world, &self.tally, || self.backend.people())?
+        {
+            self.status = Status::Stalled;
+        } else if self.step >= world.scenario.step_at(world.scenario.max_time) {
+            self.status = Status::TimedOut;
+        }
+        Ok(())
+    }
+
+    /// Opens and closes what is due, and reroutes everyone at once.
+    fn apply_events(&mut self) -> Result<()> {
+        while self.event_step() == self.step {
+            let event = &self.world.scenario.events[self.next_event];
+            for &gate in &event.gates {
+                self.gate_states[gate] = if event.open { GATE_OPEN } else { GATE_CLOSED };
+                self.backend.set_gate_open(gate, event.open);
+            }
+            self.next_event += 1;
+        }
+        // The refresh under way was solved for the old gates.
+        self.congestion.collect()?;
+        self.congestion.mark_in_use();
+        let conditions = Conditions {
+            gate_states: &self.gate_states,
+            delays: self.congestion.delays(),
+            impatience: 1.0 - self.parameters.patience,
+        };
+        let world = &self.world;
+        let fields = self.workers.run(|in_parallel| world.solve_fields(&conditions, in_parallel));
+        self.set_fields(fields);
+        Ok(())
+    }
+
+    fn set_fields(&mut self, fields: Vec<u32>) {
+        self.fields = Arc::new(fields);
+        self.backend.set_fields(Arc::clone(&self.fields));
+    }
+}

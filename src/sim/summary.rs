@@ -1,0 +1,245 @@
+//! The results of a run, as `summary.json` holds them.
+
+use std::collections::BTreeMap;
+
+use glam::Vec2;
+use serde::Serialize;
+use xxhash_rust::xxh3::Xxh3;
+
+use super::Simulation;
+use super::backend::{GateTally, Journey};
+use crate::error::{Error, Result};
+use crate::scenario::{GateKind, Scenario};
+use crate::world::World;
+use crate::world::layout::{NONE, Person, UNREACHABLE};
+
+/// The version of the result files.
+const FORMAT: u32 = 1;
+/// Metres: the side of the squares in which those who remain are counted.
+const CLUSTER_SIDE: f32 = 10.0;
+const MOST_CLUSTERS: usize = 10;
+
+/// Whether a run goes on, or how it ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Status {
+    /// Not over yet.
+    Running,
+    /// Everyone left.
+    Evacuated,
+    /// `max_time` came first.
+    TimedOut,
+    /// People remain, nobody makes progress, and no event is pending.
+    Stalled,
+    /// Stopped by the user.
+    Interrupted,
+}
+
+/// The people who passed an exit, door or counter.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Passage {
+    /// Each person counts once.
+    pub count: u32,
+    /// Seconds.
+    pub first: Option<f64>,
+    /// Seconds.
+    pub last: Option<f64>,
+    /// Persons a second: (count - 1)/(last - first).
+    pub flow: Option<f64>,
+}
+
+/// Why people are not out. The causes add up to `remaining`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Causes {
+    /// Of an inflow, and not due yet.
+    pub not_arrived: u32,
+    /// Of an inflow and due, but with no room to enter.
+    pub waiting_to_enter: u32,
+    /// Still within their `delay`.
+    pub not_started: u32,
+    /// Cut off by closed doors or exits.
+    pub no_route: u32,
+    /// Walking or queueing.
+    pub on_the_way: u32,
+}
+
+/// People who remain near one place.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Cluster {
+    /// How many.
+    pub count: u32,
+    /// Metres; where the one nearest their middle stands.
+    pub x: f64,
+    /// Metres.
+    pub y: f64,
+    /// On a stair or ramp, the level of its foot.
+    pub level: f64,
+}
+
+/// The results of a run so far. Times are in seconds.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Summary {
+    /// The version of the result files.
+    pub format: u32,
+    /// Throng's version.
+    pub version: String,
+    /// The scenario's name.
+    pub name: String,
+    /// How the run ended.
+    pub status: Status,
+    /// The movement model.
+    pub model: String,
+    /// `measured` or `design`.
+    pub profile: String,
+    /// `gpu` or `cpu`.
+    pub backend: String,
+    /// The device, in words.
+    pub adapter: String,
+    /// The seed of all random numbers.
+    pub seed: u64,
+    /// Everyone the scenario asks for.
+    pub agents: u32,
+    /// Those who left by an exit.
+    pub evacuated: u32,
+    /// Always `agents - evacuated`.
+    pub remaining: u32,
+    /// Why they remain.
+    pub remaining_by_cause: Causes,
+    /// Where most of them are, largest first.
+    pub remaining_at: Vec<Cluster>,
+    /// When the last person left; `None` unless everyone did.
+    pub evacuation_time: Option<f64>,
+    /// Since the start.
+    pub simulated_time: f64,
+    /// Steps taken.
+    pub steps: u32,
+    /// People present, summed over the steps.
+    pub agent_steps: u64,
+    /// Wall clock before the first step.
+    pub setup_seconds: f64,
+    /// Wall clock from the first step until the last had finished.
+    pub step_seconds: f64,
+    /// Equal for two runs only if everyone's state and exit are equal to the bit.
+    pub state_hash: String,
+    /// By name.
+    pub exits: BTreeMap<String, Passage>,
+    /// Counters and inner doors, by name.
+    pub counters: BTreeMap<String, Passage>,
+}
+
+impl Simulation {
+    /// The results so far.
+    pub fn summary(&mut self) -> Result<Summary> {
+        let (people, journeys) = (self.people_by_id()?, self.journeys()?);
+        let (world, step) = (&self.world, self.step);
+        let scenario = &world.scenario;
+        let evacuated = journeys.iter().filter(|journey| journey.exit != NONE).count();
+        let is_inside = |journey: &Journey| journey.entry_step != NONE && journey.exit == NONE;
+        let inside =
+            (0..).zip(&journeys).filter(|(_, journey)| is_inside(journey)).map(|(id, _)| id);
+        if evacuated != self.tally.evacuated as usize
+            || !inside.eq(people.iter().map(|person| person.id))
+        {
+            return Err(Error::Simulation(
+                "the people present do not match the record of who came and went".to_owned(),
+            ));
+        }
+        let passages = |kinds: &[GateKind]| {
+            let gates = scenario
+                .gates
+                .iter()
+                .zip(&self.tally.gates)
+                .filter(|(gate, _)| kinds.contains(&gate.kind));
+            gates.map(|(gate, tally)| (gate.name.clone(), passage(scenario, tally))).collect()
+        };
+        let steps_present =
+            |journey: &Journey| journey.exit_step.min(step).saturating_sub(journey.entry_step);
+        let mut hash = Xxh3::new();
+        hash.update(bytemuck::cast_slice(&people));
+        hash.update(bytemuck::cast_slice(&journeys));
+        Ok(Summary {
+            format: FORMAT,
+            version: env!("CARGO_PKG_VERSION").to_owned(),
+            name: scenario.name.clone(),
+            status: self.status,
+            model: "steering".to_owned(),
+            profile: scenario.profile.name().to_owned(),
+            backend: if self.adapter.is_some() { "gpu" } else { "cpu" }.to_owned(),
+            adapter: self.device(),
+            seed: scenario.seed,
+            agents: journeys.len() as u32,
+            evacuated: evacuated as u32,
+            remaining: (journeys.len() - evacuated) as u32,
+            remaining_by_cause: causes(world, &people, &journeys, step),
+            remaining_at: clusters(world, &people),
+            evacuation_time: (self.status == Status::Evacuated).then(|| self.time()),
+            simulated_time: self.time(),
+            steps: step,
+            agent_steps: journeys.iter().map(|journey| u64::from(steps_present(journey))).sum(),
+            setup_seconds: self.setup_time.as_secs_f64(),
+            step_seconds: self.step_time.as_secs_f64(),
+            state_hash: format!("{:016x}", hash.digest()),
+            exits: passages(&[GateKind::Exit]),
+            counters: passages(&[GateKind::Door, GateKind::Counter]),
+        })
+    }
+}
+
+fn passage(scenario: &Scenario, tally: &GateTally) -> Passage {
+    let [first, last] = [tally.first_step, tally.last_step]
+        .map(|step| (tally.count > 0).then(|| scenario.time_of(step)));
+    let span = first.zip(last).map(|(first, last)| last - first).filter(|span| *span > 0.0);
+    Passage {
+        count: tally.count,
+        first,
+        last,
+        flow: span.map(|span| f64::from(tally.count - 1) / span),
+    }
+}
+
+fn causes(world: &World, people: &[Person], journeys: &[Journey], step: u32) -> Causes {
+    let mut causes = Causes::default();
+    for person in
+        world.queued.iter().filter(|person| journeys[person.id as usize].entry_step == NONE)
+    {
+        *if person.due_step < step {
+            &mut causes.waiting_to_enter
+        } else {
+            &mut causes.not_arrived
+        } += 1;
+    }
+    for person in people {
+        *match person {
+            _ if person.due_step >= step => &mut causes.not_started,
+            _ if person.remaining >= UNREACHABLE => &mut causes.no_route,
+            _ => &mut causes.on_the_way,
+        } += 1;
+    }
+    causes
+}
+
+fn clusters(world: &World, people: &[Person]) -> Vec<Cluster> {
+    let mut squares: BTreeMap<(u32, [i32; 2]), Vec<Vec2>> = BTreeMap::new();
+    for person in people {
+        let square = (person.position / CLUSTER_SIDE).round().as_ivec2().to_array();
+        squares.entry((person.sheet(), square)).or_default().push(person.position);
+    }
+    let cluster = |((sheet, _), members): ((u32, [i32; 2]), Vec<Vec2>)| {
+        let middle = members.iter().sum::<Vec2>() / members.len() as f32;
+        let nearest =
+            members.iter().min_by(|a, b| a.distance(middle).total_cmp(&b.distance(middle)));
+        let at =
+            ((world.plan.origin + nearest.unwrap_or(&middle).as_dvec2()) * 10.0).round() / 10.0;
+        let level = world.plan.surfaces[sheet as usize].level.number();
+        Cluster { count: members.len() as u32, x: at.x, y: at.y, level }
+    };
+    let mut clusters: Vec<Cluster> = squares.into_iter().map(cluster).collect();
+    clusters.sort_by_key(|cluster| std::cmp::Reverse(cluster.count));
+    clusters.truncate(MOST_CLUSTERS);
+    clusters
+}

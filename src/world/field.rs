@@ -1,0 +1,193 @@
+//! Solves a travel-time field by fast marching (Sethian 1996), with a ring of buckets in place of
+//! the heap (Yatziv and others 2006), which makes it linear in the number of nodes.
+
+use glam::Vec2;
+
+use super::World;
+use super::lattice::{Lattice, NODES_PER_CELL, WALKABLE};
+use super::layout::*;
+use super::terrain::unit;
+
+/// Metres of cost. Nodes in one bucket come out in any order, which can bend a direction by 2°.
+const BUCKET_WIDTH: f32 = NODE_SPACING / 32.0;
+const BUCKETS: usize = 4096;
+/// Cost of a metre. One step, or a seed's two, must fit within the ring.
+const DEAREST: f32 = 60.0;
+/// Cost of a metre along a wall's face; it falls to 1 where a body is `COMFORT` clear of the wall.
+const WALL_COST: f32 = 4.0;
+/// Metres.
+const COMFORT: f32 = 0.1;
+/// A link bit that marks a node's time as final.
+const SETTLED: u8 = 1 << 7;
+/// A link bit that marks a node whose time comes from a seed.
+const SEEDED: u8 = 1 << 6;
+const UNKNOWN: f32 = f32::MAX;
+
+/// What a field depends on, besides the plan.
+pub(crate) struct Conditions<'a> {
+    pub gate_states: &'a [u32],
+    /// By node, the extra metres of free walking that a metre costs in queues. Empty for none.
+    pub delays: &'a [f32],
+    /// How much of those delays counts.
+    pub impatience: f32,
+}
+
+struct Front<'a> {
+    lattice: &'a Lattice,
+    conditions: &'a Conditions<'a>,
+    /// By centimetres of clearance.
+    wall_costs: [f32; 256],
+    /// By cell.
+    ground_costs: &'a [f32],
+    links: Vec<u8>,
+    /// By node, the time of its earliest settled neighbour along x and along y. The sign says on
+    /// which side that neighbour is.
+    upwind: Vec<[f32; 2]>,
+    buckets: Vec<Vec<u32>>,
+    current: usize,
+    queued: usize,
+}
+
+/// Fills `words` with the field that leads to the goals of `route`.
+pub(crate) fn solve(world: &World, route: &Route, conditions: &Conditions, words: &mut [u32]) {
+    let (terrain, lattice) = (&world.terrain, &world.lattice);
+    let is_solid = |edge: &u32| {
+        terrain.is_solid(&terrain.edges[*edge as usize], route, conditions.gate_states)
+    };
+    let comfortable = route.clearance / 2.0 + COMFORT;
+    let mut front = Front {
+        lattice,
+        conditions,
+        wall_costs: std::array::from_fn(|centimetres| {
+            1.0 + (WALL_COST - 1.0) * (1.0 - centimetres as f32 / 100.0 / comfortable).max(0.0)
+        }),
+        ground_costs: &world.ground_costs,
+        links: lattice.links.clone(),
+        upwind: vec![[UNKNOWN; 2]; lattice.node_count()],
+        buckets: vec![Vec::new(); BUCKETS],
+        current: 0,
+        queued: 0,
+    };
+    for cut in lattice.cuts.iter().filter(|cut| is_solid(&cut.edge)) {
+        front.links[cut.node as usize] &= !cut.links;
+    }
+    words.fill(OFF_FLOOR << 16);
+    for (gate, seeds) in (0..).zip(&world.seeds) {
+        if !terrain.is_goal(route, gate) || conditions.gate_states[gate as usize] == GATE_CLOSED {
+            continue;
+        }
+        for seed in seeds.iter().filter(|seed| !seed.barriers.iter().any(is_solid)) {
+            let time = seed
+                .distance
+                .map_or(0.0, |metres| metres / NODE_SPACING * front.step_cost(seed.node));
+            if time < front.upwind[seed.node as usize][0] {
+                let inside = AT_GOAL << 16 | gate;
+                words[Lattice::word_of(seed.node)] =
+                    seed.distance.map_or(inside, |_| word(time, seed.direction));
+                front.upwind[seed.node as usize][0] = time;
+                front.links[seed.node as usize] |= SEEDED;
+                front.enqueue(seed.node, time);
+            }
+        }
+    }
+    front.march(words);
+    for (node, links) in (0..).zip(&front.links) {
+        if links & (WALKABLE | SETTLED) == WALKABLE {
+            words[Lattice::word_of(node)] = NO_ROUTE << 16;
+        }
+    }
+    fill_patch_borders(lattice, words);
+}
+
+#[inline(always)]
+fn word(time: f32, direction: Vec2) -> u32 {
+    let units = ((time * (1.0 / REMAINING_UNIT) + 0.5) as u32).clamp(AT_GOAL + 1, NO_ROUTE - 1);
+    let byte =
+        |component: f32| u32::from((component * 127.0 + 0.5_f32.copysign(component)) as i8 as u8);
+    units << 16 | byte(direction.y) << 8 | byte(direction.x)
+}
+
+impl Front<'_> {
+    #[inline(always)]
+    fn step_cost(&self, node: u32) -> f32 {
+        let node = node as usize;
+        let delay = self
+            .conditions
+            .delays
+            .get(node)
+            .map_or(0.0, |delay| delay * self.conditions.impatience);
+        let wall = self.wall_costs[usize::from(self.lattice.clearance[node])];
+        ((1.0 + delay) * wall * self.ground_costs[node / NODES_PER_CELL]).min(DEAREST)
+            * NODE_SPACING
+    }
+
+    /// The upwind solution of |grad T| = cost at a node.
+    #[inline(always)]
+    fn arrival(&self, node: u32) -> f32 {
+        let [x, y] = self.upwind[node as usize].map(f32::abs);
+        let (cost, lag) = (self.step_cost(node), (x - y).abs());
+        if lag >= cost {
+            x.min(y) + cost
+        } else {
+            0.5 * (x + y + (2.0 * cost * cost - lag * lag).sqrt())
+        }
+    }
+
+    #[inline(always)]
+    fn enqueue(&mut self, node: u32, time: f32) {
+        let bucket = ((time * (1.0 / BUCKET_WIDTH)) as u32 as usize)
+            .clamp(self.current, self.current + BUCKETS - 1);
+        self.buckets[bucket % BUCKETS].push(node);
+        self.queued += 1;
+    }
+
+    fn march(&mut self, words: &mut [u32]) {
+        while self.queued > 0 {
+            while let Some(node) = self.buckets[self.current % BUCKETS].pop() {
+                self.queued -= 1;
+                if self.links[node as usize] & SETTLED == 0 {
+                    self.settle(node, words);
+                }
+            }
+            self.current += 1;
+        }
+    }
+
+    #[inline(always)]
+    fn settle(&mut self, node: u32, words: &mut [u32]) {
+        let links = self.links[node as usize];
+        self.links[node as usize] |= SETTLED;
+        let mut time = self.upwind[node as usize][0];
+        if links & SEEDED == 0 {
+            time = self.arrival(node);
+            let descent = self.upwind[node as usize].map(|t| (time - t.abs()).max(0.0).copysign(t));
+            words[Lattice::word_of(node)] = word(time, unit(descent.into()));
+        }
+        for step in 0..4 {
+            let Some(next) = self.lattice.follow(node, links, step) else { continue };
+            let along_axis = &mut self.upwind[next as usize][step / 2];
+            if self.links[next as usize] & (SETTLED | SEEDED) == 0 && *along_axis == UNKNOWN {
+                // After a step east or north, the way back is negative.
+                *along_axis = if step % 2 == 0 { -time } else { time };
+                self.enqueue(next, self.arrival(next));
+            }
+        }
+    }
+}
+
+/// Copies into each patch the near column and row of the cells east and north of it.
+fn fill_patch_borders(lattice: &Lattice, words: &mut [u32]) {
+    let (patch, side, last) = (PATCH_WORDS as usize, PATCH_SIDE as usize, CELL_NODES as usize);
+    // Backwards, so that the northern patch already has its eastern border, which is our corner.
+    for (cell, &[east, _, north, _]) in lattice.beside.iter().enumerate().rev() {
+        if east != NONE {
+            for row in 0..=last {
+                words[cell * patch + row * side + last] = words[east as usize * patch + row * side];
+            }
+        }
+        if north != NONE {
+            let source = north as usize * patch;
+            words.copy_within(source..source + side, cell * patch + last * side);
+        }
+    }
+}

@@ -1,0 +1,218 @@
+//! The graph that travel times are solved on: nodes a quarter of a metre apart, linked to their
+//! four neighbours unless an exact edge lies between. No wall is too thin for it.
+
+use std::collections::HashMap;
+
+use glam::{IVec2, Vec2};
+
+use super::grid::{CellSite, nearest_node, nodes_inside};
+use super::layout::*;
+use super::plan::Plan;
+use super::terrain::{Terrain, node_position};
+
+pub(crate) const NODES_PER_CELL: usize = (CELL_NODES * CELL_NODES) as usize;
+/// East, west, north, south. A node's low four link bits say which of them are open.
+pub(super) const STEPS: [IVec2; 4] = [IVec2::X, IVec2::NEG_X, IVec2::Y, IVec2::NEG_Y];
+/// One of the node's links leads to another sheet.
+const JOINED: u8 = 1 << 4;
+pub(super) const WALKABLE: u8 = 1 << 5;
+/// Metres. Which side of an edge a nearer node is on is down to rounding.
+pub(super) const ON_EDGE: f32 = 0.002;
+
+/// Links that are cut only while an edge is solid.
+pub(super) struct Cut {
+    pub edge: u32,
+    pub node: u32,
+    pub links: u8,
+}
+
+pub(crate) struct Lattice {
+    pub sites: Vec<CellSite>,
+    /// By node: `NODES_PER_CELL` a cell, row by row.
+    pub(super) links: Vec<u8>,
+    /// Centimetres to the nearest wall, exact up to about 70.
+    pub(super) clearance: Vec<u8>,
+    pub(super) cuts: Vec<Cut>,
+    /// By cell, in the order of `STEPS`.
+    pub(super) beside: Vec<[u32; 4]>,
+    joins: HashMap<(u32, usize), u32>,
+}
+
+/// For each place in a cell and each step: the place reached, and whether it is in the next cell.
+const STEP_TABLE: [[(u8, bool); 4]; NODES_PER_CELL] = {
+    let side = CELL_NODES as i32;
+    let mut table = [[(0, false); 4]; NODES_PER_CELL];
+    let mut index = 0;
+    while index < NODES_PER_CELL * 4 {
+        let (place, step) = ((index / 4) as i32, STEPS[index % 4]);
+        let (x, y) = (place % side + step.x, place / side + step.y);
+        let leaves = x < 0 || x == side || y < 0 || y == side;
+        table[index / 4][index % 4] =
+            ((y.rem_euclid(side) * side + x.rem_euclid(side)) as u8, leaves);
+        index += 1;
+    }
+    table
+};
+
+impl Lattice {
+    pub(super) fn new(plan: &Plan, terrain: &Terrain, sites: Vec<CellSite>) -> Self {
+        let beside = |site: &CellSite| {
+            STEPS.map(|step| {
+                terrain.locate_node(site.sheet, site.first_node + step * CELL_NODES as i32).0
+            })
+        };
+        let mut lattice = Self {
+            links: vec![0; sites.len() * NODES_PER_CELL],
+            clearance: vec![u8::MAX; sites.len() * NODES_PER_CELL],
+            cuts: Vec::new(),
+            beside: sites.iter().map(beside).collect(),
+            joins: HashMap::new(),
+            sites,
+        };
+        for (sheet, surface) in (0..).zip(&plan.surfaces) {
+            for (row, columns) in nodes_inside(&surface.scanline) {
+                for node in columns.filter_map(|x| node_index(terrain, sheet, IVec2::new(x, row))) {
+                    lattice.links[node as usize] = WALKABLE;
+                }
+            }
+        }
+        lattice.near_edges(terrain, Self::keep_clear_of);
+        for node in 0..lattice.links.len() as u32 {
+            for step in 0..4 {
+                if lattice.is_walkable(node) && lattice.is_walkable(lattice.adjacent(node, step)) {
+                    lattice.links[node as usize] |= 1 << step;
+                }
+            }
+        }
+        lattice.near_edges(terrain, |lattice, node, _, edge, distance| {
+            if edge.kind == PORTAL && edge.shift == Vec2::ZERO && distance < 2.0 * NODE_SPACING {
+                lattice.join_across(terrain, node, edge);
+            }
+        });
+        lattice.near_edges(terrain, Self::cut_by);
+        lattice
+    }
+
+    /// Calls `visit` with each walkable node, each edge near it (index and record), and the distance.
+    fn near_edges(
+        &mut self,
+        terrain: &Terrain,
+        mut visit: impl FnMut(&mut Self, u32, u32, &Edge, f32),
+    ) {
+        const REACH: f32 = 0.7;
+        for cell in 0..self.sites.len() {
+            for &index in terrain.edge_list(cell as u32) {
+                let edge = &terrain.edges[index as usize];
+                if edge.distance(self.sites[cell].centre()) > SIGHT * 0.71 + REACH {
+                    continue;
+                }
+                for node in (cell * NODES_PER_CELL..).take(NODES_PER_CELL).map(|node| node as u32) {
+                    let distance = edge.distance(self.position(node));
+                    if distance < REACH && self.is_walkable(node) {
+                        visit(self, node, index, edge, distance);
+                    }
+                }
+            }
+        }
+    }
+
+    fn keep_clear_of(&mut self, node: u32, _: u32, edge: &Edge, distance: f32) {
+        let node = node as usize;
+        if edge.kind == WALL || edge.kind == SEAL && edge.shift.x < super::seals::clearance_for(0.0)
+        {
+            self.clearance[node] = self.clearance[node].min((distance * 100.0).round() as u8);
+        }
+        if distance < ON_EDGE && matches!(edge.kind, WALL | EXIT_DOOR | PORTAL) {
+            self.links[node] = 0;
+        }
+    }
+
+    fn join_across(&mut self, terrain: &Terrain, node: u32, portal: &Edge) {
+        let here = self.position(node);
+        for (index, step) in STEPS.into_iter().enumerate() {
+            // The second try passes over a node that lies on the portal itself.
+            let across = [1, 2].into_iter().find_map(|steps| {
+                let there = nearest_node(here) + step * steps;
+                let target =
+                    node_index(terrain, portal.link, there).filter(|&n| self.is_walkable(n));
+                target.filter(|_| portal.is_crossed(here, node_position(there)))
+            });
+            if let Some(target) = across.filter(|_| self.links[node as usize] & 1 << index == 0) {
+                self.links[node as usize] |= JOINED | 1 << index;
+                self.joins.insert((node, index), target);
+            }
+        }
+    }
+
+    fn cut_by(&mut self, node: u32, index: u32, edge: &Edge, distance: f32) {
+        if distance > NODE_SPACING + ON_EDGE {
+            return;
+        }
+        let here = self.position(node);
+        let is_cut =
+            |step: &usize| edge.is_crossed(here, here + STEPS[*step].as_vec2() * NODE_SPACING);
+        let links = (0..4).filter(is_cut).fold(0, |links, step| links | 1 << step);
+        match edge.kind {
+            WALL | EXIT_DOOR => self.links[node as usize] &= !links,
+            SEAL | GATE_LINE if links != 0 => self.cuts.push(Cut { edge: index, node, links }),
+            _ => {}
+        }
+    }
+
+    pub fn node_count(&self) -> usize {
+        self.links.len()
+    }
+
+    pub fn is_walkable(&self, node: u32) -> bool {
+        self.links.get(node as usize).is_some_and(|links| links & WALKABLE != 0)
+    }
+
+    pub fn position(&self, node: u32) -> Vec2 {
+        let place = node % NODES_PER_CELL as u32;
+        let within = IVec2::new((place % CELL_NODES) as i32, (place / CELL_NODES) as i32);
+        node_position(self.sites[node as usize / NODES_PER_CELL].first_node + within)
+    }
+
+    /// The next node on the same sheet, linked or not, or `NONE`.
+    #[inline(always)]
+    fn adjacent(&self, node: u32, step: usize) -> u32 {
+        let (cell, place) = (node / NODES_PER_CELL as u32, node as usize % NODES_PER_CELL);
+        let (reached, leaves) = STEP_TABLE[place][step];
+        let cell = if leaves { self.beside[cell as usize][step] } else { cell };
+        cell.saturating_mul(NODES_PER_CELL as u32).saturating_add(reached.into())
+    }
+
+    /// Where a step leads, if the node's link bits `links` have it open.
+    #[inline(always)]
+    pub(super) fn follow(&self, node: u32, links: u8, step: usize) -> Option<u32> {
+        if links & 1 << step == 0 {
+            return None;
+        }
+        let joined =
+            if links & JOINED == 0 { None } else { self.joins.get(&(node, step)).copied() };
+        Some(joined.unwrap_or_else(|| self.adjacent(node, step)))
+    }
+
+    /// Where a step leads, unless a wall is in the way.
+    #[inline(always)]
+    pub fn neighbour(&self, node: u32, step: usize) -> Option<u32> {
+        self.follow(node, self.links[node as usize], step)
+    }
+
+    /// Where a node's word is within a field.
+    pub(super) fn word_of(node: u32) -> usize {
+        let (cell, place) = (node / NODES_PER_CELL as u32, node % NODES_PER_CELL as u32);
+        (cell * PATCH_WORDS + place / CELL_NODES * PATCH_SIDE + place % CELL_NODES) as usize
+    }
+
+    /// The walkable node nearest to a body, which is too wide to have a wall in between.
+    pub fn node_under(&self, terrain: &Terrain, sheet: u32, position: Vec2) -> Option<u32> {
+        let nearest = nearest_node(position);
+        node_index(terrain, sheet, nearest).filter(|&node| self.is_walkable(node))
+    }
+}
+
+pub(super) fn node_index(terrain: &Terrain, sheet: u32, node: IVec2) -> Option<u32> {
+    let (cell, within) = terrain.locate_node(sheet, node);
+    (cell != NONE).then(|| cell * NODES_PER_CELL as u32 + within.y * CELL_NODES + within.x)
+}

@@ -1,0 +1,252 @@
+//! Records and constants that Rust and WGSL share. Each is written once, here, and its WGSL
+//! declaration is generated and put in front of the shaders.
+
+use glam::{IVec2, Vec2};
+
+pub(crate) trait WgslType {
+    const NAME: &'static str;
+}
+
+macro_rules! wgsl_types {
+    ($($rust:ty => $wgsl:literal),*) => {
+        $(impl WgslType for $rust { const NAME: &'static str = $wgsl; })*
+    };
+}
+wgsl_types!(u32 => "u32", f32 => "f32", Vec2 => "vec2f", IVec2 => "vec2i", [u32; 3] => "array<u32, 3>");
+
+/// A struct as the shaders must see it.
+pub(crate) struct Record {
+    pub name: &'static str,
+    pub size: usize,
+    /// Name, WGSL type and byte offset.
+    pub fields: Vec<(&'static str, &'static str, usize)>,
+}
+
+impl Record {
+    pub fn wgsl(&self) -> String {
+        let ends = self.fields.iter().skip(1).map(|(.., offset)| *offset).chain([self.size]);
+        let fields = self.fields.iter().zip(ends).map(|((name, wgsl_type, offset), end)| {
+            format!("    @size({}) {name}: {wgsl_type},\n", end - offset)
+        });
+        format!("struct {} {{\n{}}}\n", self.name, fields.collect::<String>())
+    }
+}
+
+macro_rules! shared_record {
+    ($(#[$doc:meta])* struct $name:ident { $($(#[$field_doc:meta])* $field:ident: $type:ty,)* }) => {
+        $(#[$doc])*
+        #[repr(C)]
+        #[derive(Clone, Copy, Debug, Default, PartialEq, bytemuck::Pod, bytemuck::Zeroable)]
+        pub(crate) struct $name { $($(#[$field_doc])* pub $field: $type,)* }
+
+        impl $name {
+            pub fn record() -> $crate::world::layout::Record {
+                $crate::world::layout::Record {
+                    name: stringify!($name),
+                    size: size_of::<Self>(),
+                    fields: vec![$((
+                        stringify!($field),
+                        <$type as $crate::world::layout::WgslType>::NAME,
+                        std::mem::offset_of!(Self, $field),
+                    )),*],
+                }
+            }
+        }
+    };
+}
+pub(crate) use shared_record;
+
+/// Declares constants, and a function of the given name that returns them as WGSL.
+macro_rules! shared_constants {
+    ($wgsl:ident; $($(#[$doc:meta])* $name:ident: $type:ident = $value:expr;)*) => {
+        $($(#[$doc])* pub(crate) const $name: $type = $value;)*
+
+        pub(crate) fn $wgsl() -> String {
+            [$(format!("const {}: {} = {:?};\n", stringify!($name), stringify!($type), $name)),*].concat()
+        }
+    };
+}
+pub(crate) use shared_constants;
+
+shared_constants! {
+    constants_wgsl;
+    NONE: u32 = u32::MAX;
+
+    /// Metres within which people notice each other; also the side of a grid cell.
+    SIGHT: f32 = 1.5;
+    /// Metres between the nodes of a travel-time field.
+    NODE_SPACING: f32 = 0.25;
+    /// Metres. Keeps nodes off walls drawn at round coordinates.
+    NODE_OFFSET: f32 = 0.125;
+    /// Nodes along the side of a cell.
+    CELL_NODES: u32 = 6;
+    /// A cell stores its far row and column of nodes too, so that reading a field needs one cell.
+    PATCH_SIDE: u32 = CELL_NODES + 1;
+    PATCH_WORDS: u32 = PATCH_SIDE * PATCH_SIDE;
+    /// Cells along the side of a tile.
+    TILE_CELLS: u32 = 8;
+    /// Metres added to both ends of an edge in a crossing test, so that nothing slips between two.
+    END_OVERLAP: f32 = 1e-3;
+    /// These two fill a uniform buffer of WebGPU's default 64 KiB each.
+    MOST_SHEETS: u32 = 1024;
+    MOST_ROUTES: u32 = 2048;
+
+    // A field word is a direction in two signed bytes, under 16 bits that hold the cost of the
+    // way left in `REMAINING_UNIT`s, or one of three marks.
+    REMAINING_UNIT: f32 = 0.25;
+    AT_GOAL: u32 = 0;
+    NO_ROUTE: u32 = 0xfffe;
+    OFF_FLOOR: u32 = 0xffff;
+    /// `Person::remaining` of someone with no way out.
+    UNREACHABLE: f32 = 1e9;
+
+    /// Has the walkable side on its left, as do exit doors and portals.
+    WALL: u32 = 0;
+    /// Closes a gap for the bodies that do not fit through it.
+    SEAL: u32 = 1;
+    /// An exit in the floor's edge: a wall to everyone who may not leave by it.
+    EXIT_DOOR: u32 = 2;
+    /// A line across the floor: an inner door, exit, counter or waypoint. A wall while closed.
+    GATE_LINE: u32 = 3;
+    /// The outline of an exit or waypoint that is an area.
+    GATE_OUTLINE: u32 = 4;
+    /// Leads to another sheet, or to the far end of a floor that wraps around.
+    PORTAL: u32 = 5;
+    /// A portal for sight alone, to the diagonal image of a floor that wraps both ways.
+    WINDOW: u32 = 6;
+
+    GONE: u32 = 0;
+    PRESENT: u32 = 1;
+    /// Counted as out, but still in the way of those behind, as in a real doorway.
+    LEAVING: u32 = 2;
+
+    GATE_CLOSED: u32 = 0;
+    GATE_OPEN: u32 = 1;
+    /// Open, but its flow cap lets nobody through in this step.
+    GATE_HOLDING: u32 = 2;
+}
+
+shared_record! {
+    /// Everything about one person. What neighbours read comes first.
+    struct Person {
+        position: Vec2,
+        velocity: Vec2,
+        /// A unit vector, or zero while standing.
+        heading: Vec2,
+        radius: f32,
+        /// From 0, calm, to 1.
+        panic: f32,
+        free_speed: f32,
+        /// Recent progress along the route, as a share of free speed.
+        pace: f32,
+        /// Cost of the way left, in metres of free walking.
+        remaining: f32,
+        /// Millimetres a second: up in the high half, down in the low.
+        stair_speeds: u32,
+        id: u32,
+        /// State (2 bits), sheet (14) and route (16).
+        whereabouts: u32,
+        /// When to start moving or, once `LEAVING`, when to vanish.
+        due_step: u32,
+        /// The group's first id, over its size in 4 bits; 0 for someone alone.
+        group: u32,
+    }
+}
+
+impl Person {
+    pub fn state(&self) -> u32 {
+        self.whereabouts >> 30
+    }
+
+    pub fn sheet(&self) -> u32 {
+        (self.whereabouts >> 16) & 0x3fff
+    }
+
+    pub fn route(&self) -> u32 {
+        self.whereabouts & 0xffff
+    }
+
+    pub fn set_whereabouts(&mut self, state: u32, sheet: u32, route: u32) {
+        self.whereabouts = state << 30 | sheet << 16 | route;
+    }
+}
+
+shared_record! {
+    /// A segment that matters to someone who walks or looks across it.
+    struct Edge {
+        start: Vec2,
+        end: Vec2,
+        /// What a portal adds to a position. A seal keeps the width of its gap in x.
+        shift: Vec2,
+        kind: u32,
+        /// A gate or, for a portal, a sheet.
+        link: u32,
+    }
+}
+
+shared_record! {
+    /// A square of the sparse grid. Cells are numbered row by row, so three side by side hold
+    /// one run of the sorted people.
+    struct Cell {
+        /// The rows below, at and above: the first cell, over the number of cells in 2 bits.
+        strips: [u32; 3],
+        /// Where `Terrain::lookup` lists the edges within sight of the cell.
+        first_edge: u32,
+        edge_count: u32,
+    }
+}
+
+shared_record! {
+    /// One walking surface: a level or a flight.
+    struct Sheet {
+        first_node: IVec2,
+        /// Rise per metre.
+        slope: Vec2,
+        /// Where drawing moves it, when levels lie side by side.
+        panel_offset: Vec2,
+        columns: u32,
+        rows: u32,
+        /// Where `Terrain::lookup` lists its tiles.
+        first_tile: u32,
+        tile_columns: u32,
+        is_stair: u32,
+        /// Zero on a level.
+        up_factor: f32,
+        down_factor: f32,
+        /// Which picture it is drawn in.
+        panel: u32,
+        /// Elevation is `base_height + slope . position`.
+        base_height: f32,
+        padding: u32,
+    }
+}
+
+shared_record! {
+    /// One leg of a crowd's journey, for one range of body sizes.
+    struct Route {
+        /// Used when there is no field.
+        direction: Vec2,
+        /// The first word of its travel-time field, or `NONE`.
+        field: u32,
+        /// Where `Terrain::lookup` has a bit for each gate that ends this leg.
+        goals: u32,
+        /// The next leg, or `NONE` when the goals are exits.
+        next: u32,
+        /// Metres: gaps narrower than this are sealed.
+        clearance: f32,
+        crowd: u32,
+        padding: u32,
+    }
+}
+
+shared_record! {
+    /// A place where the people of an inflow enter, one after another.
+    struct Inlet {
+        /// Its queue within `World::queued`.
+        first: u32,
+        end: u32,
+        /// Inlets that might overlap take turns, a step each.
+        turn: u32,
+        turns: u32,
+    }
+}

@@ -1,0 +1,236 @@
+//! A scenario compiled for stepping: edges, a sparse grid, travel-time fields and placed people.
+
+mod edges;
+pub(crate) mod field;
+mod grid;
+pub(crate) mod lattice;
+pub(crate) mod layout;
+mod occupancy;
+mod placement;
+pub(crate) mod plan;
+mod region;
+mod routes;
+pub(crate) mod scanline;
+mod scatter;
+mod seals;
+mod seeds;
+mod segment;
+mod sheets;
+mod standing;
+pub(crate) mod terrain;
+#[cfg(test)]
+mod tests;
+mod traits;
+
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use self::field::Conditions;
+use self::lattice::Lattice;
+use self::layout::{Edge, GATE_CLOSED, GATE_OPEN, Inlet, PATCH_WORDS, Person, Route};
+use self::placement::Arrivals;
+use self::plan::Plan;
+use self::routes::Routes;
+use self::standing::Standing;
+use self::terrain::Terrain;
+use crate::error::Result;
+use crate::problem::Problems;
+use crate::scenario::{Amount, Crowd, Figure, Reporter, Scenario};
+
+/// A gate's index must fit the low half of a field word.
+const MOST_GATES: usize = 10_000;
+
+pub(crate) struct World {
+    pub scenario: Scenario,
+    pub plan: Plan,
+    pub terrain: Terrain,
+    pub lattice: Lattice,
+    seeds: Vec<Vec<seeds::Seed>>,
+    /// By cell, the cost of a metre with nobody in the way.
+    ground_costs: Vec<f32>,
+    /// For each field, a route that uses it.
+    pub field_routes: Vec<Route>,
+    /// All fields at the start, one after another.
+    pub fields: Arc<Vec<u32>>,
+    /// At the start.
+    pub gate_states: Vec<u32>,
+    /// Those who are there at the start, by id.
+    pub present: Vec<Person>,
+    /// Those who flow in later, inlet by inlet.
+    pub queued: Vec<Person>,
+    pub inlets: Vec<Inlet>,
+    /// How many of the terrain's edges each sheet has.
+    edge_counts: Vec<usize>,
+    pub warnings: Problems,
+}
+
+impl World {
+    pub fn compile(scenario: &Scenario) -> Result<Self> {
+        let report = Reporter::new(&scenario.source);
+        if let Some(gate) = scenario.gates.get(MOST_GATES) {
+            let message = "there are too many exits, doors, counters and waypoints";
+            report.error(&gate.shape.place, message, format!("the limit is {MOST_GATES}"));
+        }
+        let plan = Plan::new(scenario, &report)?;
+        let mut crowds = draw_crowds(scenario, &plan, &report);
+        let radii: Vec<[f32; 2]> = crowds.iter().map(|crowd| radius_range(&crowd.people)).collect();
+
+        let mut sheet_edges = edges::build(scenario, &plan, &report);
+        let (mut terrain, sites) = grid::lay_out(&plan, &sheet_edges);
+        // Seals are found through the cells' edge lists, and then belong in them.
+        let tile_words = terrain.lookup.len();
+        grid::list_edges(&mut terrain, &sites, &sheet_edges);
+        let widest =
+            seals::clearance_for(radii.iter().fold(0.0, |widest, range| range[1].max(widest)));
+        for (sheet, edges) in (0..).zip(&mut sheet_edges) {
+            edges.extend(seals::find(&terrain, sheet, edges, widest));
+        }
+        terrain.lookup.truncate(tile_words);
+        grid::list_edges(&mut terrain, &sites, &sheet_edges);
+        sheets::describe(scenario, &plan, &mut terrain.sheets);
+        let routes = Routes::new(scenario, &radii, &mut terrain, &report);
+        let lattice = Lattice::new(&plan, &terrain, sites);
+        let seeds = seeds::find(scenario, &plan, &terrain, &lattice);
+        for (gate, _) in scenario.gates.iter().zip(&seeds).filter(|(_, seeds)| seeds.is_empty()) {
+            let message = format!("{} \"{}\" does not touch the floor", gate.kind.key(), gate.name);
+            let help = "put it on the floor or its edge, clear of obstacles, and check its `level`";
+            report.error(&gate.shape.place, message, help);
+        }
+        report.verdict()?;
+        for (index, crowd) in crowds.iter_mut().enumerate() {
+            for person in &mut crowd.people {
+                person.set_whereabouts(0, 0, routes.first_leg(&terrain, index, person.radius));
+            }
+        }
+
+        let state = |open: bool| if open { GATE_OPEN } else { GATE_CLOSED };
+        let cost = |site: &grid::CellSite| {
+            sheets::ground_cost(scenario, &terrain.sheets[site.sheet as usize])
+        };
+        let mut world = Self {
+            scenario: scenario.clone(),
+            ground_costs: lattice.sites.iter().map(cost).collect(),
+            field_routes: routes.fields,
+            fields: Arc::default(),
+            gate_states: scenario.gates.iter().map(|gate| state(gate.open)).collect(),
+            present: Vec::new(),
+            queued: Vec::new(),
+            inlets: Vec::new(),
+            warnings: Problems::default(),
+            plan,
+            terrain,
+            lattice,
+            seeds,
+            edge_counts: sheet_edges.iter().map(Vec::len).collect(),
+        };
+        world.populate(crowds, &report);
+        world.warnings = report.verdict()?;
+        Ok(world)
+    }
+
+    fn populate(&mut self, crowds: Vec<Arrivals>, report: &Reporter) {
+        let solve = |gate_states: &[u32]| {
+            self.solve_fields(&Conditions { gate_states, delays: &[], impatience: 0.0 }, true)
+        };
+        // A way that opens later is a way out.
+        let mut ever_open = self.gate_states.clone();
+        for event in self.scenario.events.iter().filter(|event| event.open) {
+            event.gates.iter().for_each(|&gate| ever_open[gate] = GATE_OPEN);
+        }
+        let fields = solve(&ever_open);
+        let standing = Standing { world: self, fields: &fields, gate_states: &ever_open };
+        let placed = placement::place(&standing, crowds, report);
+        self.fields =
+            Arc::new(if ever_open == self.gate_states { fields } else { solve(&self.gate_states) });
+        (self.present, self.queued, self.inlets) = (placed.present, placed.queued, placed.inlets);
+    }
+
+    pub fn solve_fields(&self, conditions: &Conditions, in_parallel: bool) -> Vec<u32> {
+        let length = self.terrain.cells.len() * PATCH_WORDS as usize;
+        let mut words = vec![0; length * self.field_routes.len()];
+        let solve =
+            |(words, route): (&mut [u32], &Route)| field::solve(self, route, conditions, words);
+        if in_parallel && self.field_routes.len() > 1 {
+            words.par_chunks_mut(length).zip(&self.field_routes).for_each(solve);
+        } else {
+            words.chunks_mut(length).zip(&self.field_routes).for_each(solve);
+        }
+        words
+    }
+
+    /// Everyone the scenario asks for.
+    pub fn head_count(&self) -> usize {
+        self.present.len() + self.queued.len()
+    }
+
+    /// The whole storeys that are drawn, from the lowest up.
+    pub fn storeys(&self) -> Vec<i32> {
+        sheets::storeys(&self.scenario, &self.plan)
+    }
+
+    pub fn edges_by_sheet(&self) -> impl Iterator<Item = (u32, &Edge)> {
+        let sheets = (0..)
+            .zip(&self.edge_counts)
+            .flat_map(|(sheet, &count)| std::iter::repeat_n(sheet, count));
+        sheets.zip(&self.terrain.edges)
+    }
+
+    pub fn has_groups(&self) -> bool {
+        self.scenario.crowds.iter().any(|crowd| crowd.group_size.is_some())
+    }
+
+    /// Metres above level 0.
+    pub fn elevation(&self, person: &Person) -> f32 {
+        let sheet = &self.terrain.sheets[person.sheet() as usize];
+        sheet.base_height + sheet.slope.dot(person.position)
+    }
+}
+
+fn draw_crowds<'a>(scenario: &'a Scenario, plan: &Plan, report: &Reporter) -> Vec<Arrivals<'a>> {
+    let (mut crowds, mut total) = (Vec::new(), 0);
+    for crowd in &scenario.crowds {
+        let regions = region::of_crowd(scenario, plan, crowd);
+        let area: f64 = regions.iter().map(|region| region.area).sum();
+        let count = match crowd.amount {
+            Amount::Count(count) => count,
+            Amount::Density(density) => (density * area).round() as usize,
+        };
+        let is_area = matches!(crowd.shapes[0].figure, Figure::Area(_));
+        let name = &crowd.name;
+        let fault = if total + count > Crowd::MOST_PEOPLE {
+            Some((
+                format!("crowd \"{name}\" brings too many people"),
+                format!("the limit is {} in all", Crowd::MOST_PEOPLE),
+            ))
+        } else if is_area && regions.is_empty() {
+            Some((
+                format!("crowd \"{name}\" has no floor to stand on"),
+                "move it onto a floor of its level, clear of obstacles and exits".to_owned(),
+            ))
+        } else if crowd.exits.is_empty() && crowd.direction.is_none() && count > 0 {
+            Some((
+                format!("crowd \"{name}\" has no exit"),
+                "add an `[[exit]]`, or give the crowd a `direction`".to_owned(),
+            ))
+        } else {
+            None
+        };
+        let count = if fault.is_some() { 0 } else { count };
+        if let Some((message, help)) = fault {
+            report.error(&crowd.shapes[0].place, message, help);
+        }
+        crowds.push(Arrivals {
+            crowd,
+            regions,
+            people: traits::draw(scenario, crowd, total as u32, count),
+        });
+        total += count;
+    }
+    crowds
+}
+
+fn radius_range(people: &[Person]) -> [f32; 2] {
+    let radii = people.iter().map(|person| [person.radius; 2]);
+    radii.reduce(|[low, high], [radius, _]| [low.min(radius), high.max(radius)]).unwrap_or_default()
+}

@@ -1,0 +1,91 @@
+//! Where a travel-time field starts: the nodes in and next to each exit and waypoint.
+
+use glam::{IVec2, Vec2};
+
+use super::grid::nodes_inside;
+use super::lattice::{Lattice, NODES_PER_CELL, ON_EDGE, node_index};
+use super::layout::*;
+use super::plan::Plan;
+use super::scanline::Scanline;
+use super::terrain::{Terrain, unit};
+use crate::scenario::{GateKind, Scenario};
+
+/// Metres. Every point of a line has a node this near on each side.
+const SEED_REACH: f32 = 0.36;
+/// Metres that people aim inside a door's jambs.
+const JAMB_MARGIN: f32 = 0.25;
+
+pub(super) struct Seed {
+    pub node: u32,
+    /// Metres to the gate; `None` inside its area.
+    pub distance: Option<f32>,
+    pub direction: Vec2,
+    /// Seals and doors between the node and the gate.
+    pub barriers: Vec<u32>,
+}
+
+/// The seeds of each gate.
+pub(super) fn find(
+    scenario: &Scenario,
+    plan: &Plan,
+    terrain: &Terrain,
+    lattice: &Lattice,
+) -> Vec<Vec<Seed>> {
+    let mut seeds: Vec<Vec<Seed>> = scenario.gates.iter().map(|_| Vec::new()).collect();
+    for (gate, seeds) in scenario.gates.iter().zip(&mut seeds) {
+        let Some(sheet) = plan.sheet_of(gate.shape.level) else { continue };
+        for (row, columns) in nodes_inside(&Scanline::new(&plan.area(&gate.shape))) {
+            let nodes =
+                columns.filter_map(|x| node_index(terrain, sheet as u32, IVec2::new(x, row)));
+            let inside =
+                |node| Seed { node, distance: None, direction: Vec2::ZERO, barriers: Vec::new() };
+            seeds.extend(nodes.filter(|&node| lattice.is_walkable(node)).map(inside));
+        }
+    }
+    for cell in 0..terrain.cells.len() as u32 {
+        let is_gate = |edge: &&Edge| matches!(edge.kind, EXIT_DOOR | GATE_LINE | GATE_OUTLINE);
+        for edge in terrain.edges_near(cell).filter(is_gate) {
+            let nodes = (cell * NODES_PER_CELL as u32..).take(NODES_PER_CELL);
+            let walkable = nodes.filter(|&node| lattice.is_walkable(node));
+            let found = walkable
+                .filter_map(|node| beside(terrain, cell, edge, node, lattice.position(node)));
+            // Other gates need seeds only to show that they touch the floor.
+            let is_goal = matches!(
+                scenario.gates[edge.link as usize].kind,
+                GateKind::Exit | GateKind::Waypoint
+            );
+            seeds[edge.link as usize].extend(found.take(if is_goal { NODES_PER_CELL } else { 1 }));
+        }
+    }
+    seeds
+}
+
+fn beside(terrain: &Terrain, cell: u32, gate: &Edge, node: u32, position: Vec2) -> Option<Seed> {
+    let length = gate.start.distance(gate.end);
+    let along = (gate.end - gate.start) / length;
+    let (offset, height) = ((position - gate.start).dot(along), gate.side(position) / length);
+    let is_door = gate.kind == EXIT_DOOR;
+    if !(0.0..=length).contains(&offset) || height.abs() > SEED_REACH || is_door && height < 0.0 {
+        return None;
+    }
+    let inward = -along.perp() * height.signum();
+    let beyond = position + inward * (height.abs() + ON_EDGE / 2.0);
+    let mut barriers = Vec::new();
+    for &index in terrain.edge_list(cell) {
+        let edge = &terrain.edges[index as usize];
+        match edge.kind {
+            WALL if edge.is_crossed(position, beyond) => return None,
+            SEAL | GATE_LINE if edge.is_crossed(position, beyond) => barriers.push(index),
+            _ => {}
+        }
+    }
+    let margin = if is_door { JAMB_MARGIN.min(length / 2.0) } else { 0.0 };
+    let aside = along * (offset.clamp(margin, (length - margin).max(margin)) - offset);
+    let direction = unit(aside + inward * (height.abs() + JAMB_MARGIN));
+    Some(Seed {
+        node,
+        distance: Some(height.hypot(aside.length())),
+        direction: if height.abs() < ON_EDGE { Vec2::ZERO } else { direction },
+        barriers,
+    })
+}

@@ -1,0 +1,161 @@
+//! The flat tables that a step reads. Twin of `shaders/common/terrain.wgsl`.
+
+use glam::{IVec2, UVec2, Vec2};
+
+use super::layout::*;
+
+#[derive(Default)]
+pub(crate) struct Terrain {
+    pub sheets: Vec<Sheet>,
+    pub cells: Vec<Cell>,
+    pub edges: Vec<Edge>,
+    pub routes: Vec<Route>,
+    /// Lists that the records point into: tiles, cells of a tile, edges of a cell, goals of a route.
+    pub lookup: Vec<u32>,
+}
+
+/// What a travel-time field says at a position.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Guidance {
+    /// A unit vector, or zero if the field has none to give.
+    pub direction: Vec2,
+    /// Metres; `UNREACHABLE` without a route, negative if no node is in sight.
+    pub remaining: f32,
+    /// The gate whose area the position lies in, or `NONE`.
+    pub arrived: u32,
+}
+
+/// A position in units of nodes.
+#[inline(always)]
+pub(crate) fn in_nodes(position: Vec2) -> Vec2 {
+    (position - NODE_OFFSET) * (1.0 / NODE_SPACING)
+}
+
+#[inline(always)]
+pub(crate) fn node_position(node: IVec2) -> Vec2 {
+    node.as_vec2() * NODE_SPACING + NODE_OFFSET
+}
+
+/// The node at the lower left of a position.
+#[inline(always)]
+pub(crate) fn node_below(position: Vec2) -> IVec2 {
+    // Baseline x86-64 has no instruction for `floor`.
+    let exact = in_nodes(position);
+    let truncated = exact.as_ivec2();
+    truncated - IVec2::from(truncated.as_vec2().cmpgt(exact))
+}
+
+impl Terrain {
+    /// The cell that holds a node, or `NONE`, and the node's place in it.
+    #[inline(always)]
+    pub fn locate_node(&self, sheet: u32, node: IVec2) -> (u32, UVec2) {
+        let sheet = &self.sheets[sheet as usize];
+        let node = node.wrapping_sub(sheet.first_node).as_uvec2();
+        let (cell, within) = (node / CELL_NODES, node % CELL_NODES);
+        if cell.x >= sheet.columns || cell.y >= sheet.rows {
+            return (NONE, within);
+        }
+        let (tile, slot) = (cell / TILE_CELLS, cell % TILE_CELLS);
+        match self.lookup[(sheet.first_tile + tile.y * sheet.tile_columns + tile.x) as usize] {
+            NONE => (NONE, within),
+            first => (self.lookup[(first + slot.y * TILE_CELLS + slot.x) as usize], within),
+        }
+    }
+
+    #[inline(always)]
+    pub fn cell_at(&self, sheet: u32, position: Vec2) -> u32 {
+        self.locate_node(sheet, node_below(position)).0
+    }
+
+    /// Indices of the edges within sight of a cell.
+    #[inline(always)]
+    pub fn edge_list(&self, cell: u32) -> &[u32] {
+        self.cells.get(cell as usize).map_or(&[], |cell| {
+            &self.lookup[cell.first_edge as usize..][..cell.edge_count as usize]
+        })
+    }
+
+    #[inline(always)]
+    pub fn edges_near(&self, cell: u32) -> impl Iterator<Item = &Edge> + Clone {
+        self.edge_list(cell).iter().map(|&index| &self.edges[index as usize])
+    }
+
+    #[inline(always)]
+    pub fn is_goal(&self, route: &Route, gate: u32) -> bool {
+        self.lookup[(route.goals + gate / 32) as usize] >> (gate % 32) & 1 == 1
+    }
+
+    /// Whether an edge stops the body and the sight of someone on `route`.
+    #[inline(always)]
+    pub fn is_solid(&self, edge: &Edge, route: &Route, gate_states: &[u32]) -> bool {
+        let is_closed = || gate_states[edge.link as usize] == GATE_CLOSED;
+        match edge.kind {
+            WALL => true,
+            SEAL => edge.shift.x < route.clearance,
+            EXIT_DOOR => is_closed() || !self.is_goal(route, edge.link),
+            GATE_LINE => is_closed(),
+            _ => false,
+        }
+    }
+
+    /// Whether crossing an edge ends the current leg of `route`.
+    #[inline(always)]
+    pub fn ends_leg(&self, edge: &Edge, route: &Route, gate_states: &[u32]) -> bool {
+        matches!(edge.kind, EXIT_DOOR | GATE_LINE | GATE_OUTLINE)
+            && gate_states[edge.link as usize] != GATE_CLOSED
+            && self.is_goal(route, edge.link)
+    }
+
+    /// Blends the four nodes around a position, leaving out those behind one of `screens`: walls,
+    /// and goal lines, whose far side points back.
+    #[inline(always)]
+    pub fn read_field(
+        &self,
+        field: &[u32],
+        sheet: u32,
+        position: Vec2,
+        screens: &[Edge],
+    ) -> Guidance {
+        let corner = node_below(position);
+        let (cell, within) = self.locate_node(sheet, corner);
+        let mut guidance = Guidance { direction: Vec2::ZERO, remaining: -1.0, arrived: NONE };
+        if cell == NONE {
+            return guidance;
+        }
+        let patch = &field[(cell * PATCH_WORDS + within.y * PATCH_SIDE + within.x) as usize..];
+        let fraction = in_nodes(position) - corner.as_vec2();
+        let (mut direction, mut remaining, mut total) = (Vec2::ZERO, 0.0, 0.0);
+        for step in [UVec2::ZERO, UVec2::X, UVec2::Y, UVec2::ONE] {
+            let word = patch[(step.y * PATCH_SIDE + step.x) as usize];
+            let node = node_position(corner + step.as_ivec2());
+            if word >> 16 == OFF_FLOOR || screens.iter().any(|edge| edge.is_crossed(position, node))
+            {
+                continue;
+            }
+            match word >> 16 {
+                NO_ROUTE => guidance.remaining = UNREACHABLE,
+                AT_GOAL => guidance.arrived = word,
+                units => {
+                    let nearness = 1.0 - (fraction - step.as_vec2()).abs();
+                    let weight = nearness.x * nearness.y + 1e-4;
+                    direction +=
+                        weight * Vec2::new((word as i8).into(), ((word >> 8) as i8).into());
+                    remaining += weight * units as f32;
+                    total += weight;
+                }
+            }
+        }
+        if total > 0.0 {
+            let remaining = remaining / total * REMAINING_UNIT;
+            return Guidance { direction: unit(direction), remaining, arrived: NONE };
+        }
+        guidance
+    }
+}
+
+/// Of length one, or zero for a vector too short to have a direction.
+#[inline(always)]
+pub(crate) fn unit(vector: Vec2) -> Vec2 {
+    let length_squared = vector.length_squared();
+    if length_squared > 1e-12 { vector * (1.0 / length_squared.sqrt()) } else { Vec2::ZERO }
+}
