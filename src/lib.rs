@@ -22,6 +22,7 @@ mod random;
 mod render;
 mod scenario;
 mod sim;
+mod validate;
 #[cfg(feature = "viewer")]
 mod viewer;
 mod world;

@@ -7,6 +7,7 @@ struct Outlook {
     goal: vec2f,
     facing: vec2f,
     free_speed: f32,
+    flocks: bool,
 }
 
 struct Neighbourhood {
@@ -27,6 +28,8 @@ struct Neighbourhood {
 }
 
 var<private> seen: Neighbourhood;
+// A copy of `parameters`, for compilers that would load them anew for every neighbour.
+var<private> tuning: Parameters;
 
 // A neighbour, as the behaviours need them.
 struct Other {
@@ -45,25 +48,25 @@ struct Other {
 }
 
 fn separation(other: Other) -> vec2f {
-    let weight = (other.ahead + 1.0) * 0.5 * (1.0 - parameters.rear_weight) + parameters.rear_weight;
-    return -other.toward * falloff(max(other.gap, 0.0) / parameters.separation_range) * weight;
+    let weight = (other.ahead + 1.0) * 0.5 * (1.0 - tuning.rear_weight) + tuning.rear_weight;
+    return -other.toward * falloff(max(other.gap, 0.0) / tuning.separation_range) * weight;
 }
 
 fn sidestep(other: Other, outlook: Outlook) -> f32 {
     let closing = dot(me.velocity - other.velocity, other.toward);
-    let soon = falloff(max(other.gap - closing * parameters.anticipation, 0.0) / parameters.sidestep_range);
+    let soon = falloff(max(other.gap - closing * tuning.anticipation, 0.0) / tuning.sidestep_range);
     let slower = saturate(1.0 - dot(other.velocity, outlook.goal) / max(outlook.free_speed, 0.01));
-    let in_the_way = other.oncoming + (1.0 - other.oncoming) * slower * parameters.overtaking * me.pace;
-    let to_the_left = perp_dot(outlook.goal, other.offset + other.velocity * parameters.anticipation);
+    let in_the_way = other.oncoming + (1.0 - other.oncoming) * slower * tuning.overtaking * me.pace;
+    let to_the_left = perp_dot(outlook.goal, other.offset + other.velocity * tuning.anticipation);
     let dodge = in_the_way * max(other.ahead, 0.0) * soon * min(other.nearness * 4.0, 1.0);
     return select(dodge, -dodge, to_the_left >= -RIGHT_BIAS);
 }
 
 fn watch_lane(other: Other, facing: vec2f) {
-    let off_centre = abs(perp_dot(facing, other.offset)) / (other.bodies * parameters.lane_width);
+    let off_centre = abs(perp_dot(facing, other.offset)) / (other.bodies * tuning.lane_width);
     if off_centre < 1.0 && dot(other.offset, facing) > 0.0 {
-        let room = max(other.gap - parameters.standing_gap, 0.0) / (1.0 - other.oncoming * parameters.oncoming_trust);
-        seen.headway = min(seen.headway, room + off_centre * off_centre * parameters.shoulder_room);
+        let room = max(other.gap - tuning.standing_gap, 0.0) / (1.0 - other.oncoming * tuning.oncoming_trust);
+        seen.headway = min(seen.headway, room + off_centre * off_centre * tuning.shoulder_room);
         seen.tightest_gap = min(seen.tightest_gap, other.gap * (1.0 - other.oncoming) * (1.0 - off_centre));
     }
 }
@@ -86,35 +89,109 @@ fn weigh(slot: u32, offset: vec2f, outlook: Outlook) {
     seen.contact += other.toward * min(other.gap, 0.0);
     seen.density_ahead += other.nearness * max(other.ahead, 0.0) / CROWDING_AREA;
     watch_lane(other, outlook.facing);
-    if settings.flocks == 1u {
+    if outlook.flocks {
         seen.mates += other.nearness;
         seen.mean_offset += offset * other.nearness;
         seen.mean_velocity += other.velocity * other.nearness;
     }
 }
 
+// Some of the people around a cell: in each of its three strips, a bit for each of 32 slots.
+struct Batch {
+    first: vec3u,
+    members: vec3u,
+}
+
+// Takes the first member out of a batch, and returns their bit (xyz) and their slot (w).
+fn take_member(batch: ptr<function, Batch>) -> vec4u {
+    let left = (*batch).members;
+    let row = vec3u(vec3(left.x != 0u, left.x == 0u && left.y != 0u, (left.x | left.y) == 0u));
+    let bit = left & (~left + 1u) & (row * NONE);
+    (*batch).members ^= bit;
+    return vec4u(bit, dot((*batch).first, row) + firstTrailingBit(bit.x | bit.y | bit.z));
+}
+
+// Two thirds of a strip are out of range. Sifting them out first keeps the threads of a warp busy
+// in the costly loop that follows.
+fn in_range(first: u32, end: u32, eye: vec2f) -> u32 {
+    var near = 0u;
+    for (var slot = first; slot < min(end, first + 32u); slot++) {
+        let offset = sorted[slot].position - eye;
+        let squared = dot(offset, offset);
+        // No distance at all is the person themselves.
+        near |= u32((squared < SIGHT * SIGHT) & (squared > 1e-12)) << (slot - first);
+    }
+    return near;
+}
+
+// Four edges side by side, relative to the person: rows for start x and y, and end x and y.
+alias FourEdges = mat4x4f;
+
+fn relative(edge: Edge) -> vec4f {
+    return vec4f(edge.start - me.position, edge.end - me.position);
+}
+
+// The members of a batch who are behind any of four edges: `is_crossed`, four at a time.
+fn behind(four: FourEdges, batch: Batch, eye: vec2f) -> vec3u {
+    let along_x = four[2] - four[0];
+    let along_y = four[3] - four[1];
+    let own_side = along_y * four[0] - along_x * four[1];
+    var found = vec3u();
+    var left = batch;
+    while any(left.members != vec3u()) {
+        let member = take_member(&left);
+        let path = sorted[member.w].position - eye;
+        let changes_side = (own_side < vec4f()) != (along_x * path.y - along_y * path.x + own_side < vec4f());
+        let first = path.x * four[1] - path.y * four[0];
+        let second = path.x * four[3] - path.y * four[2];
+        let slack = vec4f(END_OVERLAP * (abs(path.x) + abs(path.y)));
+        let crosses = changes_side & (min(first, second) <= slack) & (max(first, second) >= -slack);
+        found |= member.xyz * u32(any(crosses));
+    }
+    return found;
+}
+
+fn unhidden(blockers: u32, start: Batch, eye: vec2f) -> Batch {
+    var batch = start;
+    var number = next_in(blockers, 0u);
+    while number < cell.edge_count {
+        // An edge of no length hides nobody.
+        var four = mat4x4f();
+        for (var taken = 0; taken < 4 && number < cell.edge_count; taken++) {
+            let edge = edge_near(number);
+            if cell.edge_count <= 32u || (faces_me(edge) && is_solid(edge)) {
+                four = mat4x4f(relative(edge), four[0], four[1], four[2]);
+            }
+            number = next_in(blockers, number + 1u);
+        }
+        batch.members &= ~behind(transpose(four), batch, eye);
+    }
+    return batch;
+}
+
 // Weighs the people around a cell. If `opening` is a portal or window, only those seen through it.
 fn look_around(centre: Cell, opening: Edge, outlook: Outlook, blockers: u32) {
     let eye = me.position + opening.shift;
-    var strips = centre.strips;
-    for (var row = 0; row < 3; row++) {
-        let slots = strip_slots(strips[row]);
-        for (var slot = slots.x; slot < slots.y; slot++) {
-            let offset = sorted[slot].position - eye;
-            let squared = dot(offset, offset);
-            // No distance at all is the person themselves.
-            if squared >= SIGHT * SIGHT || squared <= 1e-12 {
-                continue;
-            }
-            let there = me.position + offset;
-            if (opening.kind < PORTAL || is_crossed(opening, me.position, there)) && !is_hidden(blockers, there) {
-                weigh(slot, offset, outlook);
-            }
+    let below = strip_slots(centre.strips[0]);
+    let level = strip_slots(centre.strips[1]);
+    let above = strip_slots(centre.strips[2]);
+    let ends = vec3u(below.y, level.y, above.y);
+    for (var first = vec3u(below.x, level.x, above.x); any(first < ends); first += 32u) {
+        let near = vec3u(in_range(first.x, ends.x, eye), in_range(first.y, ends.y, eye), in_range(first.z, ends.z, eye));
+        var batch = Batch(first, near);
+        if HAS_PORTALS && opening.kind >= PORTAL {
+            batch.members = behind(transpose(mat4x4f(relative(opening), vec4f(), vec4f(), vec4f())), batch, eye);
+        }
+        batch = unhidden(blockers, batch, eye);
+        while any(batch.members != vec3u()) {
+            let slot = take_member(&batch).w;
+            weigh(slot, sorted[slot].position - eye, outlook);
         }
     }
 }
 
 fn look(around: Surroundings, outlook: Outlook) {
+    tuning = parameters;
     seen.headway = FAR;
     seen.tightest_gap = FAR;
     look_around(cell, Edge(), outlook, around.blockers);

@@ -28,11 +28,11 @@ fn brake() -> f32 {
     let is_on_stair = sheets[sheet_of(me.whereabouts)].is_stair == 1u;
     let time_gap = parameters.time_gap
         * (1.0 + parameters.time_gap_spread * temperament)
-        * (1.0 + parameters.crowding * max(seen.density_ahead - parameters.crowding_onset, 0.0))
         * (1.0 - parameters.urgency * me.panic)
         * select(1.0, parameters.stair_time_gap, is_on_stair);
     let creep = parameters.creep_speed * saturate(1.0 + seen.tightest_gap / parameters.squeeze);
-    return max(max(seen.headway / time_gap, creep), parameters.pushing * me.panic);
+    let crowding = 1.0 + parameters.crowding * max(seen.density_ahead - parameters.crowding_onset, 0.0);
+    return max(max(seen.headway / time_gap, creep) / crowding, parameters.pushing * me.panic);
 }
 
 fn wanted_direction(goal: vec2f, group_pull: f32, wall_push: vec2f) -> vec2f {
@@ -66,7 +66,7 @@ fn steer() {
     let has_route = guide.remaining < UNREACHABLE;
     let free = select(0.0, free_speed(goal) * together.restraint, has_route);
     let facing = select(me.heading, goal, all(me.heading == vec2f()));
-    look(around, Outlook(goal, facing, free));
+    look(around, Outlook(goal, facing, free, settings.flocks == 1u));
 
     let wanted = wanted_direction(goal, together.pull, around.wall_push);
     me.heading = select(vec2f(), unit(mix(facing, wanted, settings.turn_share)), has_route);

@@ -101,13 +101,3 @@ fn survey() -> Surroundings {
     }
     return around;
 }
-
-fn is_hidden(blockers: u32, point: vec2f) -> bool {
-    for (var number = next_in(blockers, 0u); number < cell.edge_count; number = next_in(blockers, number + 1u)) {
-        let edge = edge_near(number);
-        if is_crossed(edge, me.position, point) && faces_me(edge) && is_solid(edge) {
-            return true;
-        }
-    }
-    return false;
-}

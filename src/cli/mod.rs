@@ -6,6 +6,7 @@ mod list;
 mod progress;
 mod render;
 mod run;
+mod validate;
 mod view;
 
 use std::io::Write;
@@ -55,6 +56,8 @@ enum Command {
     Devices,
     /// Draw a scenario to a picture, without a window
     Render(render::Arguments),
+    /// Run the standard tests and the laboratory experiments; exits with 1 if a check is missed
+    Validate(validate::Arguments),
 }
 
 /// Flags that change a scenario.
@@ -147,6 +150,7 @@ pub fn main() -> ExitCode {
         Command::Show { name } => done(list::show(&name)),
         Command::Devices => done(devices::devices()),
         Command::Render(arguments) => render::render(&arguments),
+        Command::Validate(arguments) => validate::validate(&arguments),
     };
     outcome.unwrap_or_else(|error| match error {
         Error::Input(problems) => {

@@ -8,10 +8,36 @@ macro_rules! bundle {
 
 const BUNDLED: &[(&str, &str)] = bundle!["room", "plaza", "stadium", "tower"];
 
+/// Those of `throng validate`. They can be shown and run like the others, but are not listed.
+const VALIDATION: &[(&str, &str)] = bundle![
+    "validation/bottleneck",
+    "validation/cabins",
+    "validation/corner",
+    "validation/corridor",
+    "validation/counterflow",
+    "validation/door",
+    "validation/edge-door",
+    "validation/exit-choice",
+    "validation/large-room",
+    "validation/long-corridor",
+    "validation/open-floor",
+    "validation/single-file",
+    "validation/small-room",
+    "validation/stair",
+    "validation/stair-down",
+    "validation/stair-queue",
+    "validation/stair-up",
+    "validation/three-storeys",
+    "validation/two-bottlenecks",
+    "validation/two-floors",
+    "validation/walk",
+    "validation/wide-corner",
+];
+
 pub(crate) fn names() -> impl Iterator<Item = &'static str> {
     BUNDLED.iter().map(|(name, _)| *name)
 }
 
 pub(crate) fn text(name: &str) -> Option<&'static str> {
-    BUNDLED.iter().find(|(known, _)| *known == name).map(|(_, text)| *text)
+    BUNDLED.iter().chain(VALIDATION).find(|(known, _)| *known == name).map(|(_, text)| *text)
 }

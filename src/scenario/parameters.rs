@@ -80,8 +80,8 @@ parameters! {
     model.oncoming_trust = 0.43, 0.0..=0.9, "", "Share of the time gap given up for oncoming people";
     model.lane_width = 1.06, 0.3..=2.0, "", "Width that must be clear ahead, in body widths";
     model.shoulder_room = 0.1, 0.0..=3.0, "m", "Extra gap credited to someone at the lane's edge";
-    model.crowding = 0.3, 0.0..=5.0, "m2", "Growth of the time gap with the density ahead";
-    model.crowding_onset = 1.5, 0.0..=6.0, "/m2", "Density ahead at which the time gap starts to grow";
+    model.crowding = 0.3, 0.0..=5.0, "m2", "How much the density ahead slows people";
+    model.crowding_onset = 1.5, 0.0..=6.0, "/m2", "Density ahead at which that slowing starts";
     model.creep_speed = 0.185 or 0.12, 0.0..=1.0, "m/s", "Speed at which people edge forward in a jam";
     model.squeeze = 0.06, 0.005..=0.3, "m", "Overlap with the person ahead at which creeping stops";
     model.stiffness = 100.0, 10.0..=400.0, "/s2", "Acceleration apart for each metre of overlap";

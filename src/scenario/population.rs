@@ -97,12 +97,13 @@ fn rimea(age: f64, rank: f64) -> Speeds {
     let row = (decades as usize).min(6);
     let (younger, older) = (SPEED_BY_DECADE[row], SPEED_BY_DECADE[row + 1]);
     let mean = younger + (older - younger) * (decades - row as f64);
-    // Fruin's inside stairs. They are taken as speeds along the slope, the slower reading.
+    // Fruin's inside stairs. They are taken as speeds in plan on a stair of 30 degrees.
     let (down, up) = match age {
         ..30.0 => (0.76, 0.55),
         ..=50.0 => (0.65, 0.50),
         _ => (0.55, 0.42),
     };
     let factor = Distribution::normal(1.0, 0.19, 0.43..=1.57).quantile(rank);
-    Speeds { level: mean * factor, down: down * factor, up: up * factor }
+    let along_slope = factor / 30f64.to_radians().cos();
+    Speeds { level: mean * factor, down: down * along_slope, up: up * along_slope }
 }

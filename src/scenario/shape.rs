@@ -62,7 +62,10 @@ fn area(key: &str, entry: &Entry) -> Option<Figure> {
             let [x, y, inner, outer, from, to] =
                 entry.numbers("[x, y, inner radius, outer radius, from, to] (degrees)")?;
             let mut points = arc(entry, [x, y, outer], from, to)?;
-            points.extend(arc(entry, [x, y, inner], from, to)?.into_iter().rev());
+            match inner {
+                0.0 => points.push(Coord { x, y }),
+                _ => points.extend(arc(entry, [x, y, inner], from, to)?.into_iter().rev()),
+            }
             outline(points)
         }
         "polygon" => outline(entry.points(3)?),

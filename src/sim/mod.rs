@@ -81,11 +81,7 @@ impl Simulation {
     pub fn new(scenario: &Scenario, options: Options) -> Result<Self> {
         let started = Instant::now();
         let world = Arc::new(World::compile(scenario)?);
-        let gpu = match options.backend {
-            BackendChoice::Cpu => None,
-            BackendChoice::Gpu => Some(Gpu::open_any()?),
-            BackendChoice::Auto => gpu::adapter::hardware().map(Gpu::open).transpose()?,
-        };
+        let gpu = options.backend.open()?;
         let mut simulation = Self::on(world, gpu.as_ref(), options.threads)?;
         simulation.setup_time = started.elapsed();
         Ok(simulation)

@@ -1,5 +1,8 @@
 //! Where a simulation runs.
 
+use super::gpu::{Gpu, adapter};
+use crate::error::Result;
+
 /// Which processor steps the crowd.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -11,6 +14,17 @@ pub enum BackendChoice {
     Gpu,
     /// The CPU.
     Cpu,
+}
+
+impl BackendChoice {
+    /// The device to step on; `None` for the CPU backend.
+    pub(crate) fn open(self) -> Result<Option<Gpu>> {
+        match self {
+            Self::Auto => adapter::hardware().map(Gpu::open).transpose(),
+            Self::Gpu => Gpu::open_any().map(Some),
+            Self::Cpu => Ok(None),
+        }
+    }
 }
 
 /// How to run a simulation. None of it changes what is simulated.

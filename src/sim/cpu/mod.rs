@@ -23,9 +23,9 @@ use crate::world::World;
 use crate::world::layout::*;
 
 /// People in one parallel task.
-const CHUNK: usize = 512;
+const CHUNK: usize = 1024;
 /// Below this, waking other threads costs more than it saves.
-const FEWEST_IN_PARALLEL: usize = 2 * CHUNK;
+const FEWEST_IN_PARALLEL: usize = CHUNK + CHUNK / 2;
 
 pub(super) struct CpuBackend {
     world: Arc<World>,

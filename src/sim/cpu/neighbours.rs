@@ -14,6 +14,7 @@ use crate::world::layout::{Edge, Person, SIGHT};
 const FAR: f32 = 1e3;
 
 /// How a person looks at the others.
+#[derive(Clone, Copy, Default)]
 pub(super) struct Outlook {
     pub goal: Vec2,
     pub facing: Vec2,
@@ -40,9 +41,7 @@ pub(super) struct Neighbourhood {
 /// The neighbours in sight, packed into columns like the grid's but with offsets for positions.
 #[derive(Default)]
 pub(super) struct InSight {
-    /// `COLUMNS` runs of `stride` values.
-    values: Vec<f32>,
-    stride: usize,
+    columns: [Vec<f32>; COLUMNS],
     count: usize,
 }
 
@@ -66,6 +65,11 @@ fn falloff<S: Simd>(simd: S, ranges: S::f32s) -> S::f32s {
     fourth * fourth
 }
 
+#[inline(always)]
+fn load<S: Simd>(simd: S, column: &[f32], first: usize) -> S::f32s {
+    S::f32s::from_slice(simd, &column[first..first + S::f32s::LEN])
+}
+
 impl InSight {
     /// Adds the people around `cell` who are within sight of `eye`, through `opening` if given.
     #[inline(always)]
@@ -80,17 +84,24 @@ impl InSight {
         let lanes = S::f32s::LEN;
         let strips = step.grid.strips(step.terrain, cell);
         let needed = self.count + strips[0].len() + strips[1].len() + strips[2].len() + MOST_LANES;
-        if needed > self.stride {
-            self.grow(needed);
+        if needed > self.columns[0].len() {
+            self.columns.iter_mut().for_each(|column| column.resize(2 * needed, 0.0));
+        }
+        // Slices of one known length share a single bounds check.
+        let length = step.grid.columns[0].len();
+        let mut from: [&[f32]; COLUMNS] = Default::default();
+        let mut to: [&mut [f32]; COLUMNS] = Default::default();
+        for (column, packed) in self.columns.iter_mut().enumerate() {
+            (from[column], to[column]) =
+                (&step.grid.columns[column][..length], &mut packed[..needed]);
         }
         let lane = S::f32s::from_fn(simd, |lane| lane as f32);
+        let mut count = self.count;
         for strip in strips {
             let mut slot = strip.start;
             while slot < strip.end {
-                let x =
-                    S::f32s::from_slice(simd, &step.grid.columns[0][slot..slot + lanes]) - eye.x;
-                let y =
-                    S::f32s::from_slice(simd, &step.grid.columns[1][slot..slot + lanes]) - eye.y;
+                let x = load(simd, from[0], slot) - eye.x;
+                let y = load(simd, from[1], slot) - eye.y;
                 let squared = x * x + y * y;
                 // No distance at all is the person themselves.
                 let mut seen = squared.simd_lt(SIGHT * SIGHT)
@@ -99,39 +110,17 @@ impl InSight {
                 if let Some([start, end]) = opening {
                     seen &= crosses::<S>(start, end, x, y);
                 }
-                for column in 0..COLUMNS {
-                    let values = match column {
-                        0 => x,
-                        1 => y,
-                        _ => S::f32s::from_slice(
-                            simd,
-                            &step.grid.columns[column][slot..slot + lanes],
-                        ),
-                    };
-                    let at = column * self.stride + self.count;
-                    values.compress(seen).store_slice(&mut self.values[at..at + lanes]);
+                x.compress(seen).store_slice(&mut to[0][count..count + lanes]);
+                y.compress(seen).store_slice(&mut to[1][count..count + lanes]);
+                for column in 2..COLUMNS {
+                    let values = load(simd, from[column], slot);
+                    values.compress(seen).store_slice(&mut to[column][count..count + lanes]);
                 }
-                self.count += seen.to_bitmask().count_ones() as usize;
+                count += seen.to_bitmask().count_ones() as usize;
                 slot += lanes;
             }
         }
-    }
-
-    #[cold]
-    fn grow(&mut self, needed: usize) {
-        let stride = (2 * needed).next_multiple_of(MOST_LANES);
-        let mut values = vec![0.0; COLUMNS * stride];
-        for column in 0..COLUMNS {
-            values[column * stride..][..self.count]
-                .copy_from_slice(&self.values[column * self.stride..][..self.count]);
-        }
-        (self.values, self.stride) = (values, stride);
-    }
-
-    #[inline(always)]
-    fn load<S: Simd>(&self, simd: S, column: usize, first: usize) -> S::f32s {
-        let at = column * self.stride + first;
-        S::f32s::from_slice(simd, &self.values[at..at + S::f32s::LEN])
+        self.count = count;
     }
 
     #[inline(always)]
@@ -173,11 +162,13 @@ impl InSight {
         while first < self.count {
             let mut seen = lane.simd_lt((self.count - first) as u32 as f32);
             // Spare lanes hold leftovers, which must stay finite.
-            let x = seen.select(self.load(simd, 0, first), one);
-            let y = seen.select(self.load(simd, 1, first), one);
-            let (vx, vy) = (self.load(simd, 2, first), self.load(simd, 3, first));
-            let (hx, hy) = (self.load(simd, 4, first), self.load(simd, 5, first));
-            let bodies = self.load(simd, 6, first) + person.radius;
+            let x = seen.select(load(simd, &self.columns[0], first), one);
+            let y = seen.select(load(simd, &self.columns[1], first), one);
+            let (vx, vy) =
+                (load(simd, &self.columns[2], first), load(simd, &self.columns[3], first));
+            let (hx, hy) =
+                (load(simd, &self.columns[4], first), load(simd, &self.columns[5], first));
+            let bodies = load(simd, &self.columns[6], first) + person.radius;
             for edge in blockers {
                 seen &=
                     !crosses::<S>(edge.start - person.position, edge.end - person.position, x, y);

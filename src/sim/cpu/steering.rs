@@ -26,11 +26,28 @@ pub(super) struct Step<'a> {
     pub number: u32,
 }
 
+/// People who go through each stage of a step together. One person's step is a long chain of
+/// dependent operations, and short stages let the processor overlap several chains.
+const BATCH: usize = 8;
+
+/// What is known about one person of a batch.
+#[derive(Default)]
+struct Mind {
+    is_moving: bool,
+    cell: u32,
+    around: Surroundings,
+    outlook: Outlook,
+    /// Metres of the way left.
+    remaining: f32,
+    group_pull: f32,
+    in_sight: InSight,
+    seen: Neighbourhood,
+}
+
 /// Working memory that lasts from step to step.
 #[derive(Default)]
 pub(super) struct Scratch {
-    around: Surroundings,
-    in_sight: InSight,
+    minds: [Mind; BATCH],
     pub crossings: Vec<Crossing>,
 }
 
@@ -39,6 +56,14 @@ pub(super) struct Scratch {
 pub(super) fn falloff(ranges: f32) -> f32 {
     let squared = (1.0 - ranges * 0.125).max(0.0).powi(2);
     squared * squared * (squared * squared)
+}
+
+#[inline(always)]
+fn moving<'a>(
+    batch: &'a mut [Person],
+    minds: &'a mut [Mind],
+) -> impl Iterator<Item = (&'a mut Person, &'a mut Mind)> {
+    batch.iter_mut().zip(minds).filter(|(_, mind)| mind.is_moving)
 }
 
 impl Step<'_> {
@@ -52,84 +77,112 @@ impl Step<'_> {
         cells: &mut [u32],
         scratch: &mut Scratch,
     ) {
-        for (offset, (person, cell)) in moved.iter_mut().zip(cells).enumerate() {
-            *person = self.people[self.grid.index_in(first_slot + offset)];
-            if person.state() == LEAVING || self.number >= person.due_step {
-                self.steer(simd, person, scratch);
+        let Scratch { minds, crossings } = scratch;
+        for (slot, person) in (first_slot..).zip(&mut *moved) {
+            *person = self.people[self.grid.index_in(slot)];
+        }
+        for batch in moved.chunks_mut(BATCH) {
+            for (person, mind) in batch.iter().zip(&mut *minds) {
+                mind.is_moving = person.state() == LEAVING || self.number >= person.due_step;
+                if mind.is_moving {
+                    mind.cell = self.terrain.cell_at(person.sheet(), person.position);
+                    mind.around.survey(self, person, self.route(person), mind.cell);
+                }
             }
+            for (person, mind) in moving(batch, minds) {
+                self.orient(person, mind, crossings);
+            }
+            for (person, mind) in moving(batch, minds) {
+                mind.in_sight.look(simd, self, person, mind.cell, &mind.around);
+            }
+            for (person, mind) in moving(batch, minds) {
+                mind.seen =
+                    mind.in_sight.weigh(simd, self, person, &mind.outlook, &mind.around.blockers);
+            }
+            for (person, mind) in moving(batch, minds) {
+                self.turn(person, mind);
+            }
+            for (person, mind) in moving(batch, minds) {
+                self.advance(person, mind, crossings);
+            }
+        }
+        for (person, cell) in moved.iter_mut().zip(cells) {
             *cell = self.terrain.cell_at(person.sheet(), person.position);
             if person.state() == LEAVING && (self.number >= person.due_step || *cell == NONE) {
                 person.set_whereabouts(GONE, 0, 0);
                 *cell = NONE;
-                scratch.crossings.push(Crossing::Gone);
+                crossings.push(Crossing::Gone);
             }
         }
     }
 
     #[inline(always)]
-    fn steer<S: Simd>(&self, simd: S, person: &mut Person, scratch: &mut Scratch) {
-        let Scratch { around, in_sight, crossings } = scratch;
-        let (p, settings) = (self.parameters, self.settings);
-        let route = &self.terrain.routes[person.route() as usize];
-        let cell = self.terrain.cell_at(person.sheet(), person.position);
-        around.survey(self, person, route, cell);
-        in_sight.look(simd, self, person, cell, around);
+    pub fn route(&self, person: &Person) -> &Route {
+        &self.terrain.routes[person.route() as usize]
+    }
 
-        let guidance = self.guidance(person, route, around);
-        if guidance.arrived != NONE {
-            if self.gate_states[guidance.arrived as usize] == GATE_OPEN {
-                self.finish_leg(person, route, guidance.arrived, 0, crossings);
+    /// Finds which way and how fast the person would go if alone.
+    #[inline(always)]
+    fn orient(&self, person: &mut Person, mind: &mut Mind, crossings: &mut Vec<Crossing>) {
+        let route = self.route(person);
+        let Guidance { direction: goal, remaining, arrived } =
+            self.guidance(person, route, &mind.around);
+        if arrived != NONE {
+            if self.gate_states[arrived as usize] == GATE_OPEN {
+                self.finish_leg(person, route, arrived, 0, crossings);
             }
+            mind.is_moving = false;
             return;
         }
-        let goal = guidance.direction;
         let company = match person.group {
             0 => Company { pull: 0.0, restraint: 1.0 },
-            _ => company(self, person, route, goal, &around.blockers),
+            _ => company(self, person, route, goal, &mind.around.blockers),
         };
-        let has_route = guidance.remaining < UNREACHABLE;
-        let free_speed =
-            if has_route { self.free_speed(person, goal) * company.restraint } else { 0.0 };
+        let free_speed = if remaining < UNREACHABLE {
+            self.free_speed(person, goal) * company.restraint
+        } else {
+            0.0
+        };
         let facing = if person.heading == Vec2::ZERO { goal } else { person.heading };
-        let seen = in_sight.weigh(
-            simd,
-            self,
-            person,
-            &Outlook { goal, facing, free_speed },
-            &around.blockers,
-        );
+        (mind.outlook, mind.remaining, mind.group_pull) =
+            (Outlook { goal, facing, free_speed }, remaining, company.pull);
+    }
 
+    /// The behaviours choose the direction.
+    #[inline(always)]
+    fn turn(&self, person: &mut Person, mind: &Mind) {
+        let (p, seen, Outlook { goal, facing, .. }) = (self.parameters, &mind.seen, mind.outlook);
         let calm = 1.0 - p.herding * person.panic;
         let aside =
-            p.sidestep * seen.sidestep + p.group_cohesion * company.pull + self.sway(person);
+            p.sidestep * seen.sidestep + p.group_cohesion * mind.group_pull + self.sway(person);
         let own_way = goal * p.goal
             + goal.perp() * aside
             + seen.separation * (p.separation * (1.0 - p.urgency * person.panic))
             + seen.mean_velocity * (p.alignment / person.free_speed);
-        let wanted = unit(
-            own_way * calm
-                + seen.mean_offset * (p.cohesion + 1.0 - calm)
-                + around.wall_push * p.wall_avoidance,
-        );
-        person.heading = if has_route {
-            unit(facing + (wanted - facing) * settings.turn_share)
-        } else {
-            Vec2::ZERO
-        };
+        let cohesion = seen.mean_offset * (p.cohesion + 1.0 - calm);
+        let wanted = unit(own_way * calm + cohesion + mind.around.wall_push * p.wall_avoidance);
+        let turned = unit(facing + (wanted - facing) * self.settings.turn_share);
+        person.heading = if mind.remaining < UNREACHABLE { turned } else { Vec2::ZERO };
+    }
 
-        let speed = self.brake(person, &seen).min(free_speed);
-        let mut velocity =
-            person.velocity + (person.heading * speed - person.velocity) * settings.reaction_share;
-        velocity += seen.contact * settings.contact_gain;
-        person.velocity = velocity.clamp_length_max(TOP_SPEED);
-        person.remaining = guidance.remaining;
-        if person.velocity.length() * settings.dt < around.leeway {
+    /// The gap ahead chooses the speed, and bodies push.
+    #[inline(always)]
+    fn advance(&self, person: &mut Person, mind: &Mind, crossings: &mut Vec<Crossing>) {
+        let (settings, Outlook { goal, free_speed, .. }) = (self.settings, mind.outlook);
+        let wanted = person.heading * self.brake(person, &mind.seen).min(free_speed);
+        let driven = person.velocity + (wanted - person.velocity) * settings.reaction_share;
+        person.velocity =
+            (driven + mind.seen.contact * settings.contact_gain).clamp_length_max(TOP_SPEED);
+        person.remaining = mind.remaining;
+        if (person.velocity * settings.dt).length_squared()
+            < mind.around.leeway * mind.around.leeway.abs()
+        {
             person.position += person.velocity * settings.dt;
         } else {
             self.walk(person, crossings);
         }
         let progress =
-            if has_route { (person.velocity.dot(goal) / free_speed).min(1.0) } else { 1.0 };
+            if free_speed > 0.0 { (person.velocity.dot(goal) / free_speed).min(1.0) } else { 1.0 };
         person.pace = (person.pace + (progress - person.pace) * settings.pace_share).max(0.0);
     }
 
@@ -188,10 +241,10 @@ impl Step<'_> {
         let is_on_stair = self.terrain.sheets[person.sheet() as usize].is_stair == 1;
         let time_gap = p.time_gap
             * (1.0 + p.time_gap_spread * temperament)
-            * (1.0 + p.crowding * (seen.density_ahead - p.crowding_onset).max(0.0))
             * (1.0 - p.urgency * person.panic)
             * if is_on_stair { p.stair_time_gap } else { 1.0 };
         let creep = p.creep_speed * (1.0 + seen.tightest_gap / p.squeeze).clamp(0.0, 1.0);
-        (seen.headway / time_gap).max(creep).max(p.pushing * person.panic)
+        let crowding = 1.0 + p.crowding * (seen.density_ahead - p.crowding_onset).max(0.0);
+        ((seen.headway / time_gap).max(creep) / crowding).max(p.pushing * person.panic)
     }
 }

@@ -55,7 +55,7 @@ impl Step<'_> {
         let strides = (wanted.length() / (STRIDE * person.radius)) as u32 + 1;
         let mut walked = Vec2::ZERO;
         for _ in 0..strides {
-            let route = &self.terrain.routes[person.route() as usize];
+            let route = self.route(person);
             let cell = self.terrain.cell_at(person.sheet(), person.position);
             let Some(to) = self.slide(person, route, cell, wanted / strides as f32) else { break };
             walked += to - person.position;

@@ -1,0 +1,145 @@
+//! What a case found: figures beside what was expected, and plots.
+
+use std::ops::RangeInclusive;
+
+use serde::Serialize;
+
+use super::plot::Plot;
+
+/// Who set a limit.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Limit {
+    /// The guideline.
+    Official,
+    /// This project, or another that runs the same tests.
+    Ours,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Verdict {
+    Pass,
+    Miss,
+    /// There is no limit to hold it to.
+    Reported,
+}
+
+#[derive(Debug, Serialize)]
+pub(crate) struct Check {
+    pub what: String,
+    /// The figures behind `measured`. A run that did not finish gives NaN, which passes no check.
+    pub values: Vec<f64>,
+    pub measured: String,
+    pub expected: String,
+    /// The values that pass, if that is a range.
+    pub window: Option<[f64; 2]>,
+    pub limit: Option<Limit>,
+    pub verdict: Verdict,
+}
+
+#[derive(Default, Serialize)]
+pub(crate) struct Findings {
+    pub checks: Vec<Check>,
+    #[serde(skip)]
+    pub plots: Vec<Plot>,
+}
+
+/// To about three figures.
+pub(super) fn figure(value: f64) -> String {
+    match value.abs() {
+        _ if value.is_nan() => "unfinished".to_owned(),
+        _ if value.fract() == 0.0 => format!("{value}"),
+        ..0.1 => format!("{value:.3}"),
+        ..20.0 => format!("{value:.2}"),
+        _ => format!("{value:.1}"),
+    }
+}
+
+impl Findings {
+    fn push(
+        &mut self,
+        what: &str,
+        values: &[f64],
+        expected: String,
+        judged: Option<(Limit, bool)>,
+    ) {
+        self.checks.push(Check {
+            what: what.to_owned(),
+            values: values.to_vec(),
+            measured: values.iter().map(|value| figure(*value)).collect::<Vec<_>>().join(", "),
+            expected,
+            window: None,
+            limit: judged.map(|(limit, _)| limit),
+            verdict: match judged {
+                _ if values.is_empty() || values.iter().any(|value| value.is_nan()) => {
+                    Verdict::Miss
+                }
+                Some((_, true)) => Verdict::Pass,
+                Some((_, false)) => Verdict::Miss,
+                None => Verdict::Reported,
+            },
+        });
+    }
+
+    fn push_window(
+        &mut self,
+        limit: Limit,
+        what: &str,
+        value: f64,
+        window: RangeInclusive<f64>,
+        expected: String,
+    ) {
+        self.push(what, &[value], expected, Some((limit, window.contains(&value))));
+        if let Some(check) = self.checks.last_mut() {
+            check.window = Some([*window.start(), *window.end()]);
+        }
+    }
+
+    /// An infinite end leaves that side open.
+    pub fn within(&mut self, limit: Limit, what: &str, value: f64, window: RangeInclusive<f64>) {
+        let expected = match (*window.start(), *window.end()) {
+            (low, high) if low == high => figure(low),
+            (f64::NEG_INFINITY, high) => format!("at most {}", figure(high)),
+            (low, f64::INFINITY) => format!("at least {}", figure(low)),
+            (low, high) => format!("{} to {}", figure(low), figure(high)),
+        };
+        self.push_window(limit, what, value, window, expected);
+    }
+
+    pub fn at_most(&mut self, limit: Limit, what: &str, value: f64, most: f64) {
+        self.within(limit, what, value, f64::NEG_INFINITY..=most);
+    }
+
+    pub fn at_least(&mut self, limit: Limit, what: &str, value: f64, least: f64) {
+        self.within(limit, what, value, least..=f64::INFINITY);
+    }
+
+    pub fn near(&mut self, limit: Limit, what: &str, value: f64, target: f64, tolerance: f64) {
+        let expected = format!("{} ± {}", figure(target), figure(tolerance));
+        self.push_window(limit, what, value, target - tolerance..=target + tolerance, expected);
+    }
+
+    pub fn rising(&mut self, limit: Limit, what: &str, values: &[f64]) {
+        self.push(
+            what,
+            values,
+            "rising".to_owned(),
+            Some((limit, values.is_sorted_by(|a, b| a < b))),
+        );
+    }
+
+    pub fn falling(&mut self, limit: Limit, what: &str, values: &[f64]) {
+        self.push(
+            what,
+            values,
+            "falling".to_owned(),
+            Some((limit, values.is_sorted_by(|a, b| a > b))),
+        );
+    }
+
+    /// `context` is something to compare with, or empty.
+    pub fn report(&mut self, what: &str, values: &[f64], context: &str) {
+        self.push(what, values, context.to_owned(), None);
+    }
+}

@@ -1,0 +1,79 @@
+//! Line plots as SVG.
+
+use plotters::prelude::*;
+
+/// Okabe and Ito's colours, for the simulated lines; references are grey.
+const COLOURS: [RGBColor; 4] =
+    [RGBColor(0, 114, 178), RGBColor(213, 94, 0), RGBColor(0, 158, 115), RGBColor(204, 121, 167)];
+const REFERENCE: RGBColor = RGBColor(130, 130, 130);
+
+pub(crate) struct Plot {
+    x_label: &'static str,
+    y_label: &'static str,
+    lines: Vec<(&'static str, RGBColor, Vec<(f64, f64)>)>,
+}
+
+impl Plot {
+    pub fn new(x_label: &'static str, y_label: &'static str) -> Self {
+        Self { x_label, y_label, lines: Vec::new() }
+    }
+
+    pub fn simulated(mut self, label: &'static str, xs: &[f64], ys: &[f64]) -> Self {
+        let drawn = self.lines.iter().filter(|(_, colour, _)| *colour != REFERENCE).count();
+        let points = xs.iter().copied().zip(ys.iter().copied()).filter(|(_, y)| y.is_finite());
+        self.lines.push((label, COLOURS[drawn % COLOURS.len()], points.collect()));
+        self
+    }
+
+    /// An empty label leaves the line out of the legend.
+    pub fn reference(mut self, label: &'static str, points: &[(f64, f64)]) -> Self {
+        self.lines.push((label, REFERENCE, points.to_vec()));
+        self
+    }
+
+    pub fn svg(&self) -> String {
+        let mut svg = String::new();
+        match self.draw(&mut svg) {
+            Ok(()) => svg,
+            Err(_) => "<p>This plot could not be drawn.</p>".to_owned(),
+        }
+    }
+
+    fn draw(&self, svg: &mut String) -> Result<(), Box<dyn std::error::Error>> {
+        let points = self.lines.iter().flat_map(|(.., points)| points);
+        let (right, top) =
+            points.fold((0.1_f64, 0.1_f64), |(right, top), (x, y)| (right.max(*x), top.max(*y)));
+        let page = SVGBackend::with_string(svg, (470, 320)).into_drawing_area();
+        let mut chart = ChartBuilder::on(&page)
+            .margin(10)
+            .x_label_area_size(42)
+            .y_label_area_size(52)
+            .build_cartesian_2d(0.0..right * 1.05, 0.0..top * 1.35)?;
+        let font = ("sans-serif", 15);
+        (chart.configure_mesh().x_desc(self.x_label).y_desc(self.y_label))
+            .label_style(font)
+            .x_labels(7)
+            .y_labels(7)
+            .max_light_lines(0)
+            .bold_line_style(BLACK.mix(0.08))
+            .draw()?;
+        for (label, colour, points) in &self.lines {
+            let style = colour.stroke_width(2);
+            let marker = if points.len() > 30 { 0 } else { 3 };
+            let line = chart.draw_series(
+                LineSeries::new(points.iter().copied(), style.filled()).point_size(marker),
+            )?;
+            if !label.is_empty() {
+                line.label(*label)
+                    .legend(move |(x, y)| PathElement::new([(x, y), (x + 16, y)], style));
+            }
+        }
+        chart
+            .configure_series_labels()
+            .position(SeriesLabelPosition::UpperRight)
+            .label_font(font)
+            .background_style(WHITE.mix(0.8))
+            .draw()?;
+        Ok(page.present()?)
+    }
+}
