@@ -26,25 +26,28 @@ Vector = NDArray[np.float64]
 
 # Key: starting value, lowest, highest.
 PARAMETERS: dict[str, tuple[float, float, float]] = {
-    "separation": (1.6, 0.3, 5.0),
-    "separation_range": (0.23, 0.06, 0.6),
-    "rear_weight": (0.66, 0.1, 1.0),
-    "sidestep": (1.4, 0.3, 5.0),
-    "sidestep_range": (0.7, 0.15, 2.0),
-    "anticipation": (0.46, 0.1, 1.5),
-    "overtaking": (0.15, 0.02, 1.5),
-    "wall_avoidance": (1.1, 0.2, 4.0),
-    "wall_range": (0.03, 0.01, 0.2),
-    "sway": (0.15, 0.05, 0.8),
-    "turn_time": (0.12, 0.08, 0.5),
-    "reaction_time": (0.12, 0.08, 0.5),
-    "time_gap": (0.5, 0.25, 1.0),
-    "standing_gap": (0.07, 0.01, 0.25),
-    "oncoming_trust": (0.43, 0.05, 0.85),
+    "separation": (1.0, 0.3, 5.0),
+    "separation_range": (0.33, 0.06, 0.8),
+    "rear_weight": (0.55, 0.1, 1.0),
+    "sidestep": (2.0, 0.3, 8.0),
+    "sidestep_range": (0.6, 0.15, 2.0),
+    "passing_room": (0.35, 0.05, 2.0),
+    "anticipation": (0.4, 0.1, 1.5),
+    "overtaking": (0.65, 0.05, 4.0),
+    "wall_avoidance": (1.5, 0.2, 4.0),
+    "wall_range": (0.05, 0.01, 0.2),
+    "sway": (0.12, 0.05, 0.8),
+    "turn_time": (0.11, 0.08, 0.5),
+    "reaction_time": (0.11, 0.08, 0.5),
+    "time_gap": (0.62, 0.25, 1.0),
+    "standing_gap": (0.04, 0.01, 0.25),
+    "lead_trust": (0.2, 0.02, 1.0),
+    "oncoming_trust": (0.7, 0.05, 0.88),
     "lane_width": (1.0, 0.6, 1.5),
-    "shoulder_room": (0.15, 0.02, 1.5),
-    "crowding": (0.5, 0.05, 3.0),
-    "crowding_onset": (1.4, 0.4, 3.0),
+    "shoulder_room": (0.17, 0.02, 1.5),
+    "crowding": (0.65, 0.05, 3.0),
+    "crowding_onset": (1.5, 0.4, 3.0),
+    "oncoming_weight": (0.6, 0.1, 1.0),
     "creep_speed": (0.22, 0.1, 0.45),
 }
 START, LOWEST, HIGHEST = np.log(np.array(list(PARAMETERS.values()))).T
@@ -116,7 +119,7 @@ def improve(centre: Vector, spread: float, points: Vector, values: Vector, goals
 
     bounds = (np.maximum((LOWEST - centre) / spread, -1.5) - 1e-9, np.minimum((HIGHEST - centre) / spread, 1.5) + 1e-9)
     best: Vector = least_squares(residuals, np.zeros(len(centre)), bounds=bounds).x
-    return centre + spread * best
+    return np.clip(centre + spread * best, LOWEST, HIGHEST)
 
 
 def main() -> None:

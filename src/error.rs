@@ -30,10 +30,18 @@ pub enum Error {
 
 pub(crate) type Result<T> = std::result::Result<T, Error>;
 
+impl From<Problem> for Error {
+    fn from(problem: Problem) -> Self {
+        let mut problems = Problems::default();
+        problems.push(problem);
+        Self::Input(problems)
+    }
+}
+
 impl Error {
     /// Bad input that has no place in a file.
     pub(crate) fn input(message: impl Into<String>, help: impl Into<String>) -> Self {
-        Self::Input(Problems::from(vec![Problem::error(message, help)]))
+        Problem::error(message, help).into()
     }
 
     /// For `map_err`: names the file that an I/O error is about.

@@ -22,6 +22,8 @@ mod random;
 mod render;
 mod scenario;
 mod sim;
+#[cfg(test)]
+mod testing;
 mod validate;
 #[cfg(feature = "viewer")]
 mod viewer;

@@ -36,6 +36,8 @@ struct Other {
     offset: vec2f,
     toward: vec2f,
     velocity: vec2f,
+    // Metres a second by which the gap shrinks.
+    closing: f32,
     // Metres: both radii, and the distance less that.
     bodies: f32,
     gap: f32,
@@ -53,19 +55,22 @@ fn separation(other: Other) -> vec2f {
 }
 
 fn sidestep(other: Other, outlook: Outlook) -> f32 {
-    let closing = dot(me.velocity - other.velocity, other.toward);
-    let soon = falloff(max(other.gap - closing * tuning.anticipation, 0.0) / tuning.sidestep_range);
-    let slower = saturate(1.0 - dot(other.velocity, outlook.goal) / max(outlook.free_speed, 0.01));
-    let in_the_way = other.oncoming + (1.0 - other.oncoming) * slower * tuning.overtaking * me.pace;
+    let soon = falloff(max(other.gap - other.closing * tuning.anticipation, 0.0) / tuning.sidestep_range);
+    let slower = saturate((1.0 - dot(other.velocity, outlook.goal) / max(outlook.free_speed, 0.01)) / WORTH_OVERTAKING);
+    // In a jam everyone is slower, and there is nowhere to overtake.
+    let freedom = me.pace * me.pace * (me.pace * me.pace);
+    let in_the_way = other.oncoming + (1.0 - other.oncoming) * slower * tuning.overtaking * freedom;
     let to_the_left = perp_dot(outlook.goal, other.offset + other.velocity * tuning.anticipation);
-    let dodge = in_the_way * max(other.ahead, 0.0) * soon * min(other.nearness * 4.0, 1.0);
+    let on_course = max(1.0 - abs(to_the_left) / (other.bodies + tuning.passing_room), 0.0);
+    let dodge = in_the_way * on_course * max(other.ahead, 0.0) * soon * min(other.nearness * 4.0, 1.0);
     return select(dodge, -dodge, to_the_left >= -RIGHT_BIAS);
 }
 
 fn watch_lane(other: Other, facing: vec2f) {
     let off_centre = abs(perp_dot(facing, other.offset)) / (other.bodies * tuning.lane_width);
     if off_centre < 1.0 && dot(other.offset, facing) > 0.0 {
-        let room = max(other.gap - tuning.standing_gap, 0.0) / (1.0 - other.oncoming * tuning.oncoming_trust);
+        let pulling_away = max(-other.closing, 0.0) * tuning.lead_trust;
+        let room = max(other.gap + pulling_away - tuning.standing_gap, 0.0) / (1.0 - other.oncoming * tuning.oncoming_trust);
         seen.headway = min(seen.headway, room + off_centre * off_centre * tuning.shoulder_room);
         seen.tightest_gap = min(seen.tightest_gap, other.gap * (1.0 - other.oncoming) * (1.0 - off_centre));
     }
@@ -78,6 +83,7 @@ fn weigh(slot: u32, offset: vec2f, outlook: Outlook) {
     other.offset = offset;
     other.toward = offset * inverse;
     other.velocity = sorted[slot].velocity;
+    other.closing = dot(me.velocity - other.velocity, other.toward);
     other.bodies = me.radius + sorted[slot].radius;
     other.gap = squared * inverse - other.bodies;
     other.nearness = 1.0 - squared / (SIGHT * SIGHT);
@@ -87,7 +93,8 @@ fn weigh(slot: u32, offset: vec2f, outlook: Outlook) {
     seen.separation += separation(other);
     seen.sidestep += sidestep(other, outlook);
     seen.contact += other.toward * min(other.gap, 0.0);
-    seen.density_ahead += other.nearness * max(other.ahead, 0.0) / CROWDING_AREA;
+    let weight = 1.0 - other.oncoming * (1.0 - tuning.oncoming_weight);
+    seen.density_ahead += other.nearness * max(other.ahead, 0.0) * weight / CROWDING_AREA;
     watch_lane(other, outlook.facing);
     if outlook.flocks {
         seen.mates += other.nearness;

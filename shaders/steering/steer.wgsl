@@ -23,7 +23,7 @@ fn sway() -> f32 {
 }
 
 // The speed that the people ahead allow.
-fn brake() -> f32 {
+fn brake(resolve: f32) -> f32 {
     let temperament = signed_unit(hash(settings.key, me.id, 0u, PURPOSE_TIME_GAP));
     let is_on_stair = sheets[sheet_of(me.whereabouts)].is_stair == 1u;
     let time_gap = parameters.time_gap
@@ -32,10 +32,10 @@ fn brake() -> f32 {
         * select(1.0, parameters.stair_time_gap, is_on_stair);
     let creep = parameters.creep_speed * saturate(1.0 + seen.tightest_gap / parameters.squeeze);
     let crowding = 1.0 + parameters.crowding * max(seen.density_ahead - parameters.crowding_onset, 0.0);
-    return max(max(seen.headway / time_gap, creep) / crowding, parameters.pushing * me.panic);
+    return max(max(seen.headway / time_gap, creep) * resolve / crowding, parameters.pushing * me.panic);
 }
 
-fn wanted_direction(goal: vec2f, group_pull: f32, wall_push: vec2f) -> vec2f {
+fn blend_behaviours(goal: vec2f, group_pull: f32, wall_push: vec2f) -> vec2f {
     let calm = 1.0 - parameters.herding * me.panic;
     let aside = parameters.sidestep * seen.sidestep + parameters.group_cohesion * group_pull + sway();
     let own_way = goal * parameters.goal
@@ -43,7 +43,7 @@ fn wanted_direction(goal: vec2f, group_pull: f32, wall_push: vec2f) -> vec2f {
         + seen.separation * parameters.separation * (1.0 - parameters.urgency * me.panic)
         + seen.mean_velocity * (parameters.alignment / me.free_speed);
     let cohesion = seen.mean_offset * (parameters.cohesion + 1.0 - calm);
-    return unit(own_way * calm + cohesion + wall_push * parameters.wall_avoidance);
+    return own_way * calm + cohesion + wall_push * parameters.wall_avoidance;
 }
 
 fn steer() {
@@ -68,9 +68,12 @@ fn steer() {
     let facing = select(me.heading, goal, all(me.heading == vec2f()));
     look(around, Outlook(goal, facing, free, settings.flocks == 1u));
 
-    let wanted = wanted_direction(goal, together.pull, around.wall_push);
+    let wish = blend_behaviours(goal, together.pull, around.wall_push);
+    // A faint wish turns slowly, or people in a jam would spin on the spot.
+    let wanted = wish / max(length(wish), FULL_RESOLVE);
     me.heading = select(vec2f(), unit(mix(facing, wanted, settings.turn_share)), has_route);
-    let driven = mix(me.velocity, me.heading * min(brake(), free), settings.reaction_share);
+    let resolve = saturate(dot(wish, me.heading) / FULL_RESOLVE);
+    let driven = mix(me.velocity, me.heading * min(brake(resolve), free), settings.reaction_share);
     me.velocity = limited(driven + seen.contact * settings.contact_gain);
     me.remaining = guide.remaining;
     if length(me.velocity) * settings.dt < around.leeway {

@@ -24,18 +24,22 @@ pub(super) fn bar(length: u64, template: &str) -> ProgressBar {
         .with_finish(ProgressFinish::AndClear)
 }
 
-/// Runs up to the step `until`.
-pub(super) fn drive(
-    simulation: &mut Simulation,
-    until: u32,
-    mut trajectory: Option<&mut Trajectory>,
-) -> Result<()> {
+/// From now on Ctrl-C ends `drive` with the results so far, and a second one ends the process.
+pub(super) fn catch_interrupts() {
     // Without the handler Ctrl-C still stops the run, only without results.
     drop(ctrlc::set_handler(|| {
         if IS_INTERRUPTED.swap(true, Ordering::Relaxed) {
             std::process::exit(INTERRUPTED.into());
         }
     }));
+}
+
+/// Runs up to the step `until`.
+pub(super) fn drive(
+    simulation: &mut Simulation,
+    until: u32,
+    mut trajectory: Option<&mut Trajectory>,
+) -> Result<()> {
     let template = "[{wide_bar}] {human_pos} of {human_len} out at {msg}, {elapsed} so far";
     let bar = bar(simulation.world.head_count() as u64, template);
     let mut stretch: u32 = 1;

@@ -88,6 +88,7 @@ pub(super) fn render(arguments: &Arguments) -> Result<ExitCode> {
     let mut simulation = Simulation::beside(&gpu, Arc::clone(&world), arguments.machine.options())?;
     note(&format!("Running on {}", simulation.device()));
     make_parent(path)?;
+    progress::catch_interrupts();
     progress::drive(&mut simulation, scenario.step_at(arguments.time), None)?;
 
     let local = |x: f64, y: f64| (glam::DVec2::new(x, y) - world.plan.origin).as_vec2();

@@ -51,6 +51,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<ExitCode> {
     let options = arguments.machine.options();
     let mut simulation = Simulation::new(&scenario, options)?;
     warn(simulation.warnings());
+    progress::catch_interrupts();
     let is_fallback =
         options.backend == BackendChoice::Auto && simulation.people_buffer().is_none();
     note(&format!(

@@ -1,1 +1,36 @@
+use super::*;
+use crate::testing::*;
 
+#[test]
+fn the_shaders_are_valid_on_every_backend_and_share_their_layouts() {
+    assert_same_layout(&assert_portable(&shader_source()), &View::record());
+}
+
+#[test]
+fn things_are_drawn_where_they_are_from_either_backend() {
+    let text = "floor = [{ rect = [0, 0, 10, 10] }, { rect = [0, 0, 10, 10], level = 1 }]
+        obstacle = [{ rect = [6, 6, 8, 8] }]
+        exit = [{ line = [[0, 1], [0, 3]], repeat = { count = 2, rise = 1 } }]
+        crowd = [
+            { positions = [[2, 8]], radius = 0.5, delay = 99 },
+            { positions = [[0.5, 2]] },
+            { positions = [[8, 2]], radius = 0.5, delay = 99, level = 1 },
+        ]";
+    for mut simulation in on_both(text, &[]) {
+        simulation.advance(30).unwrap();
+        let scene = SceneFeed::new(&GPU).latest(&mut simulation).unwrap();
+        let mut renderer = Renderer::new(&GPU, &simulation.world, picture::FORMAT);
+        let camera = Camera { centre: Vec2::ZERO, pixels_a_metre: 20.0 };
+        let look = Look { colouring: Colouring::Crowd, panel: Some(0) };
+        let pixels =
+            picture::pixels(&GPU, &mut renderer, &scene, camera, look, [250, 250]).unwrap();
+        let at = |x: f32, y: f32| {
+            &pixels[3 * (((11.25 - y) * 20.0) as usize * 250 + ((x + 1.25) * 20.0) as usize)..][..3]
+        };
+        assert_eq!(at(2.0, 8.3), &palette::CROWDS[0][..3]);
+        assert_eq!(at(7.0, 7.0), &palette::BACKGROUND[..3]);
+        assert_eq!(at(0.0, 2.5), &palette::EXIT[..3]);
+        // One has left, and the other is upstairs.
+        assert_eq!([at(0.5, 2.0), at(8.0, 2.0)], [&palette::FLOOR[..3]; 2]);
+    }
+}

@@ -3,14 +3,15 @@
 use toml_edit::{InlineTable, Item, TableLike, Value};
 
 use super::shape::{AREA, LINE};
+use crate::error::Error;
 use crate::problem::{Excerpt, Problem, suggest};
 
 /// Tables that a scenario may leave out, and that an override therefore creates.
 const SECTIONS: &[&str] = &["run", "model", "routing", "panic", "plan"];
 
-pub(super) fn apply(root: &mut toml_edit::Table, setting: &str) -> Result<(), Problem> {
+pub(super) fn apply(root: &mut toml_edit::Table, setting: &str) -> Result<(), Error> {
     let fault = |(message, help): (String, String)| {
-        Problem::error(message, help).at(Excerpt::new("--set", setting, 0..setting.len()))
+        Problem::error(message, help).at(Excerpt::new("--set", setting, 0..setting.len())).into()
     };
     let Some((key, text)) = setting.split_once('=') else {
         return Err(fault(("this setting has no value".into(), "write KEY=VALUE".into())));

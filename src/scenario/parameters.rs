@@ -63,8 +63,9 @@ parameters! {
     model.rear_weight = 0.66, 0.0..=1.0, "", "Separation from someone behind, against someone ahead";
     model.sidestep = 1.4, 0.0..=10.0, "", "Steering round people who come the other way or stand";
     model.sidestep_range = 0.7, 0.05..=2.0, "m", "Gap over which sidestepping fades";
+    model.passing_room = 0.3, 0.0..=3.0, "m", "Gap at the side beyond which someone needs no sidestep";
     model.anticipation = 0.46, 0.0..=2.0, "s", "How far ahead a neighbour's motion is foreseen";
-    model.overtaking = 0.1, 0.0..=2.0, "", "Sidestepping for slower people, against oncoming ones";
+    model.overtaking = 0.5, 0.0..=5.0, "", "Sidestepping for slower people, against oncoming ones";
     model.alignment = 0.0, 0.0..=10.0, "", "Steering with the neighbours' mean velocity";
     model.cohesion = 0.0, 0.0..=10.0, "", "Steering toward the neighbours' mean position";
     model.group_cohesion = 0.6, 0.0..=5.0, "", "Steering toward the rest of one's group";
@@ -77,15 +78,18 @@ parameters! {
     model.time_gap_spread = 0.2, 0.0..=0.9, "", "How far people's time gaps differ, either way";
     model.stair_time_gap = 1.3, 0.5..=4.0, "", "Time gap on stairs, against that on the level";
     model.standing_gap = 0.05, 0.0..=0.5, "m", "Gap ahead at which walking turns into creeping";
+    model.lead_trust = 0.2, 0.0..=1.5, "s", "How far ahead one counts on someone who is pulling away";
     model.oncoming_trust = 0.43, 0.0..=0.9, "", "Share of the time gap given up for oncoming people";
     model.lane_width = 1.06, 0.3..=2.0, "", "Width that must be clear ahead, in body widths";
     model.shoulder_room = 0.1, 0.0..=3.0, "m", "Extra gap credited to someone at the lane's edge";
     model.crowding = 0.3, 0.0..=5.0, "m2", "How much the density ahead slows people";
     model.crowding_onset = 1.5, 0.0..=6.0, "/m2", "Density ahead at which that slowing starts";
+    model.oncoming_weight = 0.6, 0.0..=1.0, "", "How much someone oncoming adds to the density ahead";
     model.creep_speed = 0.185 or 0.12, 0.0..=1.0, "m/s", "Speed at which people edge forward in a jam";
     model.squeeze = 0.06, 0.005..=0.3, "m", "Overlap with the person ahead at which creeping stops";
     model.stiffness = 100.0, 10.0..=400.0, "/s2", "Acceleration apart for each metre of overlap";
-    routing.patience = 0.5, 0.0..=1.0, "", "Share of a queue's delay that people put up with";
+    routing.patience = 0.25, 0.1..=1.0, "", "At 0.5 a second of delay weighs as much as one of walking; at 1, nothing";
+    routing.memory = 6.0, 1.0..=120.0, "s", "Time over which delays are averaged; at least four refreshes";
     panic.haste = 0.6, 0.0..=3.0, "", "Rise of free speed in full panic";
     panic.urgency = 0.5, 0.0..=0.9, "", "Share of time gap and separation lost in full panic";
     panic.pushing = 0.5, 0.0..=2.0, "m/s", "Speed at which people in full panic push on, however tight";
@@ -93,6 +97,12 @@ parameters! {
 }
 
 impl Parameters {
+    /// How much a second of delay weighs against a second of walking.
+    pub fn impatience(&self) -> f32 {
+        (1.0 - self.patience) / self.patience
+    }
+
+    #[cfg(test)]
     pub fn values(&self) -> &[f32] {
         bytemuck::cast_slice(std::slice::from_ref(self))
     }

@@ -22,15 +22,14 @@ pub(super) fn scenario(source: Source) -> Result<Scenario> {
         let excerpt = Excerpt::new(&source.name, &source.text, fault.span().unwrap_or_default());
         let message = format!("this is not valid TOML: {}", fault.message());
         let help = "text needs double quotes, decimals a point, and a key may appear only once";
-        Error::Input(vec![Problem::error(message, help).at(excerpt)].into())
+        Error::from(Problem::error(message, help).at(excerpt))
     })?;
     // One tree keeps the positions for messages, the other the layout for saving.
     let mut to_save = document.clone().into_mut();
     let mut to_read = document.into_table();
     for setting in &source.overrides {
-        overrides::apply(&mut to_read, setting)
-            .and_then(|()| overrides::apply(&mut to_save, setting))
-            .map_err(|problem| Error::Input(vec![problem].into()))?;
+        overrides::apply(&mut to_read, setting)?;
+        overrides::apply(&mut to_save, setting)?;
     }
     let report = Reporter::new(&source);
     check_format(&to_read, &report)?;

@@ -26,6 +26,10 @@ shared_constants! {
     CROWDING_AREA: f32 = layout::SIGHT * layout::SIGHT / 2.0;
     /// Metres by which a head-on meeting is decided in favour of passing on the right.
     RIGHT_BIAS: f32 = 0.01;
+    /// Share of one's free speed that someone must fall short by, to be overtaken in earnest.
+    WORTH_OVERTAKING: f32 = 0.2;
+    /// Where the behaviours add up to less than this along the heading, people slow to a stand.
+    FULL_RESOLVE: f32 = 0.5;
     /// Share of `sway` that remains when walking freely.
     FREE_SWAY: f32 = 0.05;
     /// Metres that someone may lead their group by before slowing down.

@@ -9,6 +9,7 @@ use std::sync::mpsc::Receiver;
 
 use super::workers::Workers;
 use crate::error::{Error, Result};
+use crate::scenario::Parameters;
 use crate::world::World;
 use crate::world::field::Conditions;
 use crate::world::layout::{NONE, Person};
@@ -19,8 +20,8 @@ const INTERVALS: std::ops::RangeInclusive<f64> = 1.0..=30.0;
 const NODES_A_PERSON: f64 = 12.0;
 /// Plans that this many people would pay for are cheap enough to refresh for anyone.
 const FEWEST_PAYING: usize = 5000;
-/// Refreshes over which delays are averaged. Without it, crowds swing from one exit to the other.
-const MEMORY: f32 = 10.0;
+/// The most that one moment counts in the average. With more, crowds swing from exit to exit.
+const LARGEST_SHARE: f32 = 0.25;
 /// Whoever gets on faster than this share of their free speed is not held up.
 const UNHINDERED_PACE: f32 = 0.9;
 const SLOWEST_PACE: f32 = 0.04;
@@ -72,12 +73,15 @@ impl Congestion {
         workers: &Workers,
         people: Vec<Person>,
         gate_states: Vec<u32>,
-        impatience: f32,
+        parameters: Parameters,
     ) {
-        self.due = self.due.saturating_add(interval(world, people.len()));
+        let steps = interval(world, people.len());
+        self.due = self.due.saturating_add(steps);
+        let share = (world.scenario.time_of(steps) as f32 / parameters.memory).min(LARGEST_SHARE);
+        let impatience = parameters.impatience();
         let (world, mut delays) = (Arc::clone(world), std::mem::take(&mut self.delays));
         self.pending = Some(workers.spawn(move |in_parallel| {
-            let matters = delays.observe(&world, &people) * impatience > 0.05;
+            let matters = delays.observe(&world, &people, share) * impatience > 0.05;
             let was_in_use = std::mem::replace(&mut delays.in_use, matters);
             let conditions =
                 Conditions { gate_states: &gate_states, delays: &delays.averaged, impatience };
@@ -102,7 +106,7 @@ fn interval(world: &World, people: usize) -> u32 {
 
 impl Delays {
     /// Blends in the present moment, and returns the largest delay.
-    fn observe(&mut self, world: &World, people: &[Person]) -> f32 {
+    fn observe(&mut self, world: &World, people: &[Person], share: f32) -> f32 {
         let lattice = &world.lattice;
         self.averaged.resize(lattice.node_count(), 0.0);
         self.moment.resize(lattice.node_count(), [0.0; 2]);
@@ -132,7 +136,7 @@ impl Delays {
         let mut largest = 0.0_f32;
         for (averaged, moment) in self.averaged.iter_mut().zip(&mut self.moment) {
             let [sum, weight] = std::mem::take(moment);
-            let blended = *averaged + (sum / weight.max(1.0) - *averaged) / MEMORY;
+            let blended = *averaged + (sum / weight.max(1.0) - *averaged) * share;
             // Left to decay, it would become subnormal and slow.
             *averaged = if blended < 1e-6 { 0.0 } else { blended };
             largest = if blended > largest { blended } else { largest };

@@ -267,13 +267,7 @@ impl Simulation {
                 self.set_fields(fields);
             }
             let (people, gates) = (self.backend.people()?, self.gate_states.clone());
-            self.congestion.start(
-                &world,
-                &self.workers,
-                people,
-                gates,
-                1.0 - self.parameters.patience,
-            );
+            self.congestion.start(&world, &self.workers, people, gates, self.parameters);
         }
         if self.stall_watch.due == self.step
             && self.stall_watch.look(&world, &self.tally, || self.backend.people())?
@@ -301,7 +295,7 @@ impl Simulation {
         let conditions = Conditions {
             gate_states: &self.gate_states,
             delays: self.congestion.delays(),
-            impatience: 1.0 - self.parameters.patience,
+            impatience: self.parameters.impatience(),
         };
         let world = &self.world;
         let fields = self.workers.run(|in_parallel| world.solve_fields(&conditions, in_parallel));

@@ -7,10 +7,12 @@ const COLOURS: [RGBColor; 4] =
     [RGBColor(0, 114, 178), RGBColor(213, 94, 0), RGBColor(0, 158, 115), RGBColor(204, 121, 167)];
 const REFERENCE: RGBColor = RGBColor(130, 130, 130);
 
+type Points = Vec<(f64, f64)>;
+
 pub(crate) struct Plot {
     x_label: &'static str,
     y_label: &'static str,
-    lines: Vec<(&'static str, RGBColor, Vec<(f64, f64)>)>,
+    lines: Vec<(&'static str, RGBColor, Points)>,
 }
 
 impl Plot {

@@ -24,6 +24,7 @@ mod traits;
 
 use std::sync::Arc;
 
+use geo::BooleanOps;
 use rayon::prelude::*;
 
 use self::field::Conditions;
@@ -96,6 +97,18 @@ impl World {
             let message = format!("{} \"{}\" does not touch the floor", gate.kind.key(), gate.name);
             let help = "put it on the floor or its edge, clear of obstacles, and check its `level`";
             report.error(&gate.shape.place, message, help);
+        }
+        for area in &scenario.areas {
+            let outline = plan.area(&area.shape);
+            let mut surfaces =
+                plan.surfaces.iter().filter(|surface| surface.level == area.shape.level);
+            if surfaces.all(|surface| surface.walkable.intersection(&outline).0.is_empty()) {
+                report.error(
+                    &area.shape.place,
+                    format!("area \"{}\" does not touch the floor", area.name),
+                    "move it, or check its `level`",
+                );
+            }
         }
         report.verdict()?;
         for (index, crowd) in crowds.iter_mut().enumerate() {

@@ -31,8 +31,11 @@ pub(super) fn find(terrain: &Terrain, sheet: u32, edges: &[Edge], widest: f32) -
             let walls = near.filter(|wall| wall.kind == WALL);
             if edge.kind == GATE_LINE {
                 // A door or counter that stops just short of a wall was meant to reach it.
-                let feet = walls.map(|wall| wall.closest_point(vertex));
-                let foot = feet.min_by(|a, b| a.distance(vertex).total_cmp(&b.distance(vertex)));
+                let nearest =
+                    walls.min_by(|a, b| a.distance(vertex).total_cmp(&b.distance(vertex)));
+                let foot = nearest
+                    .filter(|wall| wall.side(vertex) > 0.0)
+                    .map(|wall| wall.closest_point(vertex));
                 let is_short =
                     |foot: &Vec2| (ROUNDING..NARROWEST_ROUTE).contains(&foot.distance(vertex));
                 seals.extend(foot.filter(is_short).map(|end| Edge { start: vertex, end, ..*edge }));

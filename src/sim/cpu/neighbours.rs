@@ -7,7 +7,7 @@ use glam::Vec2;
 use super::grid::{COLUMNS, MOST_LANES};
 use super::steering::Step;
 use super::surroundings::Surroundings;
-use crate::sim::backend::{CROWDING_AREA, RIGHT_BIAS};
+use crate::sim::backend::{CROWDING_AREA, RIGHT_BIAS, WORTH_OVERTAKING};
 use crate::world::layout::{Edge, Person, SIGHT};
 
 /// Metres; stands for "nobody ahead".
@@ -189,23 +189,28 @@ impl InSight {
             let closing = (-vx + person.velocity.x) * ux + (-vy + person.velocity.y) * uy;
             let soon =
                 falloff(simd, (gap - closing * p.anticipation).max(0.0) * (1.0 / p.sidestep_range));
-            let slower = (one - (vx * goal.x + vy * goal.y) * (1.0 / free_speed.max(0.01)))
+            let slower = ((one - (vx * goal.x + vy * goal.y) * (1.0 / free_speed.max(0.01)))
+                * (1.0 / WORTH_OVERTAKING))
                 .max(0.0)
                 .min(1.0);
-            let in_the_way = oncoming + (one - oncoming) * slower * (p.overtaking * person.pace);
+            let in_the_way =
+                oncoming + (one - oncoming) * slower * (p.overtaking * person.pace.powi(4));
             let to_the_left =
                 (y + vy * p.anticipation) * goal.x - (x + vx * p.anticipation) * goal.y;
-            let dodge = in_the_way * ahead.max(0.0) * soon * (nearness * 4.0).min(1.0);
+            let on_course = (one - to_the_left.abs() / (bodies + p.passing_room)).max(0.0);
+            let dodge = in_the_way * on_course * ahead.max(0.0) * soon * (nearness * 4.0).min(1.0);
             sidestep += to_the_left.simd_ge(-RIGHT_BIAS).select(-dodge, dodge);
 
             let overlap = seen.select(gap.min(0.0), zero);
             (contact_x, contact_y) = (contact_x + ux * overlap, contact_y + uy * overlap);
-            crowding += nearness * ahead.max(0.0);
+            crowding += nearness * ahead.max(0.0) * (one - oncoming * (1.0 - p.oncoming_weight));
 
             let off_centre = (y * facing.x - x * facing.y).abs() / (bodies * p.lane_width);
             let in_lane =
                 seen & off_centre.simd_lt(1.0) & (x * facing.x + y * facing.y).simd_gt(0.0);
-            let room = (gap - p.standing_gap).max(0.0) / (one - oncoming * p.oncoming_trust)
+            let pulling_away = (-closing).max(0.0) * p.lead_trust;
+            let room = (gap + pulling_away - p.standing_gap).max(0.0)
+                / (one - oncoming * p.oncoming_trust)
                 + off_centre * off_centre * p.shoulder_room;
             headway = headway.min(in_lane.select(room, far));
             tightest =

@@ -10,7 +10,7 @@ use super::surroundings::Surroundings;
 use super::walking::Crossing;
 use crate::random::{Purpose, hash, signed_unit};
 use crate::scenario::Parameters;
-use crate::sim::backend::{FREE_SWAY, Settings, TOP_SPEED};
+use crate::sim::backend::{FREE_SWAY, FULL_RESOLVE, Settings, TOP_SPEED};
 use crate::world::layout::*;
 use crate::world::terrain::{Guidance, Terrain, unit};
 
@@ -40,6 +40,8 @@ struct Mind {
     /// Metres of the way left.
     remaining: f32,
     group_pull: f32,
+    /// From 0 to 1: how much the behaviours want the person to go the way they face.
+    resolve: f32,
     in_sight: InSight,
     seen: Neighbourhood,
 }
@@ -150,7 +152,7 @@ impl Step<'_> {
 
     /// The behaviours choose the direction.
     #[inline(always)]
-    fn turn(&self, person: &mut Person, mind: &Mind) {
+    fn turn(&self, person: &mut Person, mind: &mut Mind) {
         let (p, seen, Outlook { goal, facing, .. }) = (self.parameters, &mind.seen, mind.outlook);
         let calm = 1.0 - p.herding * person.panic;
         let aside =
@@ -160,16 +162,19 @@ impl Step<'_> {
             + seen.separation * (p.separation * (1.0 - p.urgency * person.panic))
             + seen.mean_velocity * (p.alignment / person.free_speed);
         let cohesion = seen.mean_offset * (p.cohesion + 1.0 - calm);
-        let wanted = unit(own_way * calm + cohesion + mind.around.wall_push * p.wall_avoidance);
+        let wish = own_way * calm + cohesion + mind.around.wall_push * p.wall_avoidance;
+        // A faint wish turns slowly, or people in a jam would spin on the spot.
+        let wanted = wish / wish.length().max(FULL_RESOLVE);
         let turned = unit(facing + (wanted - facing) * self.settings.turn_share);
         person.heading = if mind.remaining < UNREACHABLE { turned } else { Vec2::ZERO };
+        mind.resolve = (wish.dot(turned) / FULL_RESOLVE).clamp(0.0, 1.0);
     }
 
     /// The gap ahead chooses the speed, and bodies push.
     #[inline(always)]
     fn advance(&self, person: &mut Person, mind: &Mind, crossings: &mut Vec<Crossing>) {
         let (settings, Outlook { goal, free_speed, .. }) = (self.settings, mind.outlook);
-        let wanted = person.heading * self.brake(person, &mind.seen).min(free_speed);
+        let wanted = person.heading * self.brake(person, mind).min(free_speed);
         let driven = person.velocity + (wanted - person.velocity) * settings.reaction_share;
         person.velocity =
             (driven + mind.seen.contact * settings.contact_gain).clamp_length_max(TOP_SPEED);
@@ -235,8 +240,8 @@ impl Step<'_> {
 
     /// The speed that the people ahead allow.
     #[inline(always)]
-    fn brake(&self, person: &Person, seen: &Neighbourhood) -> f32 {
-        let p = self.parameters;
+    fn brake(&self, person: &Person, mind: &Mind) -> f32 {
+        let (p, seen) = (self.parameters, &mind.seen);
         let temperament = signed_unit(hash(self.settings.key, person.id, 0, Purpose::TimeGap));
         let is_on_stair = self.terrain.sheets[person.sheet() as usize].is_stair == 1;
         let time_gap = p.time_gap
@@ -245,6 +250,7 @@ impl Step<'_> {
             * if is_on_stair { p.stair_time_gap } else { 1.0 };
         let creep = p.creep_speed * (1.0 + seen.tightest_gap / p.squeeze).clamp(0.0, 1.0);
         let crowding = 1.0 + p.crowding * (seen.density_ahead - p.crowding_onset).max(0.0);
-        ((seen.headway / time_gap).max(creep) / crowding).max(p.pushing * person.panic)
+        ((seen.headway / time_gap).max(creep) * mind.resolve / crowding)
+            .max(p.pushing * person.panic)
     }
 }

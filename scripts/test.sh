@@ -1,0 +1,32 @@
+#!/usr/bin/env bash
+# Installs what the tests lack, and runs them. Arguments go to `cargo test`.
+# With THRONG_PLANS set to a folder of scenarios on real floor plans, those are tested too.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+
+# A Vulkan driver that needs no GPU, an X server that needs no screen, and what winit loads.
+packages=(mesa-vulkan-drivers libvulkan1 xvfb libx11-6 libx11-xcb1 libxcursor1 libxi6 libxrandr2
+    libxkbcommon-x11-0)
+
+if command -v apt-get >/dev/null; then
+    missing=()
+    for package in "${packages[@]}"; do
+        status=$(dpkg-query -W -f '${db:Status-Status} ' "$package" 2>/dev/null || true)
+        [[ " $status" == *" installed "* ]] || missing+=("$package")
+    done
+    if [ ${#missing[@]} -gt 0 ]; then
+        echo "Installing ${missing[*]}"
+        as_root=(env DEBIAN_FRONTEND=noninteractive)
+        [ "$(id -u)" = 0 ] || as_root=(sudo "${as_root[@]}")
+        "${as_root[@]}" apt-get update
+        "${as_root[@]}" apt-get install -y --no-install-recommends "${missing[@]}"
+    fi
+elif [ "$(uname)" = Linux ] && ! command -v Xvfb >/dev/null; then
+    echo "Install a Vulkan driver (Mesa's lavapipe needs no GPU), Xvfb and the X libraries." >&2
+    echo "On Debian they are: ${packages[*]}" >&2
+    exit 1
+else
+    echo "The tests need a Vulkan, Metal or DirectX 12 adapter, and fail without one."
+fi
+
+cargo test --locked "$@" -- ${THRONG_PLANS:+--include-ignored}

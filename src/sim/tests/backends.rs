@@ -1,0 +1,142 @@
+//! The two backends against each other, and each against itself.
+
+use std::sync::Arc;
+
+use super::*;
+use crate::random::{Purpose, Stream};
+use crate::testing::*;
+use crate::world::layout::Person;
+
+#[test]
+fn one_step_on_the_gpu_equals_one_on_the_cpu() {
+    let two_way = [
+        "floor.corridor.rect=[0, 0, 8.3, 6.1]",
+        "floor.corridor.wrap=both",
+        "crowd.east.density=2",
+        "crowd.west.density=2",
+    ];
+    let far_exits = [
+        "exit.west.open=false",
+        "exit.corner.max_flow=0.01",
+        "crowd.3.count=0",
+        "crowd.1.rect=[3, 0, 9, 6]",
+        "crowd.1.count=120",
+    ];
+    for (text, overrides, seconds) in [
+        (EVERYTHING, &far_exits[..], 3.0),
+        (bundled("validation/corridor"), &two_way, 4.0),
+        (bundled("stadium"), &["crowd.fans.delay=0", "crowd.fans.count=20000"], 5.0),
+    ] {
+        // From a crowd that is on the move, and touches.
+        let mut warm_up = on_cpu(text, overrides);
+        agents_at(&mut warm_up, seconds);
+        let mut world = compile(text, overrides);
+        world.present = warm_up.people_by_id().unwrap();
+        assert_eq!(world.present.len(), warm_up.world.head_count());
+        let world = Arc::new(world);
+        let [cpu, gpu] = [None, Some(&*GPU)].map(|gpu| {
+            let mut simulation = Simulation::on(Arc::clone(&world), gpu, 1).unwrap();
+            simulation.advance(1).unwrap();
+            simulation.people_by_id().unwrap()
+        });
+        let agrees = |(a, b): &(&Person, &Person)| {
+            assert_eq!((a.id, a.whereabouts), (b.id, b.whereabouts));
+            assert!(a.position.distance(b.position) < 0.03, "{a:?}\n{b:?}");
+            a.velocity.distance(b.velocity) < 1e-3
+                && a.heading.distance(b.heading) < 1e-3
+                && (a.pace - b.pace).abs() < 1e-3
+        };
+        // Rounding may put a rare neighbour on the other side of a threshold, such as the lane's edge.
+        let agreeing = cpu.iter().zip(&gpu).filter(agrees).count();
+        assert!(
+            agreeing >= world.present.len() - world.present.len() / 1000,
+            "{agreeing} of {}",
+            world.present.len()
+        );
+    }
+}
+
+#[test]
+fn whole_runs_agree_between_the_backends() {
+    let mut totals = [0.0; 2];
+    for seed in 1..=3 {
+        for (total, mut simulation) in
+            totals.iter_mut().zip(on_both(EVERYTHING, &[&format!("run.seed={seed}")]))
+        {
+            let summary = finish(&mut simulation);
+            assert_eq!((summary.evacuated, summary.counters["stair"].count >= 90), (280, true));
+            *total += summary.agent_steps as f64;
+        }
+    }
+    assert_near(totals[1] / totals[0], 1.0, 0.04);
+}
+
+#[test]
+fn the_cpu_repeats_to_the_bit_whatever_the_input_order_threads_and_stretches() {
+    let hash = |seed: u32, is_shuffled: bool, threads: usize, stretch: u32| {
+        let mut world =
+            compile(bundled("plaza"), &["crowd.people.count=5000", &format!("run.seed={seed}")]);
+        if is_shuffled {
+            Stream::new(1, 0, Purpose::Placement).shuffle(&mut world.present);
+        }
+        let mut simulation = Simulation::on(Arc::new(world), None, threads).unwrap();
+        for _ in 0..210 / stretch {
+            simulation.advance(stretch).unwrap();
+        }
+        simulation.summary().unwrap().state_hash
+    };
+    let usual = hash(1, false, 1, 210);
+    assert_eq!(hash(1, true, 3, 7), usual);
+    assert_ne!(hash(2, false, 1, 210), usual);
+}
+
+#[test]
+fn the_end_of_a_run_does_not_depend_on_when_it_is_noticed() {
+    let few = ["crowd.visitors.count=12"];
+    for (mut at_once, mut stepwise) in
+        on_both(bundled("room"), &few).into_iter().zip(on_both(bundled("room"), &few))
+    {
+        let mut present = 0;
+        while stepwise.status() == Status::Running {
+            present += stepwise.agents().unwrap().len() as u64;
+            stepwise.advance(1).unwrap();
+        }
+        let (whole, parts) = (finish(&mut at_once), stepwise.summary().unwrap());
+        assert_eq!(
+            (whole.steps, &whole.state_hash, whole.agent_steps),
+            (parts.steps, &parts.state_hash, present)
+        );
+    }
+}
+
+#[test]
+fn an_empty_plan_is_evacuated_at_once() {
+    for mut simulation in on_both(bundled("room"), &["crowd.visitors.count=0"]) {
+        assert_eq!(finish(&mut simulation).evacuation_time, Some(0.0));
+    }
+}
+
+#[test]
+fn every_slider_at_either_end_leaves_everyone_finite_and_on_the_floor() {
+    for mut simulation in on_both(EVERYTHING, &["run.dt=0.1"]) {
+        let usual = simulation.parameters;
+        for (index, parameter) in crate::scenario::parameters::TABLE.iter().enumerate() {
+            for value in [parameter.range.start(), parameter.range.end()] {
+                let mut parameters = usual;
+                parameters.values_mut()[index] = *value as f32;
+                simulation.set_parameters(parameters);
+                simulation.advance(4).unwrap();
+                for agent in simulation.agents().unwrap() {
+                    let is_inside = xy(&agent).cmpgt(DVec2::ZERO).all()
+                        && xy(&agent).cmplt(DVec2::new(16.0, 10.0)).all();
+                    assert!(
+                        is_inside && DVec2::from(agent.velocity).is_finite(),
+                        "{} = {value}: {agent:?}",
+                        parameter.key
+                    );
+                }
+            }
+        }
+        assert_eq!(simulation.status(), Status::Running);
+    }
+}

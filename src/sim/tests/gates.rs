@@ -1,0 +1,130 @@
+//! Exits, doors, counters, events and inflow, on both backends.
+
+use super::*;
+use crate::testing::*;
+
+const CORRIDOR: &str = "floor = [{ rect = [0, 0, 12, 2] }]
+    exit = [{ name = 'east', line = [[12, 0], [12, 2]] }, { name = 'west', line = [[0, 0], [0, 2]] }]
+    door = [{ name = 'inner', line = [[9, 0.1], [9, 1.9]] }]
+    counter = [{ name = 'middle', line = [[6, 0], [6, 2]] }]
+    crowd = [{ name = 'walkers', rect = [3, 0, 5.5, 2], count = 6, exits = ['east'], speed = 1.3 }]";
+
+#[test]
+fn people_turn_to_another_exit_when_theirs_closes() {
+    for mut simulation in on_both(
+        CORRIDOR,
+        &["crowd.walkers.exits=['east', 'west']", "event=[{ time = 1, close = 'west' }]"],
+    ) {
+        let exits = finish(&mut simulation).exits;
+        assert_eq!((exits["east"].count, exits["west"].count), (6, 0));
+    }
+}
+
+#[test]
+fn people_wait_for_a_door_that_opens_much_later() {
+    let settings =
+        ["run.dt=0.1", "door.inner.open=false", "event=[{ time = 130, open = 'inner' }]"];
+    for mut simulation in on_both(CORRIDOR, &settings) {
+        agents_at(&mut simulation, 100.0);
+        assert_eq!(simulation.summary().unwrap().remaining_by_cause.no_route, 6);
+        let door = finish(&mut simulation).counters["inner"];
+        assert!(door.count == 6 && door.first.unwrap() > 130.0);
+    }
+}
+
+#[test]
+fn a_crowd_that_is_shut_in_for_good_stalls_and_says_where() {
+    for mut simulation in
+        on_both(CORRIDOR, &["run.dt=0.1", "event=[{ time = 1, close = 'inner' }]"])
+    {
+        assert_eq!(simulation.run().unwrap(), Status::Stalled);
+        let summary = simulation.summary().unwrap();
+        assert_eq!(
+            (summary.remaining, summary.remaining_by_cause.no_route, summary.evacuation_time),
+            (6, 6, None)
+        );
+        assert!(
+            summary.remaining_at[0].count == 6 && (3.0..9.0).contains(&summary.remaining_at[0].x)
+        );
+    }
+}
+
+#[test]
+fn a_head_on_block_stalls_but_a_long_slow_walk_does_not() {
+    let text = "floor = [{ rect = [0, 0, 12, 0.4] }]
+        exit = [{ name = 'east', line = [[12, 0], [12, 0.4]] }, { name = 'west', line = [[0, 0], [0, 0.4]] }]
+        crowd = [{ positions = [[1, 0.2]], exits = ['east'], speed = 0.06 }]";
+    assert_near(finish(&mut on_cpu(text, &[])).simulated_time, 11.0 / 0.06, 1.0);
+    let facing = "crowd=[{ positions = [[1, 0.2]], exits = ['east'] }, { positions = [[11, 0.2]], exits = ['west'] }]";
+    assert_eq!(on_cpu(text, &[facing]).run().unwrap(), Status::Stalled);
+}
+
+#[test]
+fn a_counter_counts_once_those_who_cross_it_three_times() {
+    let waypoints = "waypoint=[{ name = 'far', line = [[8, 0], [8, 2]] }, { name = 'near', rect = [1, 0, 2, 2] }]";
+    for mut simulation in on_both(CORRIDOR, &[waypoints, "crowd.walkers.via=['far', 'near']"]) {
+        let summary = finish(&mut simulation);
+        assert_eq!(summary.counters["middle"].count, 6);
+        // The one who starts furthest east still walks 2.5, 6 and 10 m.
+        assert!(summary.exits["east"].first.unwrap() > 18.5 / 1.3);
+    }
+}
+
+#[test]
+fn a_flow_cap_holds_on_exits_and_doors() {
+    let crowd = ["run.dt=0.1", "crowd.walkers.rect=[0, 0, 8, 2]", "crowd.walkers.count=40"];
+    for cap in ["exit.east.max_flow=0.8", "door.inner.max_flow=0.8"] {
+        for mut simulation in on_both(CORRIDOR, &[&crowd[..], &[cap]].concat()) {
+            assert_near(finish(&mut simulation).exits["east"].flow.unwrap(), 0.8, 0.03);
+        }
+    }
+}
+
+#[test]
+fn an_inflow_enters_at_its_rate() {
+    for mut simulation in on_both(CORRIDOR, &["crowd.walkers.count=30", "crowd.walkers.rate=1.5"]) {
+        agents_at(&mut simulation, 10.1);
+        let causes = simulation.summary().unwrap().remaining_by_cause;
+        assert_eq!(causes.not_arrived, 14);
+        assert_near(finish(&mut simulation).exits["east"].flow.unwrap(), 1.5, 0.15);
+    }
+}
+
+#[test]
+fn an_inflow_that_finds_no_room_waits_and_is_counted() {
+    for mut simulation in on_both(CORRIDOR, &["crowd.walkers.count=80", "crowd.walkers.rate=50"]) {
+        let mut known = std::collections::HashSet::new();
+        for _ in 0..60 {
+            simulation.advance(1).unwrap();
+            let agents = simulation.agents().unwrap();
+            for new in agents.iter().filter(|agent| known.insert(agent.id)) {
+                assert!(
+                    agents
+                        .iter()
+                        .all(|other| other.id == new.id || xy(other).distance(xy(new)) > 0.34)
+                );
+            }
+        }
+        let causes = simulation.summary().unwrap().remaining_by_cause;
+        assert!(
+            causes.waiting_to_enter > 20 && causes.waiting_to_enter as usize + known.len() == 80,
+            "{causes:?}"
+        );
+        assert_eq!(finish(&mut simulation).evacuated, 80);
+    }
+}
+
+#[test]
+fn an_exit_area_takes_those_in_it_and_those_who_can_only_touch_it() {
+    for area in ["[2, 0, 7, 2]", "[11.95, 0, 12, 2]", "[12, 0, 13, 2]"] {
+        let settings = [
+            &format!("exit.east.rect={area}"),
+            "crowd.walkers.positions=[[4, 1]]",
+            "crowd.walkers.count=1",
+        ];
+        for mut simulation in on_both(CORRIDOR, &settings) {
+            let expected = if area.starts_with("[2,") { 0.05 } else { 8.0 / 1.3 };
+            assert_near(finish(&mut simulation).simulated_time, expected, 0.2);
+        }
+    }
+}

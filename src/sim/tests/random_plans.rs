@@ -1,0 +1,124 @@
+//! On random plans nobody is lost, crosses a wall, ends up in one or sticks.
+
+use std::sync::Arc;
+
+use proptest::prelude::*;
+
+use super::*;
+use crate::sim::gpu::Gpu;
+use crate::testing::*;
+use crate::{Error, Scenario};
+
+const SIDE: f64 = 14.0;
+
+/// A wall as drawn, which is what the checks go by.
+#[derive(Clone, Debug)]
+struct Slab {
+    centre: DVec2,
+    along: DVec2,
+    half_size: DVec2,
+}
+
+impl Slab {
+    fn local(&self, point: DVec2) -> DVec2 {
+        DVec2::new(self.along.dot(point - self.centre), self.along.perp_dot(point - self.centre))
+    }
+
+    fn distance(&self, point: DVec2) -> f64 {
+        (self.local(point).abs() - self.half_size).max(DVec2::ZERO).length()
+    }
+
+    fn is_crossed(&self, from: DVec2, to: DVec2) -> bool {
+        let (from, to) = (self.local(from), self.local(to));
+        from.y * to.y < 0.0 && from.lerp(to, from.y / (from.y - to.y)).x.abs() < self.half_size.x
+    }
+}
+
+fn slab() -> impl Strategy<Value = Slab> {
+    let thickness = prop_oneof![0.005..0.06, 0.1..1.0];
+    (1.0..SIDE, 1.0..SIDE, 0.0..3.2, 0.3..6.0, thickness).prop_map(
+        |(x, y, angle, length, thickness)| Slab {
+            centre: DVec2::new(x, y),
+            along: DVec2::from_angle(angle),
+            half_size: DVec2::new(length, thickness) / 2.0,
+        },
+    )
+}
+
+fn check(
+    slabs: &[Slab],
+    seed: u32,
+    is_hurried: bool,
+    gpu: Option<&Gpu>,
+) -> Result<(), TestCaseError> {
+    let hurry = if is_hurried {
+        "run.dt = 0.1\npanic = { initial_share = 1, haste = 3, pushing = 2 }"
+    } else {
+        ""
+    };
+    let mut text = format!(
+        "run.seed = {seed}\n{hurry}\nfloor = [{{ rect = [0, 0, {SIDE}, {SIDE}] }}]
+        exit = [{{ line = [[0, 0.2], [0, 1.2]] }}, {{ circle = [{SIDE}, {SIDE}, 1] }}]
+        crowd = [{{ rect = [0, 0, {SIDE}, {SIDE}], count = 90, radius = {{ uniform = [0.15, 0.22] }} }}]\n"
+    );
+    for slab in slabs {
+        let [start, end] =
+            [-1.0, 1.0].map(|end| (slab.centre + slab.along * slab.half_size.x * end).to_array());
+        text += &format!(
+            "[[wall]]\nline = [{start:?}, {end:?}]\nthickness = {}\n",
+            2.0 * slab.half_size.y
+        );
+    }
+    let world = match crate::world::World::compile(&Scenario::parse(&text, &[]).unwrap()) {
+        Err(Error::Input(problems)) if problems.to_string().contains("cannot reach") => {
+            return Err(TestCaseError::reject("shut in"));
+        }
+        world => Arc::new(world.unwrap()),
+    };
+    let mut simulation = Simulation::on(world, gpu, 1).unwrap();
+    let mut before: Vec<DVec2> = simulation.agents().unwrap().iter().map(xy).collect();
+    while simulation.advance(1).unwrap() == Status::Running {
+        let agents = simulation.agents().unwrap();
+        prop_assert_eq!(agents.len() as u32 + simulation.tally.evacuated, 90);
+        for agent in agents {
+            let (from, to) =
+                (std::mem::replace(&mut before[agent.id as usize], xy(&agent)), xy(&agent));
+            prop_assert!(
+                to.min_element() >= 0.0 && to.max_element() <= SIDE,
+                "{agent:?} is outside\n{text}"
+            );
+            for slab in slabs {
+                prop_assert!(
+                    slab.distance(to) >= agent.radius - 1e-3,
+                    "{agent:?} is in a wall\n{text}"
+                );
+                // A long step slides round a wall's end, and its chord may then cut the corner.
+                prop_assert!(
+                    from.distance(to) > 2.0 * agent.radius || !slab.is_crossed(from, to),
+                    "{agent:?} crossed a wall\n{text}"
+                );
+            }
+        }
+    }
+    let summary = simulation.summary().unwrap();
+    prop_assert_eq!(summary.status, Status::Evacuated, "{:?}\n{}", summary.remaining_at, text);
+    Ok(())
+}
+
+proptest! {
+    #![proptest_config(seeded(200))]
+
+    #[test]
+    fn on_the_cpu(slabs in prop::collection::vec(slab(), 0..22), seed in 0..1000_u32, is_hurried: bool) {
+        check(&slabs, seed, is_hurried, None)?;
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(10))]
+
+    #[test]
+    fn on_the_gpu(slabs in prop::collection::vec(slab(), 8..22), seed in 0..1000_u32, is_hurried: bool) {
+        check(&slabs, seed, is_hurried, Some(&GPU))?;
+    }
+}

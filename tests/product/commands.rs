@@ -1,0 +1,188 @@
+use tempfile::tempdir;
+
+use super::{expect, json, read, throng};
+
+#[test]
+fn the_result_files_agree_with_each_other_and_repeat_the_run() {
+    for backend in ["cpu", "gpu"] {
+        let folder = tempdir().unwrap();
+        let folder = folder.path();
+        let run = format!(
+            "run room --backend {backend} --seed 4 --set crowd.visitors.count=40 --out out --json"
+        );
+        let summary = json(&expect(&mut throng(folder, &run), 0).0);
+        assert_eq!(summary, json(&read(folder, "out/summary.json")));
+        assert_eq!(
+            [&summary["status"], &summary["backend"], &summary["profile"]],
+            ["evacuated", backend, "measured"]
+        );
+        assert_eq!(
+            ["format", "seed", "agents", "evacuated", "remaining"]
+                .map(|key| summary[key].as_u64().unwrap()),
+            [1, 4, 40, 40, 0]
+        );
+
+        let table = read(folder, "out/agents.csv");
+        assert!(table.starts_with("id,crowd,start_time,exit,exit_time,"));
+        let rows: Vec<Vec<&str>> =
+            table.lines().skip(1).map(|line| line.split(',').collect()).collect();
+        let mut latest = 0.0_f64;
+        for (name, exit) in summary["exits"].as_object().unwrap() {
+            let mut times: Vec<f64> = rows
+                .iter()
+                .filter(|row| row[3] == name)
+                .map(|row| row[4].parse().unwrap())
+                .collect();
+            times.sort_by(f64::total_cmp);
+            let (count, first, last) = (times.len() as f64, times[0], times[times.len() - 1]);
+            assert_eq!(
+                ["count", "first", "last"].map(|key| exit[key].as_f64().unwrap()),
+                [count, first, last]
+            );
+            assert!((exit["flow"].as_f64().unwrap() - (count - 1.0) / (last - first)).abs() < 1e-9);
+            latest = latest.max(last);
+        }
+        assert_eq!(summary["evacuation_time"], latest);
+
+        let again = json(
+            &expect(
+                &mut throng(folder, &format!("run out/scenario.toml --backend {backend} --json")),
+                0,
+            )
+            .0,
+        );
+        assert_eq!(again["state_hash"], summary["state_hash"]);
+    }
+}
+
+#[test]
+fn a_trajectory_has_the_julich_layout_and_the_scenarios_own_coordinates() {
+    let folder = tempdir().unwrap();
+    let run = "run validation/walk --backend cpu --set plan.shift=[395000,5268000] --trajectory walk.txt --fps 5";
+    expect(&mut throng(folder.path(), run), 0);
+    let text = read(folder.path(), "walk.txt");
+    let (comments, rows): (Vec<&str>, Vec<&str>) =
+        text.lines().partition(|line| line.starts_with('#'));
+    assert!(text.starts_with("# framerate: 5\n"));
+    assert_eq!(
+        (comments[comments.len() - 1], rows[0]),
+        ("# id frame x/m y/m z/m", "0 0 394999.000 5268001.000 0.000")
+    );
+    let x = |frame: usize| rows[frame].split(' ').nth(2).unwrap().parse::<f64>().unwrap();
+    assert!((x(100) - x(50) - 13.3).abs() < 0.01);
+}
+
+#[test]
+fn the_exit_status_says_how_a_run_ended() {
+    let folder = tempdir().unwrap();
+    let summary = json(
+        &expect(&mut throng(folder.path(), "run room --backend cpu --max-time 5 --json"), 0).0,
+    );
+    assert_eq!(
+        (&summary["status"], &summary["simulated_time"]),
+        (&"timed_out".into(), &5.0.into())
+    );
+    assert!(summary["evacuation_time"].is_null());
+    let causes = summary["remaining_by_cause"].as_object().unwrap();
+    assert_eq!(
+        summary["remaining"],
+        causes.values().map(|count| count.as_u64().unwrap()).sum::<u64>()
+    );
+
+    let shut = "run room --backend cpu --set event=[{time=5,close=['north','east']}]";
+    let (report, _) = expect(&mut throng(folder.path(), shut), 3);
+    assert!(report.contains("STALLED") && report.contains("near ("), "{report}");
+
+    std::fs::write(folder.path().join("file"), "").unwrap();
+    assert!(
+        expect(&mut throng(folder.path(), "run room --backend cpu --out file/out"), 1)
+            .1
+            .contains("cannot write file/out")
+    );
+}
+
+#[test]
+fn bad_input_ends_with_status_2_and_a_way_to_mend_it() {
+    let folder = tempdir().unwrap();
+    let (room, _) = expect(&mut throng(folder.path(), "show room"), 0);
+    std::fs::write(folder.path().join("scenario.toml"), &room).unwrap();
+    std::fs::write(folder.path().join("typo.toml"), room.replace("thickness", "thicknes")).unwrap();
+    for (arguments, says) in [
+        ("check typo.toml", "typo.toml:18:1"),
+        ("run typo.toml --json", "did you mean `thickness`?"),
+        ("run stadion", "did you mean `stadium`?"),
+        ("show rom", "did you mean `room`?"),
+        ("run room --max-time -1", "run.max_time"),
+        ("run room --trajectory a.txt --fps 7", "do not fall on steps"),
+        ("run room --trajectory a.csv", "`.txt`"),
+        ("run scenario.toml --out .", "would overwrite"),
+        ("render room -o a.bmp", "`.png`"),
+        ("render room -o a.png --level 3", "no storey 3"),
+        ("validate rimea-99", "no case"),
+    ] {
+        let (out, errors) = expect(&mut throng(folder.path(), arguments), 2);
+        assert!(out.is_empty() && errors.contains(says), "{arguments}:\n{errors}");
+    }
+    assert!(expect(&mut throng(folder.path(), "check scenario.toml"), 0).0.contains("200 people"));
+}
+
+#[test]
+fn names_stay_text_in_a_spreadsheet() {
+    let folder = tempdir().unwrap();
+    let run = "run validation/walk --backend cpu --set crowd.walker.name==SUM(A1,\"x\") --out out";
+    expect(&mut throng(folder.path(), run), 0);
+    assert!(read(folder.path(), "out/agents.csv").contains("\n0,\"'=SUM(A1,\"\"x\"\")\",0,end,"));
+}
+
+#[test]
+fn list_devices_and_render_do_their_jobs() {
+    let folder = tempdir().unwrap();
+    let (list, _) = expect(&mut throng(folder.path(), "list"), 0);
+    assert_eq!(
+        list.lines().map(|line| line.split(' ').next().unwrap()).collect::<Vec<_>>(),
+        ["room", "plaza", "stadium", "tower"]
+    );
+    assert!(expect(&mut throng(folder.path(), "devices"), 0).0.contains("`--backend auto` takes"));
+    let pictures = [0, 8].map(|time| {
+        expect(
+            &mut throng(
+                folder.path(),
+                &format!("render room -o new/room.png --size 333x200 --time {time}"),
+            ),
+            0,
+        );
+        std::fs::read(folder.path().join("new/room.png")).unwrap()
+    });
+    let reader = png::Decoder::new(std::io::Cursor::new(&pictures[0])).read_info().unwrap();
+    assert_eq!(reader.info().size(), (333, 200));
+    assert_ne!(pictures[0], pictures[1]);
+}
+
+#[test]
+fn the_quick_validation_passes_and_writes_its_report() {
+    let folder = tempdir().unwrap();
+    let (table, _) =
+        expect(&mut throng(folder.path(), "validate --quick --backend cpu --out out"), 0);
+    assert!(table.contains("Missed: 0.") && table.contains("secondary sources"));
+    assert!(read(folder.path(), "out/report.html").contains("<svg"));
+}
+
+#[test]
+fn validation_runs_on_the_gpu() {
+    let folder = tempdir().unwrap();
+    let (table, _) = expect(
+        &mut throng(
+            folder.path(),
+            "validate imo-1 imo-2 imo-6 imo-10 rimea-14 --backend gpu --seeds 1",
+        ),
+        0,
+    );
+    assert!(table.contains("Checks met: 5.") && !table.contains("the CPU backend"), "{table}");
+}
+
+#[test]
+fn validation_fails_a_model_that_is_wrong() {
+    let folder = tempdir().unwrap();
+    let wrong = "validate doors --backend cpu --seeds 1 --set model.time_gap=2";
+    assert!(expect(&mut throng(folder.path(), wrong), 1).0.contains("MISS"));
+}
