@@ -26,29 +26,31 @@ Vector = NDArray[np.float64]
 
 # Key: starting value, lowest, highest.
 PARAMETERS: dict[str, tuple[float, float, float]] = {
-    "separation": (1.0, 0.3, 5.0),
-    "separation_range": (0.33, 0.06, 0.8),
-    "rear_weight": (0.55, 0.1, 1.0),
-    "sidestep": (2.0, 0.3, 8.0),
-    "sidestep_range": (0.6, 0.15, 2.0),
-    "passing_room": (0.35, 0.05, 2.0),
-    "anticipation": (0.4, 0.1, 1.5),
-    "overtaking": (0.65, 0.05, 4.0),
-    "wall_avoidance": (1.5, 0.2, 4.0),
-    "wall_range": (0.05, 0.01, 0.2),
+    "separation": (0.75, 0.3, 5.0),
+    "separation_range": (0.38, 0.06, 0.8),
+    "rear_weight": (0.75, 0.1, 1.0),
+    "sidestep": (1.2, 0.3, 8.0),
+    "sidestep_range": (0.55, 0.15, 2.0),
+    "passing_room": (0.55, 0.05, 2.0),
+    "keep_right": (0.12, 0.01, 0.6),
+    "anticipation": (0.42, 0.1, 1.5),
+    "overtaking": (0.5, 0.05, 4.0),
+    "wall_avoidance": (1.4, 0.2, 3.0),
+    "wall_range": (0.04, 0.01, 0.08),
     "sway": (0.12, 0.05, 0.8),
     "turn_time": (0.11, 0.08, 0.5),
     "reaction_time": (0.11, 0.08, 0.5),
     "time_gap": (0.62, 0.25, 1.0),
-    "standing_gap": (0.04, 0.01, 0.25),
-    "lead_trust": (0.2, 0.02, 1.0),
-    "oncoming_trust": (0.7, 0.05, 0.88),
-    "lane_width": (1.0, 0.6, 1.5),
-    "shoulder_room": (0.17, 0.02, 1.5),
-    "crowding": (0.65, 0.05, 3.0),
-    "crowding_onset": (1.5, 0.4, 3.0),
-    "oncoming_weight": (0.6, 0.1, 1.0),
-    "creep_speed": (0.22, 0.1, 0.45),
+    "standing_gap": (0.055, 0.01, 0.25),
+    "lead_trust": (0.25, 0.02, 1.0),
+    "oncoming_trust": (0.6, 0.05, 0.88),
+    "lane_width": (0.93, 0.6, 1.5),
+    "shoulder_room": (0.4, 0.02, 1.5),
+    "crowding": (0.8, 0.05, 3.0),
+    "crowding_onset": (1.65, 0.4, 3.0),
+    "wall_crowding": (0.3, 0.02, 2.0),
+    "oncoming_weight": (0.65, 0.1, 1.0),
+    "creep_speed": (0.17, 0.1, 0.45),
 }
 START, LOWEST, HIGHEST = np.log(np.array(list(PARAMETERS.values()))).T
 CASES = ["doors", "queue", "one-way", "two-way", "street", "rimea-12d", "rimea-16", "imo-8"]
@@ -71,14 +73,14 @@ def goals_of(case: str, check: dict[str, Any]) -> list[Goal | None]:
         return [Goal(low, high, 0.12) for low, high in [(0.7, 1.25), (0.4, 0.76), (0.15, 0.44), (0.05, 0.24)]]
     if case == "imo-8":
         # No gridlock; FDS+Evac takes 107 and 136 s.
-        return [None, None, Goal(0, 130, 120), Goal(0, 190, 120)]
+        return [None, None, Goal(0, 130, 100), Goal(0, 190, 100)]
     if window is None or None in window or window[0] == window[1]:
         return [None] * len(check["values"])
     middle, half = (window[0] + window[1]) / 2, (window[1] - window[0]) / 2
     if case in ("doors", "one-way", "two-way"):
         return [Goal(middle, middle, half * (0.7 if case == "doors" else 0.8))]
     # Gates, not measurements: anywhere well inside will do.
-    return [Goal(middle - 0.7 * half, middle + 0.7 * half, half * (1.5 if case == "rimea-12d" else 0.8))]
+    return [Goal(middle - 0.8 * half, middle + 0.8 * half, half * 0.5)]
 
 
 def evaluate(binary: str, point: Vector, seed: int) -> list[tuple[str, float, Goal]]:
@@ -115,7 +117,7 @@ def improve(centre: Vector, spread: float, points: Vector, values: Vector, goals
     def residuals(step: Vector) -> Vector:
         misses = errors(model[0] + step @ model[1:], goals)
         # Targets bound the worst figure, so large misses weigh more than their square.
-        return np.concatenate([misses * np.sqrt(1 + misses**2), 0.18 * step, 0.12 * (centre + spread * step - START)])
+        return np.concatenate([misses * np.sqrt(1 + misses**2), 0.45 * step, 0.12 * (centre + spread * step - START)])
 
     bounds = (np.maximum((LOWEST - centre) / spread, -1.5) - 1e-9, np.minimum((HIGHEST - centre) / spread, 1.5) + 1e-9)
     best: Vector = least_squares(residuals, np.zeros(len(centre)), bounds=bounds).x

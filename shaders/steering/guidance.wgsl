@@ -25,8 +25,8 @@ fn screened_nodes(screens: u32, corner: vec2i) -> u32 {
     return screened;
 }
 
-fn guidance(at: Located, screens: u32) -> Guidance {
-    var found = Guidance(me.heading, me.remaining, NONE);
+fn guidance(at: Located, around: Surroundings) -> Guidance {
+    var found = Guidance(around.onward, me.remaining, NONE);
     if state_of(me.whereabouts) == LEAVING {
         return found;
     }
@@ -35,7 +35,7 @@ fn guidance(at: Located, screens: u32) -> Guidance {
     }
     let first = route.field + at.cell * PATCH_WORDS + at.within.y * PATCH_SIDE + at.within.x;
     let fraction = in_nodes(me.position) - vec2f(at.node);
-    let screened = screened_nodes(screens, at.node);
+    let screened = screened_nodes(around.screens, at.node);
     var direction = vec2f();
     var remaining = 0.0;
     var total = 0.0;

@@ -63,7 +63,7 @@ fn sidestep(other: Other, outlook: Outlook) -> f32 {
     let to_the_left = perp_dot(outlook.goal, other.offset + other.velocity * tuning.anticipation);
     let on_course = max(1.0 - abs(to_the_left) / (other.bodies + tuning.passing_room), 0.0);
     let dodge = in_the_way * on_course * max(other.ahead, 0.0) * soon * min(other.nearness * 4.0, 1.0);
-    return select(dodge, -dodge, to_the_left >= -RIGHT_BIAS);
+    return select(dodge, -dodge, to_the_left >= -tuning.keep_right * other.oncoming);
 }
 
 fn watch_lane(other: Other, facing: vec2f) {

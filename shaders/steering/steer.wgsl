@@ -23,7 +23,7 @@ fn sway() -> f32 {
 }
 
 // The speed that the people ahead allow.
-fn brake(resolve: f32) -> f32 {
+fn brake(resolve: f32, enclosure: f32) -> f32 {
     let temperament = signed_unit(hash(settings.key, me.id, 0u, PURPOSE_TIME_GAP));
     let is_on_stair = sheets[sheet_of(me.whereabouts)].is_stair == 1u;
     let time_gap = parameters.time_gap
@@ -31,7 +31,9 @@ fn brake(resolve: f32) -> f32 {
         * (1.0 - parameters.urgency * me.panic)
         * select(1.0, parameters.stair_time_gap, is_on_stair);
     let creep = parameters.creep_speed * saturate(1.0 + seen.tightest_gap / parameters.squeeze);
-    let crowding = 1.0 + parameters.crowding * max(seen.density_ahead - parameters.crowding_onset, 0.0);
+    // Walls take up part of the ground that the density was spread over.
+    let density = seen.density_ahead * (1.0 + parameters.wall_crowding * enclosure);
+    let crowding = 1.0 + parameters.crowding * max(density - parameters.crowding_onset, 0.0);
     return max(max(seen.headway / time_gap, creep) * resolve / crowding, parameters.pushing * me.panic);
 }
 
@@ -51,7 +53,7 @@ fn steer() {
     let at = locate(sheet_of(me.whereabouts), me.position);
     cell = cell_record(at.cell);
     let around = survey();
-    let guide = guidance(at, around.screens);
+    let guide = guidance(at, around);
     if guide.arrived != NONE {
         if gate_state(guide.arrived) == GATE_OPEN {
             finish_leg(guide.arrived, 0u);
@@ -73,7 +75,7 @@ fn steer() {
     let wanted = wish / max(length(wish), FULL_RESOLVE);
     me.heading = select(vec2f(), unit(mix(facing, wanted, settings.turn_share)), has_route);
     let resolve = saturate(dot(wish, me.heading) / FULL_RESOLVE);
-    let driven = mix(me.velocity, me.heading * min(brake(resolve), free), settings.reaction_share);
+    let driven = mix(me.velocity, me.heading * min(brake(resolve, around.sides.x + around.sides.y), free), settings.reaction_share);
     me.velocity = limited(driven + seen.contact * settings.contact_gain);
     me.remaining = guide.remaining;
     if length(me.velocity) * settings.dt < around.leeway {

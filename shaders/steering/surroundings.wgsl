@@ -16,6 +16,10 @@ struct Surroundings {
     openings: u32,
     // Away from the walls, and no longer than 1.
     wall_push: vec2f,
+    // How near the walls to the right and left are, each from 0 to 1.
+    sides: vec2f,
+    // For someone who is leaving, straight out through the door; otherwise their heading.
+    onward: vec2f,
     // Metres that the person can move without meeting any edge.
     leeway: f32,
 }
@@ -49,10 +53,11 @@ fn ends_leg(edge: Edge) -> bool {
 
 // Whether an edge stops this person's body and sight.
 fn is_solid(edge: Edge) -> bool {
-    if edge.kind == WALL || state_of(me.whereabouts) == LEAVING {
-        return edge.kind == WALL;
+    if state_of(me.whereabouts) == LEAVING {
+        return edge.kind == WALL || edge.kind == JAMB;
     }
-    return (edge.kind == SEAL && edge.shift.x < route.clearance)
+    return edge.kind == WALL
+        || (edge.kind == SEAL && edge.shift.x < route.clearance)
         || (edge.kind == EXIT_DOOR && !ends_leg(edge))
         || (edge.kind == GATE_LINE && gate_state(edge.link) == GATE_CLOSED);
 }
@@ -70,7 +75,8 @@ fn falloff(ranges: f32) -> f32 {
 }
 
 fn survey() -> Surroundings {
-    var around = Surroundings(0u, 0u, 0u, vec2f(), SIGHT - me.radius);
+    var around = Surroundings(0u, 0u, 0u, vec2f(), vec2f(), me.heading, SIGHT - me.radius);
+    var nearest_door = SIGHT;
     var strongest = 0.0;
     for (var number = 0u; number < cell.edge_count; number++) {
         let edge = edge_near(number);
@@ -88,7 +94,14 @@ fn survey() -> Surroundings {
         if edge.kind >= PORTAL {
             around.openings |= bit;
         }
+        if edge.kind == EXIT_DOOR && state_of(me.whereabouts) == LEAVING && gap < nearest_door {
+            let across = unit(perp(edge.end - edge.start));
+            around.onward = select(across, -across, dot(across, me.heading) < 0.0);
+            nearest_door = gap;
+        }
         if solid && faces_me(edge) {
+            let beside = perp_dot(me.heading, unit(away)) * (1.0 - gap / SIGHT) * (1.0 - gap / SIGHT);
+            around.sides = max(around.sides, vec2f(beside, -beside));
             around.blockers |= bit;
             let strength = falloff(max(gap - me.radius, 0.0) / parameters.wall_range);
             around.wall_push += unit(away) * strength;

@@ -64,6 +64,7 @@ parameters! {
     model.sidestep = 1.4, 0.0..=10.0, "", "Steering round people who come the other way or stand";
     model.sidestep_range = 0.7, 0.05..=2.0, "m", "Gap over which sidestepping fades";
     model.passing_room = 0.3, 0.0..=3.0, "m", "Gap at the side beyond which someone needs no sidestep";
+    model.keep_right = 0.1, -1.0..=1.0, "m", "Bias toward passing oncoming people on the right; negative for the left";
     model.anticipation = 0.46, 0.0..=2.0, "s", "How far ahead a neighbour's motion is foreseen";
     model.overtaking = 0.5, 0.0..=5.0, "", "Sidestepping for slower people, against oncoming ones";
     model.alignment = 0.0, 0.0..=10.0, "", "Steering with the neighbours' mean velocity";
@@ -84,12 +85,13 @@ parameters! {
     model.shoulder_room = 0.1, 0.0..=3.0, "m", "Extra gap credited to someone at the lane's edge";
     model.crowding = 0.3, 0.0..=5.0, "m2", "How much the density ahead slows people";
     model.crowding_onset = 1.5, 0.0..=6.0, "/m2", "Density ahead at which that slowing starts";
+    model.wall_crowding = 0.3, 0.0..=3.0, "", "How much a wall at one's shoulder adds to the density ahead";
     model.oncoming_weight = 0.6, 0.0..=1.0, "", "How much someone oncoming adds to the density ahead";
     model.creep_speed = 0.185 or 0.12, 0.0..=1.0, "m/s", "Speed at which people edge forward in a jam";
     model.squeeze = 0.06, 0.005..=0.3, "m", "Overlap with the person ahead at which creeping stops";
     model.stiffness = 100.0, 10.0..=400.0, "/s2", "Acceleration apart for each metre of overlap";
-    routing.patience = 0.25, 0.1..=1.0, "", "At 0.5 a second of delay weighs as much as one of walking; at 1, nothing";
-    routing.memory = 6.0, 1.0..=120.0, "s", "Time over which delays are averaged; at least four refreshes";
+    routing.patience = 0.4, 0.1..=1.0, "", "At 0.5 a second of delay weighs as much as one of walking; at 1, nothing";
+    routing.memory = 6.0, 1.0..=120.0, "s", "Time over which the delay of a queue is averaged; at least four refreshes";
     panic.haste = 0.6, 0.0..=3.0, "", "Rise of free speed in full panic";
     panic.urgency = 0.5, 0.0..=0.9, "", "Share of time gap and separation lost in full panic";
     panic.pushing = 0.5, 0.0..=2.0, "m/s", "Speed at which people in full panic push on, however tight";

@@ -24,8 +24,6 @@ shared_constants! {
     SCREEN_REACH: f32 = 0.36;
     /// The integral of the crowding weight over the half disc ahead, in square metres.
     CROWDING_AREA: f32 = layout::SIGHT * layout::SIGHT / 2.0;
-    /// Metres by which a head-on meeting is decided in favour of passing on the right.
-    RIGHT_BIAS: f32 = 0.01;
     /// Share of one's free speed that someone must fall short by, to be overtaken in earnest.
     WORTH_OVERTAKING: f32 = 0.2;
     /// Where the behaviours add up to less than this along the heading, people slow to a stand.
@@ -47,11 +45,11 @@ shared_constants! {
 }
 
 /// Seconds over which `Person::pace` forgets.
-const PACE_MEMORY: f32 = 2.0;
+const PACE_MEMORY: f32 = 1.0;
 /// Seconds for which one random sway lasts, whatever the time step.
 const SWAY_PERIOD: f64 = 0.5;
 /// Seconds that someone who is out stays in the way of those behind.
-const LEAVING_TIME: f64 = 1.0;
+const LEAVING_TIME: f64 = 3.0;
 /// The most that stiffness times dt squared may be; a packed crowd vibrates from about 0.6.
 const STABLE_CONTACT: f32 = 0.4;
 

@@ -20,10 +20,13 @@ const INTERVALS: std::ops::RangeInclusive<f64> = 1.0..=30.0;
 const NODES_A_PERSON: f64 = 12.0;
 /// Plans that this many people would pay for are cheap enough to refresh for anyone.
 const FEWEST_PAYING: usize = 5000;
+/// Delay up to this is that of a crowd on the move, and counts as it is now: an average would
+/// trail behind the crowd and herd it aside. Only what is beyond it, a queue, is averaged.
+const MOVING_DELAY: f32 = 1.5;
 /// The most that one moment counts in the average. With more, crowds swing from exit to exit.
 const LARGEST_SHARE: f32 = 0.25;
 /// Whoever gets on faster than this share of their free speed is not held up.
-const UNHINDERED_PACE: f32 = 0.9;
+const UNHINDERED_PACE: f32 = 0.95;
 const SLOWEST_PACE: f32 = 0.04;
 /// How a person's delay is spread over the nodes around them, along each axis.
 const SPREAD: [f32; 3] = [1.0, 0.7, 0.3];
@@ -31,6 +34,8 @@ const SPREAD: [f32; 3] = [1.0, 0.7, 0.3];
 /// By node: the extra metres of free walking that a metre has lately cost.
 #[derive(Default)]
 struct Delays {
+    total: Vec<f32>,
+    /// The part of `total` that is due to queues.
     averaged: Vec<f32>,
     /// Weighted sum and weight of the current moment; kept to save allocating it.
     moment: Vec<[f32; 2]>,
@@ -64,7 +69,7 @@ impl Congestion {
     }
 
     pub fn delays(&self) -> &[f32] {
-        &self.delays.averaged
+        &self.delays.total
     }
 
     pub fn start(
@@ -84,7 +89,7 @@ impl Congestion {
             let matters = delays.observe(&world, &people, share) * impatience > 0.05;
             let was_in_use = std::mem::replace(&mut delays.in_use, matters);
             let conditions =
-                Conditions { gate_states: &gate_states, delays: &delays.averaged, impatience };
+                Conditions { gate_states: &gate_states, delays: &delays.total, impatience };
             let fields =
                 (matters || was_in_use).then(|| world.solve_fields(&conditions, in_parallel));
             (delays, fields)
@@ -108,6 +113,7 @@ impl Delays {
     /// Blends in the present moment, and returns the largest delay.
     fn observe(&mut self, world: &World, people: &[Person], share: f32) -> f32 {
         let lattice = &world.lattice;
+        self.total.resize(lattice.node_count(), 0.0);
         self.averaged.resize(lattice.node_count(), 0.0);
         self.moment.resize(lattice.node_count(), [0.0; 2]);
         // Walking the links keeps a queue's delay on its own side of a wall.
@@ -134,12 +140,15 @@ impl Delays {
             });
         }
         let mut largest = 0.0_f32;
-        for (averaged, moment) in self.averaged.iter_mut().zip(&mut self.moment) {
+        for ((total, averaged), moment) in self.total.iter_mut().zip(&mut self.averaged).zip(&mut self.moment) {
             let [sum, weight] = std::mem::take(moment);
-            let blended = *averaged + (sum / weight.max(1.0) - *averaged) * share;
+            let delay = sum / weight.max(1.0);
+            let moving = delay.min(MOVING_DELAY);
+            let blended = *averaged + (delay - moving - *averaged) * share;
             // Left to decay, it would become subnormal and slow.
             *averaged = if blended < 1e-6 { 0.0 } else { blended };
-            largest = if blended > largest { blended } else { largest };
+            *total = moving + *averaged;
+            largest = if *total > largest { *total } else { largest };
         }
         largest
     }

@@ -3,13 +3,17 @@
 use geo::{BooleanOps, BoundingRect, Intersects, LineString, MultiLineString, Rect};
 use glam::{DVec2, Vec2};
 
-use super::layout::{EXIT_DOOR, Edge, GATE_LINE, GATE_OUTLINE, NONE, PORTAL, SIGHT, WALL, WINDOW};
+use super::layout::{
+    EXIT_DOOR, Edge, GATE_LINE, GATE_OUTLINE, JAMB, NONE, PORTAL, SIGHT, WALL, WINDOW,
+};
 use super::plan::{Plan, Surface, grown};
 use super::scanline::{outline, point};
 use crate::scenario::{Figure, Gate, GateKind, Reporter, Scenario};
 
 /// Metres. An exit line this close to the floor's edge is a door in that edge.
 const DOOR_SNAP: f32 = 0.3;
+/// Metres. An exit door is a doorway as deep as those that the model is fitted to.
+const DOORWAY_DEPTH: f32 = 0.5;
 /// Metres within which two drawn lines are the same line.
 const SAME_LINE: f32 = 0.01;
 
@@ -47,6 +51,7 @@ pub(super) fn build(scenario: &Scenario, plan: &Plan, report: &Reporter) -> Vec<
             }
         }
     }
+    sheets.iter_mut().for_each(add_jambs);
     // From a flight, people see and feel what stands on the landing.
     for (flight, landing, line) in joins {
         let beyond: Vec<Edge> = (sheets[landing].iter())
@@ -235,6 +240,18 @@ fn open_exit_door(edges: &mut Vec<Edge>, surface: &Surface, lines: &[Edge]) -> b
         }
     }
     true
+}
+
+fn add_jambs(edges: &mut Vec<Edge>) {
+    let doors: Vec<Edge> = edges.iter().filter(|edge| edge.kind == EXIT_DOOR).copied().collect();
+    for door in &doors {
+        let outward = -(door.end - door.start).perp().normalize() * DOORWAY_DEPTH;
+        for end in [door.start, door.end] {
+            if doors.iter().filter(|other| other.distance(end) < SAME_LINE).count() == 1 {
+                edges.push(Edge::new(end, end + outward, JAMB, NONE));
+            }
+        }
+    }
 }
 
 /// The part of a landing's edge that is beyond the end `line` of a flight, and within sight of it.

@@ -13,8 +13,8 @@ const BUCKET_WIDTH: f32 = NODE_SPACING / 32.0;
 const BUCKETS: usize = 4096;
 /// Cost of a metre. One step, or a seed's two, must fit within the ring.
 const DEAREST: f32 = 60.0;
-/// Cost of a metre along a wall's face; it falls to 1 where a body is `COMFORT` clear of the wall.
-const WALL_COST: f32 = 4.0;
+/// Cost of a metre right at a corner; it falls to 1 where a body is `COMFORT` clear of it.
+const CORNER_COST: f32 = 4.0;
 /// Metres.
 const COMFORT: f32 = 0.1;
 /// A link bit that marks a node's time as final.
@@ -36,7 +36,7 @@ struct Front<'a> {
     lattice: &'a Lattice,
     conditions: &'a Conditions<'a>,
     /// By centimetres of clearance.
-    wall_costs: [f32; 256],
+    corner_costs: [f32; 256],
     /// By cell.
     ground_costs: &'a [f32],
     links: Vec<u8>,
@@ -58,8 +58,8 @@ pub(crate) fn solve(world: &World, route: &Route, conditions: &Conditions, words
     let mut front = Front {
         lattice,
         conditions,
-        wall_costs: std::array::from_fn(|centimetres| {
-            1.0 + (WALL_COST - 1.0) * (1.0 - centimetres as f32 / 100.0 / comfortable).max(0.0)
+        corner_costs: std::array::from_fn(|centimetres| {
+            1.0 + (CORNER_COST - 1.0) * (1.0 - centimetres as f32 / 100.0 / comfortable).max(0.0)
         }),
         ground_costs: &world.ground_costs,
         links: lattice.links.clone(),
@@ -116,8 +116,8 @@ impl Front<'_> {
             .delays
             .get(node)
             .map_or(0.0, |delay| delay * self.conditions.impatience);
-        let wall = self.wall_costs[usize::from(self.lattice.clearance[node])];
-        ((1.0 + delay) * wall * self.ground_costs[node / NODES_PER_CELL]).min(DEAREST)
+        let corner = self.corner_costs[usize::from(self.lattice.clearance[node])];
+        ((1.0 + delay) * corner * self.ground_costs[node / NODES_PER_CELL]).min(DEAREST)
             * NODE_SPACING
     }
 

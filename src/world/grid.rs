@@ -66,8 +66,9 @@ pub(super) fn lay_out(plan: &Plan, sheet_edges: &[Vec<Edge>]) -> (Terrain, Vec<C
         for edge in edges {
             let reach = match edge.kind {
                 WALL => 0.02,
-                // People walk on beyond these, or look through them.
-                EXIT_DOOR | PORTAL | WINDOW => SIGHT,
+                // People walk on beyond it, until they no longer matter to those in the doorway.
+                EXIT_DOOR => 2.0 * SIGHT,
+                PORTAL | WINDOW => SIGHT,
                 _ => continue,
             };
             cells_along(edge, reach).for_each(|cell| rows.entry(cell.y).or_default().push(cell.x));

@@ -30,7 +30,7 @@ pub(crate) struct Lattice {
     pub sites: Vec<CellSite>,
     /// By node: `NODES_PER_CELL` a cell, row by row.
     pub(super) links: Vec<u8>,
-    /// Centimetres to the nearest wall, exact up to about 70.
+    /// Centimetres to the nearest corner that juts into the floor, exact up to about 70.
     pub(super) clearance: Vec<u8>,
     pub(super) cuts: Vec<Cut>,
     /// By cell, in the order of `STEPS`.
@@ -76,7 +76,10 @@ impl Lattice {
                 }
             }
         }
-        lattice.near_edges(terrain, Self::keep_clear_of);
+        let corners = jutting_corners(terrain);
+        lattice.near_edges(terrain, |lattice, node, index, edge, distance| {
+            lattice.keep_clear_of(node, edge, distance, corners[index as usize]);
+        });
         for node in 0..lattice.links.len() as u32 {
             for step in 0..4 {
                 if lattice.is_walkable(node) && lattice.is_walkable(lattice.adjacent(node, step)) {
@@ -116,14 +119,13 @@ impl Lattice {
         }
     }
 
-    fn keep_clear_of(&mut self, node: u32, _: u32, edge: &Edge, distance: f32) {
-        let node = node as usize;
-        if edge.kind == WALL || edge.kind == SEAL && edge.shift.x < super::seals::clearance_for(0.0)
-        {
-            self.clearance[node] = self.clearance[node].min((distance * 100.0).round() as u8);
+    fn keep_clear_of(&mut self, node: u32, edge: &Edge, distance: f32, juts: bool) {
+        if juts {
+            let centimetres = (edge.end.distance(self.position(node)) * 100.0).round() as u8;
+            self.clearance[node as usize] = self.clearance[node as usize].min(centimetres);
         }
         if distance < ON_EDGE && matches!(edge.kind, WALL | EXIT_DOOR | PORTAL) {
-            self.links[node] = 0;
+            self.links[node as usize] = 0;
         }
     }
 
@@ -215,4 +217,27 @@ impl Lattice {
 pub(super) fn node_index(terrain: &Terrain, sheet: u32, node: IVec2) -> Option<u32> {
     let (cell, within) = terrain.locate_node(sheet, node);
     (cell != NONE).then(|| cell * NODES_PER_CELL as u32 + within.y * CELL_NODES + within.x)
+}
+
+/// By edge, whether a body has to swing round its end. Routes keep clear of these
+/// alone: a cost along straight walls would narrow a passage by an amount that depends on where
+/// the nodes happen to fall.
+fn jutting_corners(terrain: &Terrain) -> Vec<bool> {
+    let mut corners = vec![false; terrain.edges.len()];
+    let is_outline = |edge: &Edge| matches!(edge.kind, WALL | EXIT_DOOR | PORTAL);
+    for cell in 0..terrain.cells.len() as u32 {
+        for &index in terrain.edge_list(cell) {
+            let edge = &terrain.edges[index as usize];
+            for next in terrain.edges_near(cell).filter(|next| next.start == edge.end && is_outline(edge) && is_outline(next)) {
+                let left_turn = (edge.end - edge.start).angle_to(next.end - next.start).to_degrees();
+                corners[index as usize] |= match (edge.kind, next.kind) {
+                    (WALL, WALL) => left_turn < -20.0,
+                    // The outline runs straight on past a door, but the way through it turns.
+                    (WALL, _) | (_, WALL) => left_turn < 70.0,
+                    _ => false,
+                };
+            }
+        }
+    }
+    corners
 }

@@ -104,16 +104,18 @@ shared_constants! {
     WALL: u32 = 0;
     /// Closes a gap for the bodies that do not fit through it.
     SEAL: u32 = 1;
+    /// The side of the doorway beyond an exit door: a wall to those who are leaving, and to nobody else.
+    JAMB: u32 = 2;
     /// An exit in the floor's edge: a wall to everyone who may not leave by it.
-    EXIT_DOOR: u32 = 2;
+    EXIT_DOOR: u32 = 3;
     /// A line across the floor: an inner door, exit, counter or waypoint. A wall while closed.
-    GATE_LINE: u32 = 3;
+    GATE_LINE: u32 = 4;
     /// The outline of an exit or waypoint that is an area.
-    GATE_OUTLINE: u32 = 4;
+    GATE_OUTLINE: u32 = 5;
     /// Leads to another sheet, or to the far end of a floor that wraps around.
-    PORTAL: u32 = 5;
+    PORTAL: u32 = 6;
     /// A portal for sight alone, to the diagonal image of a floor that wraps both ways.
-    WINDOW: u32 = 6;
+    WINDOW: u32 = 7;
 
     GONE: u32 = 0;
     PRESENT: u32 = 1;

@@ -66,8 +66,11 @@ impl Standing<'_> {
 
     /// For a position that is known to be on the floor.
     pub fn allows(&self, person: &Person, sheet: u32, position: Vec2) -> bool {
+        self.has_room(person, sheet, position) && self.has_route(person, sheet, position)
+    }
+
+    fn has_room(&self, person: &Person, sheet: u32, position: Vec2) -> bool {
         self.barriers(person, sheet, position).all(|edge| edge.distance(position) >= person.radius)
-            && self.has_route(person, sheet, position)
     }
 
     /// For points within sight of each other.
@@ -110,7 +113,7 @@ impl Standing<'_> {
                 next += 1;
             }
             members.retain(|&node| {
-                f32::from(lattice.clearance[node as usize]) >= person.radius * 100.0
+                self.has_room(person, region.sheet, lattice.position(node))
             });
             if let Some(&middle) = members.get(members.len() / 2) {
                 let (position, area) = (lattice.position(middle), members.len() as f64 * node_area);

@@ -7,7 +7,7 @@ use glam::Vec2;
 use super::grid::{COLUMNS, MOST_LANES};
 use super::steering::Step;
 use super::surroundings::Surroundings;
-use crate::sim::backend::{CROWDING_AREA, RIGHT_BIAS, WORTH_OVERTAKING};
+use crate::sim::backend::{CROWDING_AREA, WORTH_OVERTAKING};
 use crate::world::layout::{Edge, Person, SIGHT};
 
 /// Metres; stands for "nobody ahead".
@@ -199,7 +199,7 @@ impl InSight {
                 (y + vy * p.anticipation) * goal.x - (x + vx * p.anticipation) * goal.y;
             let on_course = (one - to_the_left.abs() / (bodies + p.passing_room)).max(0.0);
             let dodge = in_the_way * on_course * ahead.max(0.0) * soon * (nearness * 4.0).min(1.0);
-            sidestep += to_the_left.simd_ge(-RIGHT_BIAS).select(-dodge, dodge);
+            sidestep += to_the_left.simd_ge(oncoming * -p.keep_right).select(-dodge, dodge);
 
             let overlap = seen.select(gap.min(0.0), zero);
             (contact_x, contact_y) = (contact_x + ux * overlap, contact_y + uy * overlap);

@@ -194,7 +194,7 @@ impl Step<'_> {
     #[inline(always)]
     fn guidance(&self, person: &Person, route: &Route, around: &Surroundings) -> Guidance {
         let onward =
-            Guidance { direction: person.heading, remaining: person.remaining, arrived: NONE };
+            Guidance { direction: around.onward, remaining: person.remaining, arrived: NONE };
         if person.state() == LEAVING {
             return onward;
         }
@@ -249,7 +249,9 @@ impl Step<'_> {
             * (1.0 - p.urgency * person.panic)
             * if is_on_stair { p.stair_time_gap } else { 1.0 };
         let creep = p.creep_speed * (1.0 + seen.tightest_gap / p.squeeze).clamp(0.0, 1.0);
-        let crowding = 1.0 + p.crowding * (seen.density_ahead - p.crowding_onset).max(0.0);
+        // Walls take up part of the ground that the density was spread over.
+        let density = seen.density_ahead * (1.0 + p.wall_crowding * mind.around.enclosure);
+        let crowding = 1.0 + p.crowding * (density - p.crowding_onset).max(0.0);
         ((seen.headway / time_gap).max(creep) * mind.resolve / crowding)
             .max(p.pushing * person.panic)
     }

@@ -17,6 +17,10 @@ pub(super) struct Surroundings {
     pub openings: Vec<Edge>,
     /// Away from the walls, and no longer than 1.
     pub wall_push: Vec2,
+    /// How near the walls at either side are: 0 in the open, up to 2 in a slot.
+    pub enclosure: f32,
+    /// For someone who is leaving, straight out through the door; otherwise their heading.
+    pub onward: Vec2,
     /// Metres that the person can move without meeting any edge.
     pub leeway: f32,
 }
@@ -28,7 +32,8 @@ impl Surroundings {
         self.screens.clear();
         self.openings.clear();
         let (mut push, mut strongest) = (Vec2::ZERO, 0.0_f32);
-        self.leeway = SIGHT - person.radius;
+        let (mut sides, mut nearest_door) = (Vec2::ZERO, SIGHT);
+        (self.leeway, self.onward) = (SIGHT - person.radius, person.heading);
         for edge in step.terrain.edges_near(cell) {
             let away = person.position - edge.closest_point(person.position);
             if away.length_squared() >= SIGHT * SIGHT {
@@ -45,17 +50,26 @@ impl Surroundings {
             if edge.kind >= PORTAL {
                 self.openings.push(*edge);
             }
+            if edge.kind == EXIT_DOOR && person.state() == LEAVING && distance < nearest_door {
+                let across = unit((edge.end - edge.start).perp());
+                (nearest_door, self.onward) =
+                    (distance, across * across.dot(person.heading).signum());
+            }
             // Sight that leaves the floor meets the front of a wall before the back of any.
             if is_solid && (edge.kind != WALL || edge.side(person.position) >= 0.0) {
                 self.blockers.push(*edge);
                 let strength =
                     falloff((distance - person.radius).max(0.0) / step.parameters.wall_range);
+                let beside = person.heading.perp_dot(away) / distance.max(1e-6)
+                    * (1.0 - distance / SIGHT).powi(2);
+                sides = sides.max(Vec2::new(beside, -beside));
                 if strength > 0.0 {
                     push += unit(away) * strength;
                     strongest = strongest.max(strength);
                 }
             }
         }
+        self.enclosure = sides.x + sides.y;
         // A curve drawn with many segments must push no harder than one drawn with few.
         self.wall_push =
             if strongest > 0.0 { push * (strongest / push.length().max(strongest)) } else { push };

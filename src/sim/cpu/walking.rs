@@ -40,8 +40,10 @@ fn is_through(portal: &Edge, from: Vec2, to: Vec2) -> bool {
 impl Step<'_> {
     #[inline(always)]
     pub fn is_solid(&self, edge: &Edge, person: &Person, route: &Route) -> bool {
-        self.terrain.is_solid(edge, route, self.gate_states)
-            && (edge.kind == WALL || person.state() != LEAVING)
+        match person.state() {
+            LEAVING => matches!(edge.kind, WALL | JAMB),
+            _ => self.terrain.is_solid(edge, route, self.gate_states),
+        }
     }
 
     fn is_counter(&self, edge: &Edge) -> bool {
@@ -112,7 +114,7 @@ impl Step<'_> {
         let from = std::mem::replace(&mut person.position, to);
         let (mut goal, mut linger, mut last_counter) = (NONE, 0, NONE);
         let mut has_lapped = false;
-        for edge in self.terrain.edges_near(cell).filter(|edge| edge.kind > SEAL) {
+        for edge in self.terrain.edges_near(cell).filter(|edge| edge.kind >= EXIT_DOOR) {
             if edge.kind == PORTAL && is_through(edge, from, to) {
                 person.position += edge.shift;
                 person.set_whereabouts(person.state(), edge.link, person.route());
