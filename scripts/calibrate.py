@@ -24,36 +24,35 @@ from scipy.optimize import least_squares
 
 Vector = NDArray[np.float64]
 
-# Key: starting value, lowest, highest.
+# Key: starting value, lowest, highest. The starting values are from wider clouds (`--spread 0.16`).
 PARAMETERS: dict[str, tuple[float, float, float]] = {
-    "separation": (0.75, 0.3, 5.0),
-    "separation_range": (0.38, 0.06, 0.8),
-    "rear_weight": (0.75, 0.1, 1.0),
-    "sidestep": (1.2, 0.3, 8.0),
-    "sidestep_range": (0.55, 0.15, 2.0),
-    "passing_room": (0.55, 0.05, 2.0),
-    "keep_right": (0.12, 0.01, 0.6),
-    "anticipation": (0.42, 0.1, 1.5),
-    "overtaking": (0.5, 0.05, 4.0),
-    "wall_avoidance": (1.4, 0.2, 3.0),
-    "wall_range": (0.04, 0.01, 0.08),
-    "sway": (0.12, 0.05, 0.8),
-    "turn_time": (0.11, 0.08, 0.5),
-    "reaction_time": (0.11, 0.08, 0.5),
-    "time_gap": (0.62, 0.25, 1.0),
-    "standing_gap": (0.055, 0.01, 0.25),
-    "lead_trust": (0.25, 0.02, 1.0),
-    "oncoming_trust": (0.6, 0.05, 0.88),
-    "lane_width": (0.93, 0.6, 1.5),
-    "shoulder_room": (0.4, 0.02, 1.5),
-    "crowding": (0.8, 0.05, 3.0),
-    "crowding_onset": (1.65, 0.4, 3.0),
-    "wall_crowding": (0.3, 0.02, 2.0),
-    "oncoming_weight": (0.65, 0.1, 1.0),
-    "creep_speed": (0.17, 0.1, 0.45),
+    "separation": (1.23, 0.3, 5.0),
+    "separation_range": (0.555, 0.06, 0.8),
+    "rear_weight": (0.678, 0.1, 1.0),
+    "sidestep": (0.751, 0.3, 8.0),
+    "sidestep_range": (0.429, 0.15, 2.0),
+    "passing_room": (0.519, 0.05, 2.0),
+    "keep_right": (0.109, 0.01, 0.6),
+    "anticipation": (0.255, 0.1, 1.5),
+    "overtaking": (0.403, 0.05, 4.0),
+    "wall_avoidance": (1.65, 0.2, 3.0),
+    "wall_range": (0.08, 0.01, 0.1),
+    "sway": (0.125, 0.05, 0.8),
+    "turn_time": (0.173, 0.08, 0.5),
+    "reaction_time": (0.0856, 0.08, 0.5),
+    "time_gap": (0.622, 0.25, 1.0),
+    "standing_gap": (0.0393, 0.01, 0.25),
+    "lead_trust": (0.269, 0.02, 1.0),
+    "oncoming_trust": (0.712, 0.05, 0.88),
+    "lane_width": (0.991, 0.6, 1.5),
+    "shoulder_room": (0.348, 0.02, 1.5),
+    "crowding": (0.578, 0.05, 3.0),
+    "crowding_onset": (1.99, 0.4, 3.0),
+    "wall_crowding": (0.66, 0.02, 2.0),
+    "creep_speed": (0.157, 0.1, 0.45),
 }
 START, LOWEST, HIGHEST = np.log(np.array(list(PARAMETERS.values()))).T
-CASES = ["doors", "queue", "one-way", "two-way", "street", "rimea-12d", "rimea-16", "imo-8"]
+CASES = ["doors", "edge-doors", "queue", "one-way", "two-way", "street", "rimea-12d", "rimea-16", "imo-8"]
 
 
 @dataclass(frozen=True)
@@ -70,7 +69,7 @@ def goals_of(case: str, check: dict[str, Any]) -> list[Goal | None]:
     what, window = check["what"], check["window"]
     if case == "rimea-16" and what.startswith("speed"):
         # Inside the measured band, with a margin.
-        return [Goal(low, high, 0.12) for low, high in [(0.7, 1.25), (0.4, 0.76), (0.15, 0.44), (0.05, 0.24)]]
+        return [Goal(low, high, 0.08) for low, high in [(0.7, 1.25), (0.4, 0.78), (0.15, 0.44), (0.05, 0.24)]]
     if case == "imo-8":
         # No gridlock; FDS+Evac takes 107 and 136 s.
         return [None, None, Goal(0, 130, 100), Goal(0, 190, 100)]
@@ -78,7 +77,9 @@ def goals_of(case: str, check: dict[str, Any]) -> list[Goal | None]:
         return [None] * len(check["values"])
     middle, half = (window[0] + window[1]) / 2, (window[1] - window[0]) / 2
     if case in ("doors", "one-way", "two-way"):
-        return [Goal(middle, middle, half * (0.7 if case == "doors" else 0.8))]
+        # Doors have a target for their mean error too, so all of it counts.
+        free = 0.0 if case == "doors" else 0.4 * half
+        return [Goal(middle - free, middle + free, half * (0.7 if case == "doors" else 0.45))]
     # Gates, not measurements: anywhere well inside will do.
     return [Goal(middle - 0.8 * half, middle + 0.8 * half, half * 0.5)]
 
@@ -127,14 +128,13 @@ def improve(centre: Vector, spread: float, points: Vector, values: Vector, goals
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("binary", help="the throng program")
-    parser.add_argument("--rounds", type=int, default=12)
+    parser.add_argument("--rounds", type=int, default=8)
     parser.add_argument("--runs", type=int, default=24, help="parameter sets in a round")
-    parser.add_argument("--spread", type=float, default=0.16, help="of the first cloud, as a share")
-    parser.add_argument("--start", type=json.loads, default={}, help="values to start from, as JSON")
+    parser.add_argument("--spread", type=float, default=0.07, help="of the first cloud, as a share")
     arguments = parser.parse_args()
 
     random = np.random.default_rng(1)
-    centre = np.log([arguments.start.get(key, start) for key, (start, _, _) in PARAMETERS.items()])
+    centre = START
     points: list[Vector] = []
     values: list[list[float]] = []
     for round_number in range(arguments.rounds):

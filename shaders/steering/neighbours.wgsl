@@ -93,8 +93,7 @@ fn weigh(slot: u32, offset: vec2f, outlook: Outlook) {
     seen.separation += separation(other);
     seen.sidestep += sidestep(other, outlook);
     seen.contact += other.toward * min(other.gap, 0.0);
-    let weight = 1.0 - other.oncoming * (1.0 - tuning.oncoming_weight);
-    seen.density_ahead += other.nearness * max(other.ahead, 0.0) * weight / CROWDING_AREA;
+    seen.density_ahead += other.nearness * max(other.ahead, 0.0) / CROWDING_AREA;
     watch_lane(other, outlook.facing);
     if outlook.flocks {
         seen.mates += other.nearness;

@@ -40,9 +40,11 @@ fn brake(resolve: f32, enclosure: f32) -> f32 {
 fn blend_behaviours(goal: vec2f, group_pull: f32, wall_push: vec2f) -> vec2f {
     let calm = 1.0 - parameters.herding * me.panic;
     let aside = parameters.sidestep * seen.sidestep + parameters.group_cohesion * group_pull + sway();
-    let own_way = goal * parameters.goal
+    let apart = seen.separation * parameters.separation * (1.0 - parameters.urgency * me.panic);
+    let retreat = max(-dot(apart, goal) - MOST_RELUCTANCE * max(parameters.goal, 1.0), 0.0);
+    let own_way = goal * (parameters.goal + retreat)
         + perp(goal) * aside
-        + seen.separation * parameters.separation * (1.0 - parameters.urgency * me.panic)
+        + apart
         + seen.mean_velocity * (parameters.alignment / me.free_speed);
     let cohesion = seen.mean_offset * (parameters.cohesion + 1.0 - calm);
     return own_way * calm + cohesion + wall_push * parameters.wall_avoidance;

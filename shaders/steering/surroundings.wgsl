@@ -54,7 +54,9 @@ fn ends_leg(edge: Edge) -> bool {
 // Whether an edge stops this person's body and sight.
 fn is_solid(edge: Edge) -> bool {
     if state_of(me.whereabouts) == LEAVING {
-        return edge.kind == WALL || edge.kind == JAMB;
+        // What is beyond an exit is not drawn, so a wall across the way out is none.
+        let is_alongside = abs(dot(unit(edge.end - edge.start), me.heading)) > ALONGSIDE;
+        return (edge.kind == WALL && is_alongside) || edge.kind == JAMB;
     }
     return edge.kind == WALL
         || (edge.kind == SEAL && edge.shift.x < route.clearance)
@@ -76,7 +78,7 @@ fn falloff(ranges: f32) -> f32 {
 
 fn survey() -> Surroundings {
     var around = Surroundings(0u, 0u, 0u, vec2f(), vec2f(), me.heading, SIGHT - me.radius);
-    var nearest_door = SIGHT;
+    var least_detour = SIGHT;
     var strongest = 0.0;
     for (var number = 0u; number < cell.edge_count; number++) {
         let edge = edge_near(number);
@@ -94,10 +96,13 @@ fn survey() -> Surroundings {
         if edge.kind >= PORTAL {
             around.openings |= bit;
         }
-        if edge.kind == EXIT_DOOR && state_of(me.whereabouts) == LEAVING && gap < nearest_door {
-            let across = unit(perp(edge.end - edge.start));
-            around.onward = select(across, -across, dot(across, me.heading) < 0.0);
-            nearest_door = gap;
+        if edge.kind == EXIT_DOOR && state_of(me.whereabouts) == LEAVING {
+            let outward = -unit(perp(edge.end - edge.start));
+            let detour = gap - dot(outward, me.heading);
+            if detour < least_detour {
+                around.onward = outward;
+                least_detour = detour;
+            }
         }
         if solid && faces_me(edge) {
             let beside = perp_dot(me.heading, unit(away)) * (1.0 - gap / SIGHT) * (1.0 - gap / SIGHT);

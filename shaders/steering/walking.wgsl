@@ -9,14 +9,23 @@ fn is_counter(edge: Edge) -> bool {
     return edge.kind == GATE_LINE && edge.link >= settings.first_counter && edge.link < settings.end_counter;
 }
 
-// Whether a stride ends just behind a portal. Unlike a crossing test, this cannot be missed by
-// someone whom rounding left a hair's breadth behind it.
+fn is_beside(edge: Edge, point: vec2f) -> bool {
+    let along = edge.end - edge.start;
+    let share = dot(point - edge.start, along);
+    return share >= 0.0 && share < dot(along, along);
+}
+
+// Whether a stride ends behind a portal. A crossing test alone would miss someone whom rounding
+// left a hair's breadth behind it.
 fn is_through(portal: Edge, start: vec2f, end: vec2f) -> bool {
-    let along = portal.end - portal.start;
-    let share = dot(end - portal.start, along);
     let depth = -side(portal, end);
-    return share >= 0.0 && share < dot(along, along)
-        && depth > 0.0 && depth <= (distance(start, end) + 0.02) * length(along);
+    let is_just_behind = is_beside(portal, end) && depth <= (distance(start, end) + 0.02) * distance(portal.start, portal.end);
+    return depth > 0.0 && (is_just_behind || is_crossed(portal, start, end));
+}
+
+// The back of a wall is only ever met through an exit in its other face, and stops nobody.
+fn stops_body(edge: Edge) -> bool {
+    return is_solid(edge) && (faces_me(edge) || !is_beside(edge, me.position));
 }
 
 // Where a stride ends once the body is clear of the walls.
@@ -27,7 +36,7 @@ fn slide(stride: vec2f) -> vec2f {
         for (var number = 0u; number < cell.edge_count; number++) {
             let edge = edge_near(number);
             let away = end - closest_point(edge, end);
-            if length(away) < standoff(edge) - WALL_SLACK / 2.0 && is_solid(edge) {
+            if length(away) < standoff(edge) - WALL_SLACK / 2.0 && stops_body(edge) {
                 end += unit(away) * standoff(edge) - away;
             }
         }
@@ -44,7 +53,7 @@ fn is_stopped(end: vec2f) -> bool {
     for (var number = 0u; number < cell.edge_count; number++) {
         let edge = edge_near(number);
         let crosses = is_crossed(edge, me.position, end);
-        if is_solid(edge) {
+        if stops_body(edge) {
             let allowed = min(standoff(edge) - WALL_SLACK, distance(closest_point(edge, me.position), me.position));
             stopped |= crosses || distance(closest_point(edge, end), end) < allowed;
         } else if crosses && state_of(me.whereabouts) == PRESENT && (is_counter(edge) || ends_leg(edge)) {
@@ -64,6 +73,11 @@ fn take_stride(end: vec2f) {
     var has_lapped = false;
     for (var number = 0u; number < cell.edge_count; number++) {
         let edge = edge_near(number);
+        // Images of gates come last, and belong to the new lap.
+        if HAS_PORTALS && has_lapped && edge.kind == GATE_LINE && any(edge.shift != vec2f()) {
+            record_lap();
+            has_lapped = false;
+        }
         if HAS_PORTALS && edge.kind == PORTAL && is_through(edge, start, end) {
             me.position += edge.shift;
             me.whereabouts = whereabouts(state_of(me.whereabouts), edge.link, route_of(me.whereabouts));
@@ -75,7 +89,7 @@ fn take_stride(end: vec2f) {
             record_counter(edge.link);
         } else if ends_leg(edge) {
             goal = min(goal, edge.link);
-            linger = select(settings.leaving_steps, linger, edge.kind == GATE_OUTLINE);
+            linger = select(settings.leaving_steps, linger, edge.kind == GATE_OUTLINE && edge.shift.x == 0.0);
         }
     }
     if has_lapped {

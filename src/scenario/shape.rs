@@ -111,7 +111,10 @@ fn arc(entry: &Entry, [x, y, radius]: [f64; 3], from: f64, to: f64) -> Option<Ve
     }
     if to <= from || to - from > 360.0 {
         let message = format!("`{}` runs from {from} to {to} degrees", entry.place.key);
-        return entry.fail(message, "angles run anticlockwise from east, for at most one turn");
+        return entry.fail(
+            message,
+            "angles rise anticlockwise for at most one turn; across east, write -6 to 6",
+        );
     }
     let sweep = (to - from).to_radians();
     let angle_per_chord = (8.0 * CHORD_ERROR / radius).sqrt().min(TAU / 16.0);

@@ -20,6 +20,8 @@ shared_constants! {
     SEAL_STANDOFF: f32 = 0.8;
     /// Metres by which rounding may leave a body inside its distance from a wall.
     WALL_SLACK: f32 = 0.0004;
+    /// The cosine of the angle within which a wall runs alongside someone who is leaving.
+    ALONGSIDE: f32 = 0.7;
     /// Metres within which an edge may stand between a body and a node of the field.
     SCREEN_REACH: f32 = 0.36;
     /// The integral of the crowding weight over the half disc ahead, in square metres.
@@ -28,6 +30,8 @@ shared_constants! {
     WORTH_OVERTAKING: f32 = 0.2;
     /// Where the behaviours add up to less than this along the heading, people slow to a stand.
     FULL_RESOLVE: f32 = 0.5;
+    /// The share of the goal that separation can cancel. With more, a packed crowd walks backward.
+    MOST_RELUCTANCE: f32 = 0.9;
     /// Share of `sway` that remains when walking freely.
     FREE_SWAY: f32 = 0.05;
     /// Metres that someone may lead their group by before slowing down.

@@ -140,7 +140,9 @@ impl Delays {
             });
         }
         let mut largest = 0.0_f32;
-        for ((total, averaged), moment) in self.total.iter_mut().zip(&mut self.averaged).zip(&mut self.moment) {
+        for ((total, averaged), moment) in
+            self.total.iter_mut().zip(&mut self.averaged).zip(&mut self.moment)
+        {
             let [sum, weight] = std::mem::take(moment);
             let delay = sum / weight.max(1.0);
             let moving = delay.min(MOVING_DELAY);

@@ -2,6 +2,8 @@
 
 use std::collections::HashMap;
 
+use glam::Vec2;
+
 use super::backend::Tally;
 use crate::error::Result;
 use crate::world::World;
@@ -11,8 +13,16 @@ use crate::world::layout::{NONE, Person};
 const LOOK_EVERY: f64 = 20.0;
 /// Seconds without progress that make a stall.
 const PATIENCE: f64 = 60.0;
-/// Metres. Jostling in a queue stays below it.
-const PROGRESS: f32 = 0.5;
+/// Metres between two looks. Jostling in a queue stays below it.
+const STRIDE: f32 = 3.0;
+
+/// How far someone had got at the last look.
+struct Mark {
+    whereabouts: u32,
+    position: Vec2,
+    /// The least that has remained of this leg.
+    least_remaining: f32,
+}
 
 pub(super) struct StallWatch {
     /// The step before which to look next.
@@ -23,8 +33,8 @@ pub(super) struct StallWatch {
     hopeful_until: u32,
     /// People who had entered and who had left at the last look.
     passed: [u32; 2],
-    /// By id: the leg, and the least that has remained of it.
-    best: HashMap<u32, (u32, f32)>,
+    /// By id.
+    marks: HashMap<u32, Mark>,
 }
 
 impl StallWatch {
@@ -42,7 +52,7 @@ impl StallWatch {
             patience: scenario.step_at(longest_hold.fold(PATIENCE, f64::max)),
             hopeful_until: starts.chain(events).max().unwrap_or(0),
             passed: [world.present.len() as u32, 0],
-            best: HashMap::new(),
+            marks: HashMap::new(),
         }
     }
 
@@ -58,13 +68,11 @@ impl StallWatch {
         let passed = [tally.entered, tally.evacuated];
         let mut has_progress = std::mem::replace(&mut self.passed, passed) != passed;
         if has_progress || step <= self.hopeful_until {
-            self.best.clear();
+            self.marks.clear();
         } else {
             for person in people()? {
-                let best = self.best.entry(person.id).or_insert((person.route(), person.remaining));
-                if person.route() != best.0 || person.remaining < best.1 - PROGRESS {
-                    (*best, has_progress) = ((person.route(), person.remaining), true);
-                }
+                has_progress |=
+                    self.marks.entry(person.id).or_insert(Mark::of(&person)).advance(&person);
                 let has_no_goal = world.terrain.routes[person.route() as usize].field == NONE;
                 has_progress |= has_no_goal && person.pace > 0.01;
             }
@@ -73,5 +81,31 @@ impl StallWatch {
             self.hopeful_until = self.hopeful_until.max(step);
         }
         Ok(step >= self.hopeful_until.saturating_add(self.patience))
+    }
+}
+
+impl Mark {
+    fn of(person: &Person) -> Self {
+        Self {
+            whereabouts: person.whereabouts,
+            position: person.position,
+            least_remaining: person.remaining,
+        }
+    }
+
+    /// Whether the person has begun a new leg, or has really moved and is nearer the goal than ever.
+    fn advance(&mut self, person: &Person) -> bool {
+        let before = std::mem::replace(self, Self::of(person));
+        let earlier = Person { whereabouts: before.whereabouts, ..*person };
+        if earlier.route() != person.route() {
+            return true;
+        }
+        self.least_remaining = person.remaining.min(before.least_remaining);
+        let on_stairs =
+            (person.stair_speeds >> 16).min(person.stair_speeds & 0xffff) as f32 / 1000.0;
+        let stride = STRIDE.min(person.free_speed.min(on_stairs) * LOOK_EVERY as f32 / 4.0);
+        let has_moved =
+            earlier.sheet() != person.sheet() || before.position.distance(person.position) > stride;
+        has_moved && person.remaining < before.least_remaining
     }
 }

@@ -228,8 +228,12 @@ fn jutting_corners(terrain: &Terrain) -> Vec<bool> {
     for cell in 0..terrain.cells.len() as u32 {
         for &index in terrain.edge_list(cell) {
             let edge = &terrain.edges[index as usize];
-            for next in terrain.edges_near(cell).filter(|next| next.start == edge.end && is_outline(edge) && is_outline(next)) {
-                let left_turn = (edge.end - edge.start).angle_to(next.end - next.start).to_degrees();
+            for next in terrain
+                .edges_near(cell)
+                .filter(|next| next.start == edge.end && is_outline(edge) && is_outline(next))
+            {
+                let left_turn =
+                    (edge.end - edge.start).angle_to(next.end - next.start).to_degrees();
                 corners[index as usize] |= match (edge.kind, next.kind) {
                     (WALL, WALL) => left_turn < -20.0,
                     // The outline runs straight on past a door, but the way through it turns.

@@ -178,7 +178,8 @@ shared_record! {
     struct Edge {
         start: Vec2,
         end: Vec2,
-        /// What a portal adds to a position. A seal keeps the width of its gap in x.
+        /// What a portal adds to a position, or what was added to make the image of a gate line.
+        /// In x, a seal has the width of its gap, and the outline of a doorway has 1.
         shift: Vec2,
         kind: u32,
         /// A gate or, for a portal, a sheet.

@@ -2,10 +2,12 @@
 
 mod edges;
 pub(crate) mod field;
+mod gates;
 mod grid;
 pub(crate) mod lattice;
 pub(crate) mod layout;
 mod occupancy;
+mod openings;
 mod placement;
 pub(crate) mod plan;
 mod region;
@@ -21,6 +23,7 @@ pub(crate) mod terrain;
 #[cfg(test)]
 mod tests;
 mod traits;
+mod wrapping;
 
 use std::sync::Arc;
 
@@ -95,7 +98,7 @@ impl World {
         let seeds = seeds::find(scenario, &plan, &terrain, &lattice);
         for (gate, _) in scenario.gates.iter().zip(&seeds).filter(|(_, seeds)| seeds.is_empty()) {
             let message = format!("{} \"{}\" does not touch the floor", gate.kind.key(), gate.name);
-            let help = "put it on the floor or its edge, clear of obstacles, and check its `level`";
+            let help = "check its place and `level`; it must be as wide as a body, and only an exit may lie on a wall, so leave a gap for a door";
             report.error(&gate.shape.place, message, help);
         }
         for area in &scenario.areas {

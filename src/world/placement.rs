@@ -107,12 +107,21 @@ impl Placer<'_> {
         let goals =
             if crowd.via.is_empty() { "any of its exits" } else { "its waypoints and exits" };
         let clearance = super::seals::clearance_for(person.radius);
+        let gates = self.standing.world.scenario.gates.iter().zip(self.standing.gate_states);
+        let shut: Vec<&str> = gates
+            .filter(|(_, state)| **state == GATE_CLOSED)
+            .map(|(gate, _)| gate.name.as_str())
+            .take(5)
+            .collect();
+        let shut = if shut.is_empty() {
+            String::new()
+        } else {
+            format!("; these never open: {}", shut.join(", "))
+        };
         self.report.error(
             &crowd.shapes[0].place,
             format!("crowd \"{}\" cannot reach {goals} from {from}", crowd.name),
-            format!(
-                "add an opening at least {clearance:.2} m wide, or keep the crowd out of there"
-            ),
+            format!("add an opening at least {clearance:.2} m wide, or keep the crowd out of there{shut}"),
         );
         None
     }

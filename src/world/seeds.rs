@@ -7,6 +7,7 @@ use super::lattice::{Lattice, NODES_PER_CELL, ON_EDGE, node_index};
 use super::layout::*;
 use super::plan::Plan;
 use super::scanline::Scanline;
+use super::seals::NARROWEST_ROUTE;
 use super::terrain::{Terrain, unit};
 use crate::scenario::{GateKind, Scenario};
 
@@ -22,6 +23,8 @@ pub(super) struct Seed {
     pub direction: Vec2,
     /// Seals and doors between the node and the gate.
     pub barriers: Vec<u32>,
+    /// Whether a wall keeps a body from crossing the gate here.
+    is_cramped: bool,
 }
 
 /// The seeds of each gate.
@@ -37,8 +40,13 @@ pub(super) fn find(
         for (row, columns) in nodes_inside(&Scanline::new(&plan.area(&gate.shape))) {
             let nodes =
                 columns.filter_map(|x| node_index(terrain, sheet as u32, IVec2::new(x, row)));
-            let inside =
-                |node| Seed { node, distance: None, direction: Vec2::ZERO, barriers: Vec::new() };
+            let inside = |node| Seed {
+                node,
+                distance: None,
+                direction: Vec2::ZERO,
+                barriers: Vec::new(),
+                is_cramped: false,
+            };
             seeds.extend(nodes.filter(|&node| lattice.is_walkable(node)).map(inside));
         }
     }
@@ -57,6 +65,13 @@ pub(super) fn find(
             seeds[edge.link as usize].extend(found.take(if is_goal { NODES_PER_CELL } else { 1 }));
         }
     }
+    // In a passage hardly wider than a body, every node may be off its middle.
+    for seeds in seeds
+        .iter_mut()
+        .filter(|seeds| seeds.iter().any(|seed| !seed.is_cramped && seed.distance.is_some()))
+    {
+        seeds.retain(|seed| !seed.is_cramped);
+    }
     seeds
 }
 
@@ -65,16 +80,22 @@ fn beside(terrain: &Terrain, cell: u32, gate: &Edge, node: u32, position: Vec2) 
     let along = (gate.end - gate.start) / length;
     let (offset, height) = ((position - gate.start).dot(along), gate.side(position) / length);
     let is_door = gate.kind == EXIT_DOOR;
-    if !(0.0..=length).contains(&offset) || height.abs() > SEED_REACH || is_door && height < 0.0 {
+    // The sides of a small area may all be shorter than the nodes are apart.
+    let overhang = if gate.kind == GATE_OUTLINE { NODE_SPACING / 2.0 } else { 0.0 };
+    if !(-overhang..=length + overhang).contains(&offset)
+        || height.abs() > SEED_REACH
+        || is_door && height < 0.0
+    {
         return None;
     }
     let inward = -along.perp() * height.signum();
     let beyond = position + inward * (height.abs() + ON_EDGE / 2.0);
-    let mut barriers = Vec::new();
+    let (mut barriers, mut is_cramped) = (Vec::new(), false);
     for &index in terrain.edge_list(cell) {
         let edge = &terrain.edges[index as usize];
         match edge.kind {
             WALL if edge.is_crossed(position, beyond) => return None,
+            WALL => is_cramped |= !is_door && edge.distance(beyond) < NARROWEST_ROUTE / 2.0,
             SEAL | GATE_LINE if edge.is_crossed(position, beyond) => barriers.push(index),
             _ => {}
         }
@@ -87,5 +108,6 @@ fn beside(terrain: &Terrain, cell: u32, gate: &Edge, node: u32, position: Vec2) 
         distance: Some(height.hypot(aside.length())),
         direction: if height.abs() < ON_EDGE { Vec2::ZERO } else { direction },
         barriers,
+        is_cramped,
     })
 }

@@ -112,9 +112,7 @@ impl Standing<'_> {
                 );
                 next += 1;
             }
-            members.retain(|&node| {
-                self.has_room(person, region.sheet, lattice.position(node))
-            });
+            members.retain(|&node| self.has_room(person, region.sheet, lattice.position(node)));
             if let Some(&middle) = members.get(members.len() / 2) {
                 let (position, area) = (lattice.position(middle), members.len() as f64 * node_area);
                 pockets.push(Pocket { sheet: region.sheet, position, area });

@@ -203,7 +203,7 @@ impl InSight {
 
             let overlap = seen.select(gap.min(0.0), zero);
             (contact_x, contact_y) = (contact_x + ux * overlap, contact_y + uy * overlap);
-            crowding += nearness * ahead.max(0.0) * (one - oncoming * (1.0 - p.oncoming_weight));
+            crowding += nearness * ahead.max(0.0);
 
             let off_centre = (y * facing.x - x * facing.y).abs() / (bodies * p.lane_width);
             let in_lane =

@@ -10,7 +10,7 @@ use super::surroundings::Surroundings;
 use super::walking::Crossing;
 use crate::random::{Purpose, hash, signed_unit};
 use crate::scenario::Parameters;
-use crate::sim::backend::{FREE_SWAY, FULL_RESOLVE, Settings, TOP_SPEED};
+use crate::sim::backend::{FREE_SWAY, FULL_RESOLVE, MOST_RELUCTANCE, Settings, TOP_SPEED};
 use crate::world::layout::*;
 use crate::world::terrain::{Guidance, Terrain, unit};
 
@@ -157,9 +157,11 @@ impl Step<'_> {
         let calm = 1.0 - p.herding * person.panic;
         let aside =
             p.sidestep * seen.sidestep + p.group_cohesion * mind.group_pull + self.sway(person);
-        let own_way = goal * p.goal
+        let separation = seen.separation * (p.separation * (1.0 - p.urgency * person.panic));
+        let retreat = (-separation.dot(goal) - MOST_RELUCTANCE * p.goal.max(1.0)).max(0.0);
+        let own_way = goal * (p.goal + retreat)
             + goal.perp() * aside
-            + seen.separation * (p.separation * (1.0 - p.urgency * person.panic))
+            + separation
             + seen.mean_velocity * (p.alignment / person.free_speed);
         let cohesion = seen.mean_offset * (p.cohesion + 1.0 - calm);
         let wish = own_way * calm + cohesion + mind.around.wall_push * p.wall_avoidance;

@@ -32,7 +32,7 @@ impl Surroundings {
         self.screens.clear();
         self.openings.clear();
         let (mut push, mut strongest) = (Vec2::ZERO, 0.0_f32);
-        let (mut sides, mut nearest_door) = (Vec2::ZERO, SIGHT);
+        let (mut sides, mut least_detour) = (Vec2::ZERO, SIGHT);
         (self.leeway, self.onward) = (SIGHT - person.radius, person.heading);
         for edge in step.terrain.edges_near(cell) {
             let away = person.position - edge.closest_point(person.position);
@@ -50,10 +50,12 @@ impl Surroundings {
             if edge.kind >= PORTAL {
                 self.openings.push(*edge);
             }
-            if edge.kind == EXIT_DOOR && person.state() == LEAVING && distance < nearest_door {
-                let across = unit((edge.end - edge.start).perp());
-                (nearest_door, self.onward) =
-                    (distance, across * across.dot(person.heading).signum());
+            if edge.kind == EXIT_DOOR && person.state() == LEAVING {
+                let outward = -unit((edge.end - edge.start).perp());
+                let detour = distance - outward.dot(person.heading);
+                if detour < least_detour {
+                    (least_detour, self.onward) = (detour, outward);
+                }
             }
             // Sight that leaves the floor meets the front of a wall before the back of any.
             if is_solid && (edge.kind != WALL || edge.side(person.position) >= 0.0) {

@@ -4,7 +4,7 @@
 use glam::Vec2;
 
 use super::steering::Step;
-use crate::sim::backend::{SEAL_STANDOFF, STRIDE, TOP_SPEED, WALL_SLACK};
+use crate::sim::backend::{ALONGSIDE, SEAL_STANDOFF, STRIDE, TOP_SPEED, WALL_SLACK};
 use crate::world::layout::*;
 use crate::world::terrain::unit;
 
@@ -29,21 +29,39 @@ fn standoff(edge: &Edge, person: &Person) -> f32 {
     person.radius * if edge.kind == SEAL { SEAL_STANDOFF } else { 1.0 }
 }
 
-/// Whether a stride ends just behind a portal. Unlike a crossing test, this cannot be missed by
-/// someone whom rounding left a hair's breadth behind it.
+fn is_beside(edge: &Edge, point: Vec2) -> bool {
+    let along = edge.end - edge.start;
+    (0.0..along.length_squared()).contains(&(point - edge.start).dot(along))
+}
+
+/// Whether a stride ends behind a portal. A crossing test alone would miss someone whom rounding
+/// left a hair's breadth behind it.
 fn is_through(portal: &Edge, from: Vec2, to: Vec2) -> bool {
-    let along = portal.end - portal.start;
-    (0.0..along.length_squared()).contains(&(to - portal.start).dot(along))
-        && (-(from.distance(to) + 0.02) * along.length()..0.0).contains(&portal.side(to))
+    let depth = -portal.side(to);
+    let is_just_behind = is_beside(portal, to)
+        && depth <= (from.distance(to) + 0.02) * portal.start.distance(portal.end);
+    depth > 0.0 && (is_just_behind || portal.is_crossed(from, to))
 }
 
 impl Step<'_> {
     #[inline(always)]
     pub fn is_solid(&self, edge: &Edge, person: &Person, route: &Route) -> bool {
         match person.state() {
-            LEAVING => matches!(edge.kind, WALL | JAMB),
+            // What is beyond an exit is not drawn, so a wall across the way out is none.
+            LEAVING if edge.kind == WALL => {
+                unit(edge.end - edge.start).dot(person.heading).abs() > ALONGSIDE
+            }
+            LEAVING => edge.kind == JAMB,
             _ => self.terrain.is_solid(edge, route, self.gate_states),
         }
+    }
+
+    /// The back of a wall is only ever met through an exit in its other face, and stops nobody.
+    fn stops_body(&self, edge: &Edge, person: &Person, route: &Route) -> bool {
+        let is_back = edge.kind == WALL
+            && edge.side(person.position) < 0.0
+            && is_beside(edge, person.position);
+        self.is_solid(edge, person, route) && !is_back
     }
 
     fn is_counter(&self, edge: &Edge) -> bool {
@@ -75,7 +93,7 @@ impl Step<'_> {
             for edge in self.terrain.edges_near(cell) {
                 let (away, standoff) = (to - edge.closest_point(to), standoff(edge, person));
                 if away.length_squared() < (standoff - WALL_SLACK / 2.0).powi(2)
-                    && self.is_solid(edge, person, route)
+                    && self.stops_body(edge, person, route)
                 {
                     to += unit(away) * standoff - away;
                 }
@@ -85,7 +103,7 @@ impl Step<'_> {
             }
         }
         let stops = |edge: &Edge| {
-            if self.is_solid(edge, person, route) {
+            if self.stops_body(edge, person, route) {
                 let allowed = standoff(edge, person) - WALL_SLACK;
                 let squared = (to - edge.closest_point(to)).length_squared();
                 edge.is_crossed(from, to)
@@ -115,6 +133,11 @@ impl Step<'_> {
         let (mut goal, mut linger, mut last_counter) = (NONE, 0, NONE);
         let mut has_lapped = false;
         for edge in self.terrain.edges_near(cell).filter(|edge| edge.kind >= EXIT_DOOR) {
+            // Images of gates come last, and belong to the new lap.
+            if edge.kind == GATE_LINE && edge.shift != Vec2::ZERO && std::mem::take(&mut has_lapped)
+            {
+                crossings.push(Crossing::Lap { id: person.id });
+            }
             if edge.kind == PORTAL && is_through(edge, from, to) {
                 person.position += edge.shift;
                 person.set_whereabouts(person.state(), edge.link, person.route());
@@ -126,8 +149,11 @@ impl Step<'_> {
                 crossings.push(Crossing::Counter { id: person.id, gate: edge.link });
             } else if self.terrain.ends_leg(edge, route, self.gate_states) {
                 goal = goal.min(edge.link);
-                linger =
-                    if edge.kind == GATE_OUTLINE { linger } else { self.settings.leaving_steps };
+                linger = if edge.kind == GATE_OUTLINE && edge.shift == Vec2::ZERO {
+                    linger
+                } else {
+                    self.settings.leaving_steps
+                };
             }
         }
         if has_lapped {

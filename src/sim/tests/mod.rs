@@ -1,5 +1,6 @@
 mod backends;
 mod behaviour;
+mod drawing;
 mod gates;
 mod random_plans;
 mod routing;

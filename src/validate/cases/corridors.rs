@@ -123,6 +123,12 @@ fn judge_rimea_4(found: &mut Findings, speeds: &[f64]) {
         );
     }
     found.falling(Ours, "speed at 0.5, 1, 2, 3, 4, 5, 6/m2, m/s", speeds);
+    found.at_least(
+        Ours,
+        "nobody drifts backward: lowest speed, m/s",
+        smallest(speeds.iter().copied()),
+        0.0,
+    );
 }
 
 /// RiMEA 4's street cut short and wrapped, which is cheap enough to calibrate with.

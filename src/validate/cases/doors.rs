@@ -71,6 +71,22 @@ pub(super) fn edge_flows(rig: &Rig, found: &mut Findings) -> Result<()> {
     Ok(())
 }
 
+/// SFPE allows 1.32 persons a second for each metre of width, less 0.15 m at either side.
+pub(super) fn design_flows(rig: &Rig, found: &mut Findings) -> Result<()> {
+    for (width, people) in [(1.0, 100), (2.4, 200), (5.0, 350)] {
+        let settings = [
+            &door(width, people)[..],
+            set![
+                "model.profile=design",
+                "crowd.people.speed={{ normal = [1.34, 0.26], min = 0.5 }}"
+            ],
+        ];
+        let (flow, code) = (rig.mean("door", &settings.concat(), door_flow)?, 1.32 * (width - 0.3));
+        found.near(Ours, &format!("flow at {width} m against SFPE, /s"), flow, code, 0.25 * code);
+    }
+    Ok(())
+}
+
 pub(super) fn narrow_gate(rig: &Rig, found: &mut Findings) -> Result<()> {
     let rig = rig.with_seeds(10 * rig.seeds);
     let runs = rig.each("door", &door(0.5, 60), |simulation| {

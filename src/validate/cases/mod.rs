@@ -30,6 +30,7 @@ pub(super) const CASES: &[Case] = &[
     quick("doors", "Flow through doors, against the laboratory", doors::flows),
     long("edge-doors", "The same doors, drawn as exits in the floor's edge", doors::edge_flows),
     long("narrow-gate", "No stall at a gate of 0.5 m", doors::narrow_gate),
+    quick("design", "Door flows of the design profile, against a design code", doors::design_flows),
     long("queue", "A large queue", doors::large_queue),
     quick("one-way", "Speed against density, one-way", corridors::one_way),
     long("two-way", "Speed against density, two-way", corridors::two_way),
