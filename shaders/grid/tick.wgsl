@@ -7,9 +7,14 @@ fn update_gate(gate: u32) {
     let saved = bitcast<f32>(atomicLoad(&tally.words[at + GATE_CREDIT]));
     let credit = min(saved - passes + allowance, 1.0 + allowance);
     atomicStore(&tally.words[at + GATE_CREDIT], bitcast<u32>(credit));
-    var state = select(GATE_OPEN, GATE_HOLDING, allowance > 0.0 && credit < 1.0);
+    let request = atomicExchange(&tally.words[at + GATE_REQUEST], NONE);
+    var state = GATE_OPEN;
     if atomicLoad(&tally.words[at + GATE_IS_OPEN]) == 0u {
         state = GATE_CLOSED;
+    } else if allowance > 0.0 && credit < 1.0 {
+        state = GATE_HOLDING;
+    } else if request != NONE && allowance < ONE_AT_A_TIME {
+        state = request;
     }
     index.words[extents.gate_states + gate] = state;
 }

@@ -12,6 +12,8 @@ struct Outlook {
 
 struct Neighbourhood {
     separation: vec2f,
+    // How much of `separation` points back only because people mind those ahead more.
+    reluctance: f32,
     // To the left of the goal direction.
     sidestep: f32,
     // Sum of overlaps, in metres, pointing apart.
@@ -49,9 +51,11 @@ struct Other {
     oncoming: f32,
 }
 
-fn separation(other: Other) -> vec2f {
-    let weight = (other.ahead + 1.0) * 0.5 * (1.0 - tuning.rear_weight) + tuning.rear_weight;
-    return -other.toward * falloff(max(other.gap, 0.0) / tuning.separation_range) * weight;
+fn separate(other: Other) {
+    let push = falloff(max(other.gap, 0.0) / tuning.separation_range);
+    let front_bias = other.ahead * 0.5 * (1.0 - tuning.rear_weight);
+    seen.separation -= other.toward * push * (front_bias + 0.5 * (1.0 + tuning.rear_weight));
+    seen.reluctance += push * front_bias * other.ahead;
 }
 
 fn sidestep(other: Other, outlook: Outlook) -> f32 {
@@ -90,7 +94,7 @@ fn weigh(slot: u32, offset: vec2f, outlook: Outlook) {
     other.ahead = dot(other.toward, outlook.goal);
     other.oncoming = (1.0 - dot(sorted[slot].heading, outlook.goal)) * 0.5;
 
-    seen.separation += separation(other);
+    separate(other);
     seen.sidestep += sidestep(other, outlook);
     seen.contact += other.toward * min(other.gap, 0.0);
     seen.density_ahead += other.nearness * max(other.ahead, 0.0) / CROWDING_AREA;

@@ -25,11 +25,9 @@ fn sway() -> f32 {
 // The speed that the people ahead allow.
 fn brake(resolve: f32, enclosure: f32) -> f32 {
     let temperament = signed_unit(hash(settings.key, me.id, 0u, PURPOSE_TIME_GAP));
-    let is_on_stair = sheets[sheet_of(me.whereabouts)].is_stair == 1u;
     let time_gap = parameters.time_gap
         * (1.0 + parameters.time_gap_spread * temperament)
-        * (1.0 - parameters.urgency * me.panic)
-        * select(1.0, parameters.stair_time_gap, is_on_stair);
+        * (1.0 - parameters.urgency * me.panic);
     let creep = parameters.creep_speed * saturate(1.0 + seen.tightest_gap / parameters.squeeze);
     // Walls take up part of the ground that the density was spread over.
     let density = seen.density_ahead * (1.0 + parameters.wall_crowding * enclosure);
@@ -40,14 +38,16 @@ fn brake(resolve: f32, enclosure: f32) -> f32 {
 fn blend_behaviours(goal: vec2f, group_pull: f32, wall_push: vec2f) -> vec2f {
     let calm = 1.0 - parameters.herding * me.panic;
     let aside = parameters.sidestep * seen.sidestep + parameters.group_cohesion * group_pull + sway();
-    let apart = seen.separation * parameters.separation * (1.0 - parameters.urgency * me.panic);
-    let retreat = max(-dot(apart, goal) - MOST_RELUCTANCE * max(parameters.goal, 1.0), 0.0);
-    let own_way = goal * (parameters.goal + retreat)
+    let apart = parameters.separation * (1.0 - parameters.urgency * me.panic);
+    let excess = max(seen.reluctance * apart - MOST_RELUCTANCE * parameters.goal, 0.0);
+    let own_way = goal * (parameters.goal + excess)
         + perp(goal) * aside
-        + apart
+        + seen.separation * apart
         + seen.mean_velocity * (parameters.alignment / me.free_speed);
     let cohesion = seen.mean_offset * (parameters.cohesion + 1.0 - calm);
-    return own_way * calm + cohesion + wall_push * parameters.wall_avoidance;
+    let walls = wall_push * parameters.wall_avoidance;
+    let deterrence = max(-dot(walls, goal) - MOST_DETERRENCE * parameters.goal, 0.0) * min(parameters.goal, 1.0);
+    return own_way * calm + cohesion + walls + goal * deterrence;
 }
 
 fn steer() {

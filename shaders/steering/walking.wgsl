@@ -47,6 +47,11 @@ fn slide(stride: vec2f) -> vec2f {
     return end;
 }
 
+// Unique to the person. The order is shuffled now and then, so that nobody waits for ever.
+fn ticket() -> u32 {
+    return GATE_HOLDING + 1u + (((me.id + index.step / 16u * 0x9e3779b9u) * 0x2c1b3c6du) & 0x3fffffffu);
+}
+
 // The hard rule: no stride crosses a wall or ends deeper in one, and none passes a holding gate.
 fn is_stopped(end: vec2f) -> bool {
     var stopped = false;
@@ -57,7 +62,11 @@ fn is_stopped(end: vec2f) -> bool {
             let allowed = min(standoff(edge) - WALL_SLACK, distance(closest_point(edge, me.position), me.position));
             stopped |= crosses || distance(closest_point(edge, end), end) < allowed;
         } else if crosses && state_of(me.whereabouts) == PRESENT && (is_counter(edge) || ends_leg(edge)) {
-            stopped |= gate_state(edge.link) == GATE_HOLDING;
+            let state = gate_state(edge.link);
+            if state >= GATE_HOLDING && state != ticket() {
+                atomicMin(&tally.words[edge.link * GATE_WORDS + GATE_REQUEST], ticket());
+                stopped = true;
+            }
         }
     }
     return stopped;

@@ -3,6 +3,9 @@
 
 use super::distribution::Distribution;
 
+/// Of 30 degrees: turns published speeds in plan into speeds along the slope.
+const USUAL_STAIR_COSINE: f64 = 0.866;
+
 /// Metres a second; on stairs, along the slope.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Speeds {
@@ -13,9 +16,9 @@ pub(crate) struct Speeds {
 
 impl Speeds {
     /// Weidmann's means are 1.34 on the level and, in plan, 0.69 down and 0.61 up: these ratios
-    /// reproduce them on a stair of 30 degrees.
+    /// reproduce them.
     pub fn from_level(level: f64) -> Self {
-        let per_plan_speed = level / 1.34 / 30f64.to_radians().cos();
+        let per_plan_speed = level / 1.34 / USUAL_STAIR_COSINE;
         Self { level, down: 0.69 * per_plan_speed, up: 0.61 * per_plan_speed }
     }
 }
@@ -97,13 +100,12 @@ fn rimea(age: f64, rank: f64) -> Speeds {
     let row = (decades as usize).min(6);
     let (younger, older) = (SPEED_BY_DECADE[row], SPEED_BY_DECADE[row + 1]);
     let mean = younger + (older - younger) * (decades - row as f64);
-    // Fruin's inside stairs. They are taken as speeds in plan on a stair of 30 degrees.
+    // Fruin's inside stairs. The guideline gives no spread for them; they are read as speeds in plan.
     let (down, up) = match age {
         ..30.0 => (0.76, 0.55),
         ..=50.0 => (0.65, 0.50),
         _ => (0.55, 0.42),
     };
     let factor = Distribution::normal(1.0, 0.19, 0.43..=1.57).quantile(rank);
-    let along_slope = factor / 30f64.to_radians().cos();
-    Speeds { level: mean * factor, down: down * along_slope, up: up * along_slope }
+    Speeds { level: mean * factor, down: down / USUAL_STAIR_COSINE, up: up / USUAL_STAIR_COSINE }
 }

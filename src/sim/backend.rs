@@ -30,8 +30,11 @@ shared_constants! {
     WORTH_OVERTAKING: f32 = 0.2;
     /// Where the behaviours add up to less than this along the heading, people slow to a stand.
     FULL_RESOLVE: f32 = 0.5;
-    /// The share of the goal that separation can cancel. With more, a packed crowd walks backward.
+    /// The share of the goal that reluctance can cancel. With more, an evenly packed crowd would walk
+    /// backward; as it is, only a real difference in pressure moves people back.
     MOST_RELUCTANCE: f32 = 0.9;
+    /// The share of the goal that walls can cancel. With more, they would turn people from a narrow gap.
+    MOST_DETERRENCE: f32 = 0.5;
     /// Share of `sway` that remains when walking freely.
     FREE_SWAY: f32 = 0.05;
     /// Metres that someone may lead their group by before slowing down.
@@ -42,6 +45,8 @@ shared_constants! {
     GROUP_REACH: f32 = 6.0;
     /// Metres kept free around someone who enters, as those nearby move during the step.
     ENTRY_MARGIN: f32 = 0.08;
+    /// Persons a step. A cap above this cannot take people one at a time, and need not.
+    ONE_AT_A_TIME: f32 = 0.25;
 
     FAILED_HEAD_COUNT: u32 = 1;
     FAILED_OFF_GRID: u32 = 2;
@@ -116,7 +121,9 @@ pub(crate) struct GateTally {
     pub last_step: u32,
     /// Crossings in the last step, repeated ones too.
     pub passes: u32,
-    /// Persons that the flow cap owes. People abreast pass together and leave it in debt.
+    /// The lowest ticket of those whom the flow cap stopped in the last step, or `NONE`.
+    pub request: u32,
+    /// Persons that the flow cap owes. People who arrive abreast may leave it in debt.
     pub credit: f32,
     /// Persons a step; zero for no cap.
     pub allowance: f32,
@@ -127,6 +134,7 @@ impl GateTally {
     pub fn all(world: &World) -> Vec<Self> {
         let tally = |gate: &crate::scenario::Gate| Self {
             first_step: NONE,
+            request: NONE,
             credit: 1.0,
             allowance: gate.max_flow.map_or(0.0, |flow| (flow * world.scenario.dt) as f32),
             open: gate.open.into(),

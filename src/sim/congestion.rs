@@ -21,13 +21,16 @@ const NODES_A_PERSON: f64 = 12.0;
 /// Plans that this many people would pay for are cheap enough to refresh for anyone.
 const FEWEST_PAYING: usize = 5000;
 /// Delay up to this is that of a crowd on the move, and counts as it is now: an average would
-/// trail behind the crowd and herd it aside. Only what is beyond it, a queue, is averaged.
+/// trail behind the crowd and herd it aside. Only what is beyond it, a queue, is averaged. It
+/// holds for a refresh every second; rarer ones are stale anyway, and average more.
 const MOVING_DELAY: f32 = 1.5;
 /// The most that one moment counts in the average. With more, crowds swing from exit to exit.
 const LARGEST_SHARE: f32 = 0.25;
 /// Whoever gets on faster than this share of their free speed is not held up.
 const UNHINDERED_PACE: f32 = 0.95;
-const SLOWEST_PACE: f32 = 0.04;
+/// Caps the delay of a metre. The field cannot know who is already on their way to another exit, so
+/// at a queue's true delay too many would leave it, and then swing back.
+const SLOWEST_PACE: f32 = 0.22;
 /// How a person's delay is spread over the nodes around them, along each axis.
 const SPREAD: [f32; 3] = [1.0, 0.7, 0.3];
 
@@ -82,11 +85,13 @@ impl Congestion {
     ) {
         let steps = interval(world, people.len());
         self.due = self.due.saturating_add(steps);
-        let share = (world.scenario.time_of(steps) as f32 / parameters.memory).min(LARGEST_SHARE);
+        let seconds = world.scenario.time_of(steps) as f32;
+        let (share, moving_delay) =
+            ((seconds / parameters.memory).min(LARGEST_SHARE), MOVING_DELAY / seconds);
         let impatience = parameters.impatience();
         let (world, mut delays) = (Arc::clone(world), std::mem::take(&mut self.delays));
         self.pending = Some(workers.spawn(move |in_parallel| {
-            let matters = delays.observe(&world, &people, share) * impatience > 0.05;
+            let matters = delays.observe(&world, &people, share, moving_delay) * impatience > 0.05;
             let was_in_use = std::mem::replace(&mut delays.in_use, matters);
             let conditions =
                 Conditions { gate_states: &gate_states, delays: &delays.total, impatience };
@@ -111,7 +116,7 @@ fn interval(world: &World, people: usize) -> u32 {
 
 impl Delays {
     /// Blends in the present moment, and returns the largest delay.
-    fn observe(&mut self, world: &World, people: &[Person], share: f32) -> f32 {
+    fn observe(&mut self, world: &World, people: &[Person], share: f32, moving_delay: f32) -> f32 {
         let lattice = &world.lattice;
         self.total.resize(lattice.node_count(), 0.0);
         self.averaged.resize(lattice.node_count(), 0.0);
@@ -145,7 +150,7 @@ impl Delays {
         {
             let [sum, weight] = std::mem::take(moment);
             let delay = sum / weight.max(1.0);
-            let moving = delay.min(MOVING_DELAY);
+            let moving = delay.min(moving_delay);
             let blended = *averaged + (delay - moving - *averaged) * share;
             // Left to decay, it would become subnormal and slow.
             *averaged = if blended < 1e-6 { 0.0 } else { blended };

@@ -40,17 +40,18 @@ pub(super) fn add(
         return;
     }
     if gate.kind == GateKind::Exit && !area.0.is_empty() {
-        let opened = open_walls_within(level_edges, &area, index);
+        let mut with_doors = level_edges.clone();
+        let opened = open_walls_within(&mut with_doors, &area, index);
         if area.intersection(&surface.walkable).unsigned_area() < f64::from(opened) * DOORMAT_DEPTH
         {
+            *level_edges = with_doors;
             own.iter_mut().for_each(|edge| edge.shift = Vec2::X);
         }
     }
     level_edges.extend(own);
 }
 
-/// Returns the metres opened. An area that only touches the floor, or is thinner than a body, is
-/// reached through these.
+/// Returns the metres opened.
 fn open_walls_within(edges: &mut Vec<Edge>, area: &MultiPolygon, gate: u32) -> f32 {
     let reach = grown(area, f64::from(SAME_LINE) / 4.0);
     let as_line = |edge: &Edge| {

@@ -124,7 +124,8 @@ shared_constants! {
 
     GATE_CLOSED: u32 = 0;
     GATE_OPEN: u32 = 1;
-    /// Open, but its flow cap lets nobody through in this step.
+    /// Open, but its flow cap lets nobody through in this step. A higher state is the ticket of the
+    /// one person whom it does.
     GATE_HOLDING: u32 = 2;
 }
 

@@ -1,5 +1,6 @@
 //! A scenario compiled for stepping: edges, a sparse grid, travel-time fields and placed people.
 
+mod checks;
 mod edges;
 pub(crate) mod field;
 mod gates;
@@ -27,7 +28,6 @@ mod wrapping;
 
 use std::sync::Arc;
 
-use geo::BooleanOps;
 use rayon::prelude::*;
 
 use self::field::Conditions;
@@ -96,23 +96,7 @@ impl World {
         let routes = Routes::new(scenario, &radii, &mut terrain, &report);
         let lattice = Lattice::new(&plan, &terrain, sites);
         let seeds = seeds::find(scenario, &plan, &terrain, &lattice);
-        for (gate, _) in scenario.gates.iter().zip(&seeds).filter(|(_, seeds)| seeds.is_empty()) {
-            let message = format!("{} \"{}\" does not touch the floor", gate.kind.key(), gate.name);
-            let help = "check its place and `level`; it must be as wide as a body, and only an exit may lie on a wall, so leave a gap for a door";
-            report.error(&gate.shape.place, message, help);
-        }
-        for area in &scenario.areas {
-            let outline = plan.area(&area.shape);
-            let mut surfaces =
-                plan.surfaces.iter().filter(|surface| surface.level == area.shape.level);
-            if surfaces.all(|surface| surface.walkable.intersection(&outline).0.is_empty()) {
-                report.error(
-                    &area.shape.place,
-                    format!("area \"{}\" does not touch the floor", area.name),
-                    "move it, or check its `level`",
-                );
-            }
-        }
+        checks::gates_and_areas(scenario, &plan, &seeds, &report);
         report.verdict()?;
         for (index, crowd) in crowds.iter_mut().enumerate() {
             for person in &mut crowd.people {

@@ -131,9 +131,11 @@ impl CpuBackend {
         for (gate, state) in self.tally.gates.iter_mut().zip(&mut self.gate_states) {
             let passes = std::mem::take(&mut gate.passes) as f32;
             gate.credit = (gate.credit - passes + gate.allowance).min(1.0 + gate.allowance);
+            let request = std::mem::replace(&mut gate.request, NONE);
             *state = match gate.open {
                 0 => GATE_CLOSED,
                 _ if gate.allowance > 0.0 && gate.credit < 1.0 => GATE_HOLDING,
+                _ if request != NONE && gate.allowance < ONE_AT_A_TIME => request,
                 _ => GATE_OPEN,
             };
         }
@@ -143,6 +145,10 @@ impl CpuBackend {
         let words = self.settings.counter_words as usize;
         let (gate, is_new) = match crossing {
             Crossing::Gone => return self.gone += 1,
+            Crossing::Held { gate, ticket } => {
+                let request = &mut self.tally.gates[gate as usize].request;
+                return *request = ticket.min(*request);
+            }
             Crossing::Lap { id } => return self.counted[id as usize * words..][..words].fill(0),
             Crossing::Exit { id, gate } => {
                 let journey = &mut self.journeys[id as usize];

@@ -24,6 +24,8 @@ pub(super) struct Outlook {
 #[derive(Default)]
 pub(super) struct Neighbourhood {
     pub separation: Vec2,
+    /// How much of `separation` points back only because people mind those ahead more.
+    pub reluctance: f32,
     /// To the left of the goal direction.
     pub sidestep: f32,
     /// Sum of overlaps, in metres, pointing apart.
@@ -156,7 +158,7 @@ impl InSight {
         let [mut apart_x, mut apart_y, mut sidestep, mut contact_x, mut contact_y, mut crowding] =
             [zero; 6];
         let [mut mates, mut offset_x, mut offset_y, mut velocity_x, mut velocity_y] = [zero; 5];
-        let [mut headway, mut tightest] = [far; 2];
+        let [mut headway, mut tightest, mut reluctance] = [far, far, zero];
         let lane = S::f32s::from_fn(simd, |lane| lane as f32);
         let mut first = 0;
         while first < self.count {
@@ -181,9 +183,10 @@ impl InSight {
             let ahead = ux * goal.x + uy * goal.y;
             let oncoming = (one - hx * goal.x - hy * goal.y) * 0.5;
 
-            let weight = (ahead + 1.0) * (0.5 * (1.0 - p.rear_weight)) + p.rear_weight;
-            let apart = seen
-                .select(falloff(simd, gap.max(0.0) * (1.0 / p.separation_range)) * weight, zero);
+            let push = seen.select(falloff(simd, gap.max(0.0) * (1.0 / p.separation_range)), zero);
+            let front_bias = ahead * (0.5 * (1.0 - p.rear_weight));
+            let apart = push * (front_bias + 0.5 * (1.0 + p.rear_weight));
+            reluctance += push * front_bias * ahead;
             (apart_x, apart_y) = (apart_x - ux * apart, apart_y - uy * apart);
 
             let closing = (-vx + person.velocity.x) * ux + (-vy + person.velocity.y) * uy;
@@ -225,6 +228,7 @@ impl InSight {
         }
         let mut sums = Neighbourhood {
             separation: Vec2::new(apart_x.reduce_sum(), apart_y.reduce_sum()),
+            reluctance: reluctance.reduce_sum(),
             sidestep: sidestep.reduce_sum(),
             contact: Vec2::new(contact_x.reduce_sum(), contact_y.reduce_sum()),
             density_ahead: crowding.reduce_sum() / CROWDING_AREA,

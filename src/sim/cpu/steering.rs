@@ -10,7 +10,9 @@ use super::surroundings::Surroundings;
 use super::walking::Crossing;
 use crate::random::{Purpose, hash, signed_unit};
 use crate::scenario::Parameters;
-use crate::sim::backend::{FREE_SWAY, FULL_RESOLVE, MOST_RELUCTANCE, Settings, TOP_SPEED};
+use crate::sim::backend::{
+    FREE_SWAY, FULL_RESOLVE, MOST_DETERRENCE, MOST_RELUCTANCE, Settings, TOP_SPEED,
+};
 use crate::world::layout::*;
 use crate::world::terrain::{Guidance, Terrain, unit};
 
@@ -157,14 +159,16 @@ impl Step<'_> {
         let calm = 1.0 - p.herding * person.panic;
         let aside =
             p.sidestep * seen.sidestep + p.group_cohesion * mind.group_pull + self.sway(person);
-        let separation = seen.separation * (p.separation * (1.0 - p.urgency * person.panic));
-        let retreat = (-separation.dot(goal) - MOST_RELUCTANCE * p.goal.max(1.0)).max(0.0);
-        let own_way = goal * (p.goal + retreat)
+        let separation = p.separation * (1.0 - p.urgency * person.panic);
+        let excess = (seen.reluctance * separation - MOST_RELUCTANCE * p.goal).max(0.0);
+        let own_way = goal * (p.goal + excess)
             + goal.perp() * aside
-            + separation
+            + seen.separation * separation
             + seen.mean_velocity * (p.alignment / person.free_speed);
         let cohesion = seen.mean_offset * (p.cohesion + 1.0 - calm);
-        let wish = own_way * calm + cohesion + mind.around.wall_push * p.wall_avoidance;
+        let walls = mind.around.wall_push * p.wall_avoidance;
+        let deterrence = (-walls.dot(goal) - MOST_DETERRENCE * p.goal).max(0.0) * p.goal.min(1.0);
+        let wish = own_way * calm + cohesion + walls + goal * deterrence;
         // A faint wish turns slowly, or people in a jam would spin on the spot.
         let wanted = wish / wish.length().max(FULL_RESOLVE);
         let turned = unit(facing + (wanted - facing) * self.settings.turn_share);
@@ -245,11 +249,8 @@ impl Step<'_> {
     fn brake(&self, person: &Person, mind: &Mind) -> f32 {
         let (p, seen) = (self.parameters, &mind.seen);
         let temperament = signed_unit(hash(self.settings.key, person.id, 0, Purpose::TimeGap));
-        let is_on_stair = self.terrain.sheets[person.sheet() as usize].is_stair == 1;
-        let time_gap = p.time_gap
-            * (1.0 + p.time_gap_spread * temperament)
-            * (1.0 - p.urgency * person.panic)
-            * if is_on_stair { p.stair_time_gap } else { 1.0 };
+        let time_gap =
+            p.time_gap * (1.0 + p.time_gap_spread * temperament) * (1.0 - p.urgency * person.panic);
         let creep = p.creep_speed * (1.0 + seen.tightest_gap / p.squeeze).clamp(0.0, 1.0);
         // Walls take up part of the ground that the density was spread over.
         let density = seen.density_ahead * (1.0 + p.wall_crowding * mind.around.enclosure);

@@ -18,6 +18,11 @@ pub(super) enum Crossing {
         id: u32,
         gate: u32,
     },
+    /// Stopped by a flow cap.
+    Held {
+        gate: u32,
+        ticket: u32,
+    },
     /// Round a floor that wraps, after which counters count the person anew.
     Lap {
         id: u32,
@@ -77,17 +82,19 @@ impl Step<'_> {
         for _ in 0..strides {
             let route = self.route(person);
             let cell = self.terrain.cell_at(person.sheet(), person.position);
-            let Some(to) = self.slide(person, route, cell, wanted / strides as f32) else { break };
+            let to = self.slide(person, route, cell, wanted / strides as f32);
+            if self.is_stopped(person, route, cell, to, crossings) {
+                break;
+            }
             walked += to - person.position;
             self.cross(person, route, cell, to, crossings);
         }
         person.velocity = (walked / self.settings.dt).clamp_length_max(TOP_SPEED);
     }
 
-    /// Where a stride ends once the body is clear of the walls, or `None` if it cannot be taken.
-    fn slide(&self, person: &Person, route: &Route, cell: u32, stride: Vec2) -> Option<Vec2> {
-        let from = person.position;
-        let mut to = from + stride;
+    /// Where a stride ends once the body is clear of the walls.
+    fn slide(&self, person: &Person, route: &Route, cell: u32, stride: Vec2) -> Vec2 {
+        let mut to = person.position + stride;
         for _ in 0..3 {
             let before = to;
             for edge in self.terrain.edges_near(cell) {
@@ -102,22 +109,47 @@ impl Step<'_> {
                 break;
             }
         }
-        let stops = |edge: &Edge| {
+        to
+    }
+
+    /// The hard rule: no stride crosses a wall or ends deeper in one, and none passes a holding gate.
+    fn is_stopped(
+        &self,
+        person: &Person,
+        route: &Route,
+        cell: u32,
+        to: Vec2,
+        crossings: &mut Vec<Crossing>,
+    ) -> bool {
+        let (from, mut is_stopped) = (person.position, false);
+        for edge in self.terrain.edges_near(cell) {
             if self.stops_body(edge, person, route) {
                 let allowed = standoff(edge, person) - WALL_SLACK;
                 let squared = (to - edge.closest_point(to)).length_squared();
-                edge.is_crossed(from, to)
-                    || squared < allowed * allowed && squared.sqrt() < edge.distance(from)
-            } else {
-                let is_noticed =
-                    self.is_counter(edge) || self.terrain.ends_leg(edge, route, self.gate_states);
-                is_noticed
-                    && person.state() == PRESENT
-                    && self.gate_states[edge.link as usize] == GATE_HOLDING
-                    && edge.is_crossed(from, to)
+                is_stopped |= edge.is_crossed(from, to)
+                    || squared < allowed * allowed && squared.sqrt() < edge.distance(from);
+            } else if person.state() == PRESENT
+                && (self.is_counter(edge) || self.terrain.ends_leg(edge, route, self.gate_states))
+            {
+                let (state, ticket) = (self.gate_states[edge.link as usize], self.ticket(person));
+                if state >= GATE_HOLDING && state != ticket && edge.is_crossed(from, to) {
+                    crossings.push(Crossing::Held { gate: edge.link, ticket });
+                    is_stopped = true;
+                }
             }
-        };
-        (!self.terrain.edges_near(cell).any(stops)).then_some(to)
+        }
+        is_stopped
+    }
+
+    /// Unique to the person. The order is shuffled now and then, so that nobody waits for ever.
+    fn ticket(&self, person: &Person) -> u32 {
+        GATE_HOLDING
+            + 1
+            + (person
+                .id
+                .wrapping_add((self.number / 16).wrapping_mul(0x9e37_79b9))
+                .wrapping_mul(0x2c1b_3c6d)
+                & 0x3fff_ffff)
     }
 
     /// Takes a stride, with whatever its gates and portals bring.

@@ -30,6 +30,7 @@ shared_constants! {
     GATE_FIRST_STEP: u32 = word(offset_of!(GateTally, first_step));
     GATE_LAST_STEP: u32 = word(offset_of!(GateTally, last_step));
     GATE_PASSES: u32 = word(offset_of!(GateTally, passes));
+    GATE_REQUEST: u32 = word(offset_of!(GateTally, request));
     GATE_CREDIT: u32 = word(offset_of!(GateTally, credit));
     GATE_ALLOWANCE: u32 = word(offset_of!(GateTally, allowance));
     GATE_IS_OPEN: u32 = word(offset_of!(GateTally, open));

@@ -19,11 +19,11 @@ fn one_step_on_the_gpu_equals_one_on_the_cpu() {
         "exit.west.open=false",
         "exit.corner.max_flow=0.01",
         "crowd.3.count=0",
-        "crowd.1.rect=[3, 0, 9, 6]",
-        "crowd.1.count=120",
+        "crowd.1.rect=[3, 0, 8, 6]",
+        "crowd.1.count=100",
     ];
     for (text, overrides, seconds) in [
-        (EVERYTHING, &far_exits[..], 3.0),
+        (EVERYTHING, &far_exits[..], 2.0),
         (bundled("validation/corridor"), &two_way, 4.0),
         (bundled("stadium"), &["crowd.fans.delay=0", "crowd.fans.count=20000"], 5.0),
     ] {

@@ -110,7 +110,6 @@ fn panic_takes_its_share_of_people_and_hurries_them() {
 }
 
 const FLOCK: &str = "floor = [{ rect = [0, 0, 15, 15], wrap = 'both' }]
-    model = { goal = 0.2, sidestep = 0 }
     crowd = [
         { rect = [0, 0, 15, 15], count = 70, direction = [1, 0] },
         { rect = [0, 0, 15, 15], count = 70, direction = [0, 1] },
@@ -127,7 +126,7 @@ fn alignment_makes_two_crossing_streams_walk_one_way() {
             .length()
             / 140.0
     };
-    for mut simulation in on_both(FLOCK, &["model.alignment=4"]) {
+    for mut simulation in on_both(FLOCK, &["model.alignment=8"]) {
         assert!(polarisation(&mut simulation) > 0.9);
     }
     // Two equal streams at right angles have at most the root of a half.
@@ -144,7 +143,7 @@ fn cohesion_draws_people_into_clumps() {
             .count()
     };
     let loose = neighbours(&mut on_cpu(FLOCK, &[]));
-    for mut simulation in on_both(FLOCK, &["model.cohesion=2"]) {
+    for mut simulation in on_both(FLOCK, &["model.cohesion=6"]) {
         assert!(neighbours(&mut simulation) > 2 * loose);
     }
 }

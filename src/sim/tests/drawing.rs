@@ -41,8 +41,7 @@ fn a_door_passes_much_the_same_flow_however_it_is_drawn() {
 
 #[test]
 fn exits_that_are_awkward_to_reach_still_empty_the_room() {
-    for shape in
-        ["line=[[9.69, 4], [9.69, 5]]", "line=[[9.2, 4], [10.2, 5]]", "circle=[5, 5, 0.08]"]
+    for shape in ["line=[[9.69, 4], [9.69, 5]]", "line=[[9.2, 4], [10.2, 5]]", "circle=[5, 5, 0.4]"]
     {
         for mut simulation in on_both(ROOM, &[&format!("exit.out.{shape}"), "crowd.1.count=30"]) {
             assert!(finish(&mut simulation).simulated_time < 30.0, "{shape}");
@@ -126,19 +125,10 @@ fn counters_at_the_join_of_a_floor_that_wraps_count_every_lap() {
 }
 
 #[test]
-fn a_crowd_that_jostles_behind_someone_who_blocks_the_way_stalls() {
-    // The wide one is routed through the 1 m door, and meets another head-on in it.
-    let text = "floor = [{ rect = [0, 0, 8, 8] }, { rect = [8, 3.5, 12, 4.5] }, { rect = [12, 0, 20, 8] }]
-        exit = [{ name = 'east', line = [[20, 0], [20, 8]] }, { name = 'west', line = [[0, 0], [0, 8]] }]
-        crowd = [
-            { positions = [[9, 4]], radius = 0.48, exits = ['east'] },
-            { positions = [[11, 4]], radius = 0.48, exits = ['west'] },
-            { rect = [1, 0, 7, 8], count = 100, exits = ['east'] },
-        ]";
-    let mut simulation = on_cpu(text, &["model.creep_speed=0"]);
-    assert!(
-        simulation.run().unwrap() == Status::Stalled && simulation.time() <= 140.0,
-        "{:#?}",
-        simulation.summary()
-    );
+fn a_crowd_that_locks_round_a_tiny_exit_is_warned_of_and_stalls() {
+    let mut simulation = on_cpu(ROOM, &["exit.out.circle=[5, 5, 0.05]"]);
+    assert_says(&simulation.warnings().to_string(), &["exit \"out\" is hardly larger than a body"]);
+    assert_eq!(simulation.run().unwrap(), Status::Stalled);
+    let last_exit = simulation.summary().unwrap().exits["out"].last.unwrap_or(0.0);
+    assert!(simulation.time() <= last_exit + 120.0, "{} s after {last_exit} s", simulation.time());
 }

@@ -88,8 +88,10 @@ fn check(
                 "{agent:?} is outside\n{text}"
             );
             for slab in slabs {
+                // What stands within an exit is open, so there only the centre must keep out.
+                let is_at_exit = to.distance(DVec2::splat(SIDE)) < 1.01 + agent.radius;
                 prop_assert!(
-                    slab.distance(to) >= agent.radius - 1e-3,
+                    slab.distance(to) > if is_at_exit { 0.0 } else { agent.radius - 1e-3 },
                     "{agent:?} is in a wall\n{text}"
                 );
                 // A long step slides round a wall's end, and its chord may then cut the corner.

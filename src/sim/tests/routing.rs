@@ -73,3 +73,16 @@ fn the_tower_empties_by_both_stairwells() {
     let [west, east] = ["west-stair", "east-stair"].map(|stair| summary.counters[stair].count);
     assert!(west + east == 400 && west.abs_diff(east) < 100, "{west} and {east}");
 }
+
+#[test]
+fn nobody_shies_from_the_narrowest_gap_that_is_a_route() {
+    let text = "floor = [{ rect = [0, 0, 8, 6] }]
+        wall = [{ line = [[4, 0], [4, 3]] }, { line = [[4, 3.365], [4, 6]] }]
+        exit = [{ line = [[8, 0], [8, 6]] }]
+        crowd = [{ rect = [0, 0, 3, 6], count = 5 }]";
+    for setting in ["model.profile=measured", "model.profile=design", "model.wall_range=0.5"] {
+        for mut simulation in on_both(text, &[setting, "plan.turn=30"]) {
+            finish(&mut simulation);
+        }
+    }
+}
