@@ -3,7 +3,8 @@
 Each round runs a cloud of parameter sets around the current one, each on a seed of its own. It
 regresses every figure on the logarithms of the parameters, and steps to the best point of that
 linear model within the cloud. This needs some hundreds of runs where a search that sees only
-the total error needs thousands. The seeds start at 1000, so validation's own stay unseen.
+the total error needs thousands. Single seeds are noisy, so the result must then beat the start
+on ten fresh ones. The seeds start at 1000, so validation's own stay unseen.
 
 Usage: python3 scripts/calibrate.py target/release/throng   (needs numpy and scipy)
 """
@@ -24,32 +25,33 @@ from scipy.optimize import least_squares
 
 Vector = NDArray[np.float64]
 
-# Key: starting value, lowest, highest. The starting values are from wider clouds (`--spread 0.16`).
+# Key: starting value, lowest, highest. The starting values are the profile's own.
 PARAMETERS: dict[str, tuple[float, float, float]] = {
-    "separation": (1.23, 0.3, 5.0),
-    "separation_range": (0.555, 0.06, 0.8),
-    "rear_weight": (0.678, 0.1, 1.0),
-    "sidestep": (0.751, 0.3, 8.0),
-    "sidestep_range": (0.429, 0.15, 2.0),
-    "passing_room": (0.519, 0.05, 2.0),
-    "keep_right": (0.109, 0.01, 0.6),
-    "anticipation": (0.255, 0.1, 1.5),
-    "overtaking": (0.403, 0.05, 4.0),
-    "wall_avoidance": (1.65, 0.2, 3.0),
-    "wall_range": (0.08, 0.01, 0.1),
-    "sway": (0.125, 0.05, 0.8),
-    "turn_time": (0.173, 0.08, 0.5),
-    "reaction_time": (0.0856, 0.08, 0.5),
-    "time_gap": (0.622, 0.25, 1.0),
-    "standing_gap": (0.0393, 0.01, 0.25),
-    "lead_trust": (0.269, 0.02, 1.0),
-    "oncoming_trust": (0.712, 0.05, 0.88),
-    "lane_width": (0.991, 0.6, 1.5),
-    "shoulder_room": (0.348, 0.02, 1.5),
-    "crowding": (0.578, 0.05, 3.0),
-    "crowding_onset": (1.99, 0.4, 3.0),
-    "wall_crowding": (0.66, 0.02, 2.0),
-    "creep_speed": (0.157, 0.1, 0.45),
+    "separation": (1.1, 0.3, 5.0),
+    "separation_range": (0.655, 0.06, 0.8),
+    "rear_weight": (0.64, 0.1, 1.0),
+    "sidestep": (0.8, 0.3, 8.0),
+    "sidestep_range": (0.7, 0.15, 2.0),
+    "passing_room": (0.3, 0.05, 2.0),
+    "keep_right": (0.05, 0.01, 0.6),
+    "anticipation": (0.254, 0.1, 1.5),
+    "overtaking": (0.3, 0.05, 4.0),
+    "wall_avoidance": (1.25, 0.2, 3.0),
+    "wall_range": (0.13, 0.01, 0.16),
+    "sway": (0.09, 0.05, 0.8),
+    "turn_time": (0.26, 0.08, 0.5),
+    "reaction_time": (0.0904, 0.08, 0.5),
+    "time_gap": (0.63, 0.25, 1.0),
+    "standing_gap": (0.072, 0.01, 0.25),
+    "lead_trust": (0.2, 0.02, 1.0),
+    "oncoming_trust": (0.809, 0.05, 0.88),
+    "lane_width": (0.923, 0.6, 1.5),
+    "shoulder_room": (0.45, 0.02, 1.5),
+    "crowding": (0.54, 0.05, 3.0),
+    "crowding_onset": (1.94, 0.4, 3.0),
+    "wall_crowding": (0.772, 0.02, 2.0),
+    "squeeze": (0.035, 0.01, 0.15),
+    "creep_speed": (0.15, 0.1, 0.45),
 }
 START, LOWEST, HIGHEST = np.log(np.array(list(PARAMETERS.values()))).T
 CASES = ["doors", "edge-doors", "queue", "one-way", "two-way", "street", "rimea-12d", "rimea-16", "imo-8"]
@@ -79,14 +81,15 @@ def goals_of(case: str, check: dict[str, Any]) -> list[Goal | None]:
     if case in ("doors", "one-way", "two-way"):
         # Doors have a target for their mean error too, so all of it counts.
         free = 0.0 if case == "doors" else 0.4 * half
-        return [Goal(middle - free, middle + free, half * (0.7 if case == "doors" else 0.45))]
+        return [Goal(middle - free, middle + free, half * (0.6 if case == "doors" else 0.45))]
     # Gates, not measurements: anywhere well inside will do.
     return [Goal(middle - 0.8 * half, middle + 0.8 * half, half * 0.5)]
 
 
-def evaluate(binary: str, point: Vector, seed: int) -> list[tuple[str, float, Goal]]:
-    """Each fitted figure's name, value and goal, from one seed."""
-    command = [binary, "validate", *CASES, "--json", "--backend=cpu", "--threads=1", "--seeds=1", f"--seed={seed}"]
+def evaluate(binary: str, point: Vector, seed: int, seeds: int = 1) -> list[tuple[str, float, Goal]]:
+    """Each fitted figure's name, value and goal, averaged over `seeds` seeds from `seed`."""
+    command = [binary, "validate", *CASES, "--json", "--backend=cpu", "--threads=1"]
+    command += [f"--seeds={seeds}", f"--seed={seed}"]
     command += [f"--set=model.{key}={math.exp(value):.5f}" for key, value in zip(PARAMETERS, point)]
     run = subprocess.run(command, capture_output=True, text=True, check=False)
     if not run.stdout:
@@ -128,9 +131,9 @@ def improve(centre: Vector, spread: float, points: Vector, values: Vector, goals
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("binary", help="the throng program")
-    parser.add_argument("--rounds", type=int, default=8)
+    parser.add_argument("--rounds", type=int, default=5)
     parser.add_argument("--runs", type=int, default=24, help="parameter sets in a round")
-    parser.add_argument("--spread", type=float, default=0.07, help="of the first cloud, as a share")
+    parser.add_argument("--spread", type=float, default=0.05, help="of the first cloud, as a share")
     arguments = parser.parse_args()
 
     random = np.random.default_rng(1)
@@ -153,7 +156,16 @@ def main() -> None:
         for index in np.argsort(-np.abs(misses))[:6]:
             print(f"  {runs[0][index][0]}: {means[index]:.2f} ({misses[index]:+.1f})")
         centre = improve(centre, spread, np.array(points), np.array(values), goals)
-        print(json.dumps({key: float(f"{math.exp(value):.3g}") for key, value in zip(PARAMETERS, centre)}), flush=True)
+
+    def confirmed_error(point: Vector) -> float:
+        _, figures, wanted = zip(*evaluate(arguments.binary, point, seed=2000, seeds=10))
+        return float(np.sum(errors(np.array(figures), list(wanted)) ** 2))
+
+    with ThreadPoolExecutor(2) as pool:
+        before, after = pool.map(confirmed_error, [START, centre])
+    print(f"on ten fresh seeds: {before:.2f} at the start, {after:.2f} at the end; the better is")
+    best = centre if after < before else START
+    print(json.dumps({key: float(f"{math.exp(value):.3g}") for key, value in zip(PARAMETERS, best)}))
 
 
 if __name__ == "__main__":

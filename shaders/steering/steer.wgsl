@@ -77,7 +77,10 @@ fn steer() {
     let wanted = wish / max(length(wish), FULL_RESOLVE);
     me.heading = select(vec2f(), unit(mix(facing, wanted, settings.turn_share)), has_route);
     let resolve = saturate(dot(wish, me.heading) / FULL_RESOLVE);
-    let driven = mix(me.velocity, me.heading * min(brake(resolve, around.sides.x + around.sides.y), free), settings.reaction_share);
+    // Whoever has turned aside on a faint wish does not stride off, however clear that way is.
+    let willingness = max(resolve, dot(me.heading, goal));
+    let speed = min(brake(resolve, around.sides.x + around.sides.y), free * willingness);
+    let driven = mix(me.velocity, me.heading * speed, settings.reaction_share);
     me.velocity = limited(driven + seen.contact * settings.contact_gain);
     me.remaining = guide.remaining;
     if length(me.velocity) * settings.dt < around.leeway {

@@ -180,7 +180,9 @@ impl Step<'_> {
     #[inline(always)]
     fn advance(&self, person: &mut Person, mind: &Mind, crossings: &mut Vec<Crossing>) {
         let (settings, Outlook { goal, free_speed, .. }) = (self.settings, mind.outlook);
-        let wanted = person.heading * self.brake(person, mind).min(free_speed);
+        // Whoever has turned aside on a faint wish does not stride off, however clear that way is.
+        let willingness = mind.resolve.max(person.heading.dot(goal));
+        let wanted = person.heading * self.brake(person, mind).min(free_speed * willingness);
         let driven = person.velocity + (wanted - person.velocity) * settings.reaction_share;
         person.velocity =
             (driven + mind.seen.contact * settings.contact_gain).clamp_length_max(TOP_SPEED);

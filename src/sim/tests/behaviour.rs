@@ -18,11 +18,14 @@ fn nobody_feels_a_neighbour_through_a_wall() {
     }
 }
 
-/// The follower must stop behind someone who stands just across the join.
+/// The follower must come up to someone who stands just across the join, and no further.
 fn assert_queues_across_a_join(text: &str, gap: impl Fn(DVec2, DVec2) -> f64) {
     for mut simulation in on_both(text, &[]) {
-        let agents = agents_at(&mut simulation, 6.0);
-        assert_near(gap(xy(&agents[0]), xy(&agents[1])), 0.36, 0.14);
+        let gaps = (1..=100).map(|tenths| {
+            let agents = agents_at(&mut simulation, f64::from(tenths) / 10.0);
+            gap(xy(&agents[0]), xy(&agents[1]))
+        });
+        assert_near(gaps.fold(f64::MAX, f64::min), 0.4, 0.1);
     }
 }
 
