@@ -3,7 +3,7 @@
 @compute @workgroup_size(WORKGROUP_SIZE)
 fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) thread: u32) {
     let slot = thread_number(group, thread);
-    if slot >= arrayLength(&tickets) {
+    if slot >= arrayLength(&people) {
         return;
     }
     var ticket = vec2u(NONE, 0u);

@@ -4,7 +4,7 @@
 @compute @workgroup_size(WORKGROUP_SIZE)
 fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) thread: u32) {
     let slot = thread_number(group, thread);
-    if slot >= arrayLength(&tickets) || tickets[slot].x == NONE {
+    if slot >= arrayLength(&people) || tickets[slot].x == NONE {
         return;
     }
     let person = people[slot];

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::statistics::mean;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::scenario::{Scenario, bundled};
 use crate::sim::gpu::Gpu;
 use crate::sim::measurement::Sample;
@@ -48,7 +48,9 @@ impl Rig {
             let overrides: Vec<&str> =
                 self.overrides.iter().chain(settings).chain([&seed]).map(String::as_str).collect();
             let world = World::compile(&Scenario::parse(text, &overrides)?)?;
-            measure(&mut Simulation::on(Arc::new(world), self.gpu.as_ref(), 1)?)
+            measure(&mut Simulation::on(Arc::new(world), self.gpu.as_ref(), 1)?).map_err(|cause| {
+                Error::Simulation(format!("in `{name}` with {}: {cause}", overrides.join(", ")))
+            })
         };
         (self.first_seed..self.first_seed + self.seeds).into_par_iter().map(run).collect()
     }

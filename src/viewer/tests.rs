@@ -68,7 +68,7 @@ fn a_session_steps_runs_and_resets_and_its_sliders_take_effect() {
 }
 
 #[test]
-fn showing_the_panel_changes_nothing() {
+fn the_panel_has_its_font_and_showing_it_changes_nothing() {
     let context = egui::Context::default();
     context.memory_mut(|memory| memory.set_everything_is_visible(true));
     let mut session =
@@ -80,5 +80,6 @@ fn showing_the_panel_changes_nothing() {
     });
     output.textures_delta.clear();
     assert!(!output.shapes.is_empty());
+    assert!(context.fonts_mut(|fonts| fonts.has_glyphs(&egui::FontId::default(), "Pause 1.0×")));
     assert_eq!(session.controls, before);
 }

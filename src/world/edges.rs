@@ -50,7 +50,9 @@ pub(super) fn build(scenario: &Scenario, plan: &Plan, report: &Reporter) -> Vec<
         copies
             .extend(on_landing.filter_map(|edge| Some((flight, edge.part_beyond(&line, SIGHT)?))));
         let reversed = Edge { start: line.end, end: line.start, ..line };
-        let on_flight = sheets[flight].iter().filter(|edge| is_head && edge.kind == GATE_LINE);
+        // Where two flights lie side by side, the landing has no wall of its own between them.
+        let is_new = |edge: &&Edge| edge.kind == WALL || is_head && edge.kind == GATE_LINE;
+        let on_flight = sheets[flight].iter().filter(is_new);
         copies.extend(
             on_flight.filter_map(|edge| Some((landing, edge.part_beyond(&reversed, 0.0)?))),
         );

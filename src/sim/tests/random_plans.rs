@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use geo::{Distance, Euclidean};
 use proptest::prelude::*;
 
 use super::*;
@@ -10,6 +11,7 @@ use crate::testing::*;
 use crate::{Error, Scenario};
 
 const SIDE: f64 = 14.0;
+const HURRY: &str = "run.dt = 0.1\npanic = { initial_share = 1, haste = 3, pushing = 2 }";
 
 /// A wall as drawn, which is what the checks go by.
 #[derive(Clone, Debug)]
@@ -51,11 +53,7 @@ fn check(
     is_hurried: bool,
     gpu: Option<&Gpu>,
 ) -> Result<(), TestCaseError> {
-    let hurry = if is_hurried {
-        "run.dt = 0.1\npanic = { initial_share = 1, haste = 3, pushing = 2 }"
-    } else {
-        ""
-    };
+    let hurry = if is_hurried { HURRY } else { "" };
     let mut text = format!(
         "run.seed = {seed}\n{hurry}\nfloor = [{{ rect = [0, 0, {SIDE}, {SIDE}] }}]
         exit = [{{ line = [[0, 0.2], [0, 1.2]] }}, {{ circle = [{SIDE}, {SIDE}, 1] }}]
@@ -105,6 +103,61 @@ fn check(
     let summary = simulation.summary().unwrap();
     prop_assert_eq!(summary.status, Status::Evacuated, "{:?}\n{}", summary.remaining_at, text);
     Ok(())
+}
+
+/// Two storeys of dog-leg stairs, the flights `well` apart, with people going both ways.
+fn check_stairs(
+    width: f64,
+    well: f64,
+    turn: f64,
+    is_hurried: bool,
+    gpu: Option<&Gpu>,
+) -> Result<(), TestCaseError> {
+    let (near, far) = (width + well, 2.0 * width + well);
+    let text = format!(
+        "plan.turn = {turn}\n{}
+        floor = [
+            {{ rect = [0, -2, 5, 7], repeat = {{ count = 3, rise = 1 }} }},
+            {{ rect = [-4.5, 0, -2.6, {far}], level = 0.5, repeat = {{ count = 2, rise = 1 }} }},
+        ]
+        stair = [
+            {{ foot = [[0, 0], [0, {width}]], head = [[-2.6, 0], [-2.6, {width}]], to_level = 0.5, repeat = {{ count = 2, rise = 1 }} }},
+            {{ foot = [[-2.6, {near}], [-2.6, {far}]], head = [[0, {near}], [0, {far}]], level = 0.5, to_level = 1, repeat = {{ count = 2, rise = 1 }} }},
+        ]
+        exit = [{{ name = 'street', line = [[5, 0], [5, 2]] }}, {{ name = 'roof', line = [[5, 0], [5, 2]], level = 2 }}]
+        crowd = [
+            {{ rect = [0, -2, 5, 7], level = 1, repeat = {{ count = 2, rise = 1 }}, count = 90, exits = 'street' }},
+            {{ positions = [[3, 5]], exits = 'roof' }},
+        ]",
+        if is_hurried { HURRY } else { "" }
+    );
+    let mut simulation = Simulation::on(Arc::new(compile(&text, &[])), gpu, 1).unwrap();
+    while simulation.advance(2).unwrap() == Status::Running {
+        for person in simulation.people().unwrap() {
+            let surface = &simulation.world.plan.surfaces[person.sheet() as usize];
+            let point = geo::Point::from(person.position.as_dvec2().to_array());
+            prop_assert!(
+                Euclidean.distance(&point, &surface.walkable) < 1e-3,
+                "{person:?} is off its sheet\n{text}"
+            );
+        }
+    }
+    prop_assert_eq!(simulation.status(), Status::Evacuated, "{}", text);
+    Ok(())
+}
+
+proptest! {
+    #![proptest_config(seeded(40))]
+
+    #[test]
+    fn stairs_on_the_cpu(width in 1.0..2.0, well in prop_oneof![Just(0.0), 0.0..0.4], turn in prop_oneof![Just(0.0), 0.0..360.0], is_hurried: bool) {
+        check_stairs(width, well, turn, is_hurried, None)?;
+    }
+}
+
+#[test]
+fn stairs_on_the_gpu() {
+    check_stairs(1.5, 0.0, 45.0, true, Some(&GPU)).unwrap();
 }
 
 proptest! {
