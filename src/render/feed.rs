@@ -37,8 +37,7 @@ impl SceneFeed {
         let people = simulation.people()?;
         self.gpu.write(buffer, 0, &people);
         // An upload holds its memory until a submit, and a hidden window makes none.
-        let submission = self.gpu.submit([]);
-        self.gpu.wait(Some(submission))?;
+        self.gpu.submit([]);
         Ok(Scene { people: buffer.clone(), slots: people.len() as u32, gate_states })
     }
 }

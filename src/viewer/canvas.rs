@@ -46,8 +46,9 @@ fn keys(ui: &Ui, session: &mut Session) {
     let pressed = |key| ui.input(|input| input.key_pressed(key) && !input.modifiers.command);
     let controls = &mut session.controls;
     controls.is_paused ^= pressed(Key::Space);
-    let doublings =
-        i32::from(pressed(Key::Plus) || pressed(Key::Equals)) - i32::from(pressed(Key::Minus));
+    let presses =
+        |key| if pressed(key) { ui.input(|input| input.num_presses(key)) as i32 } else { 0 };
+    let doublings = presses(Key::Plus) + presses(Key::Equals) - presses(Key::Minus);
     controls.time_scale = (controls.time_scale * 2f64.powi(doublings))
         .clamp(*TIME_SCALES.start(), *TIME_SCALES.end());
     if pressed(Key::S) {

@@ -42,6 +42,8 @@ pub(super) struct Report {
     pub step_time: f64,
     /// The time scale achieved, smoothed.
     pub speed: f64,
+    /// Whether the window has had this scene.
+    is_seen: bool,
     /// Why the run could not go on.
     pub failure: Option<String>,
 }
@@ -80,6 +82,7 @@ impl Runner {
             device: simulation.device(),
             step_time: 0.0,
             speed: 0.0,
+            is_seen: false,
             failure: None,
         }));
         let (commands, received) = channel();
@@ -106,7 +109,9 @@ impl Runner {
     }
 
     pub fn report(&self) -> Report {
-        self.report.lock().unwrap_or_else(PoisonError::into_inner).clone()
+        let mut report = self.report.lock().unwrap_or_else(PoisonError::into_inner);
+        report.is_seen = true;
+        report.clone()
     }
 }
 
@@ -144,7 +149,9 @@ impl Worker {
                     self.controls = controls;
                     self.simulation.set_parameters(controls.parameters);
                     stepped_at = if is_running { stepped_at } else { Instant::now() };
-                    continue;
+                    if !(is_running && controls.is_paused) {
+                        continue;
+                    }
                 }
                 Ok(Command::Step) => drop(self.simulation.advance(1)?),
                 Ok(Command::Reset) => {
@@ -164,17 +171,23 @@ impl Worker {
                     step_time = read_at.elapsed().as_secs_f64() / steps;
                     let period =
                         std::mem::replace(&mut stepped_at, Instant::now()).elapsed().as_secs_f64();
+                    let mut is_seen = false;
                     self.update(|report| {
                         let share = if report.speed == 0.0 { 1.0 } else { (2.0 * period).min(1.0) };
                         report.step_time += (step_time - report.step_time) * share;
                         report.speed += (steps * dt / period - report.speed) * share;
+                        is_seen = report.is_seen;
                     });
+                    // Scenes that nobody draws are not worth uploading, but the last one is due.
+                    if !is_seen && self.simulation.status() == Status::Running {
+                        continue;
+                    }
                 }
             }
             let scene = self.feed.latest(&mut self.simulation)?;
             let simulation = &self.simulation;
             self.update(|report| {
-                (report.scene, report.status) = (scene, simulation.status());
+                (report.scene, report.status, report.is_seen) = (scene, simulation.status(), false);
                 (report.time, report.tally) = (simulation.time(), simulation.tally.clone());
             });
         }
