@@ -33,5 +33,5 @@ pub use cli::main as run_command_line;
 pub use error::Error;
 pub use problem::Problems;
 pub use scenario::Scenario;
-pub use sim::summary::{Causes, Cluster, Passage};
+pub use sim::summary::{Causes, Cluster, Crush, Location, Passage, Peak};
 pub use sim::{Agent, BackendChoice, Options, Simulation, Status, Summary};

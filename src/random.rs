@@ -1,7 +1,7 @@
 //! Random numbers as a pure function of (seed, person, time, purpose), so that results do not
 //! depend on the order of work. Twin of `shaders/common/random.wgsl`.
 
-/// Keeps the streams drawn for one person independent of each other.
+/// Keeps the streams drawn for one person independent of each other. There is room for 16.
 #[derive(Clone, Copy)]
 pub(crate) enum Purpose {
     Speed = 1,
@@ -13,11 +13,27 @@ pub(crate) enum Purpose {
     GroupSize,
     TimeGap,
     Sway,
+    Wander,
+    /// Whether panic is caught or shed.
+    Mood,
+    /// What a person knows of the plan: see `Bearing`.
+    Bearings,
+    Marker,
+    Hop,
+    Conflict,
+}
+
+/// The draws of `Purpose::Bearings`, which take the place of the tick.
+#[derive(Clone, Copy)]
+pub(crate) enum Bearing {
+    Stranger,
+    Heading,
+    Exit,
 }
 
 /// An avalanching 32-bit mix; the multipliers are Chris Wellons's "lowbias32".
 #[inline(always)]
-fn mix(mut bits: u32) -> u32 {
+pub(crate) fn mix(mut bits: u32) -> u32 {
     bits = (bits ^ (bits >> 16)).wrapping_mul(0x7feb_352d);
     bits = (bits ^ (bits >> 15)).wrapping_mul(0x846c_a68b);
     bits ^ (bits >> 16)
@@ -37,6 +53,12 @@ pub(crate) fn hash(key: u32, id: u32, tick: u32, purpose: Purpose) -> u32 {
 #[inline(always)]
 pub(crate) fn signed_unit(bits: u32) -> f32 {
     (bits >> 8) as f32 / 8_388_608.0 - 1.0
+}
+
+/// Uniform on 0..1, never 1.
+#[inline(always)]
+pub(crate) fn chance(bits: u32) -> f32 {
+    (bits >> 8) as f32 / 16_777_216.0
 }
 
 /// Successive draws for one subject and purpose.

@@ -14,3 +14,8 @@ fn hash(key: u32, id: u32, tick: u32, purpose: u32) -> u32 {
 fn signed_unit(bits: u32) -> f32 {
     return f32(bits >> 8u) / 8388608.0 - 1.0;
 }
+
+// Uniform on 0..1, never 1.
+fn chance(bits: u32) -> f32 {
+    return f32(bits >> 8u) / 16777216.0;
+}

@@ -22,6 +22,8 @@ struct Tally {
     entered: atomic<u32>,
     evacuated: atomic<u32>,
     gone: atomic<u32>,
+    fallen: atomic<u32>,
+    last_fall_step: atomic<u32>,
     // Each gate's `GateTally`, then the regions named in `Extents`.
     words: array<atomic<u32>>,
 }

@@ -17,7 +17,19 @@ fn ramp(share: f32) -> vec3f {
     return mix(low, RAMP_HIGH, saturate(share * 2.0 - 1.0));
 }
 
-fn colour_of(velocity: vec2f, panic: f32, route: u32) -> vec3f {
+// By the low bits of an id, which a claim on a marker holds too.
+fn own_colour(id: u32) -> vec3f {
+    var palette = PALETTE;
+    return palette[(id & TAG_MASK) % PALETTE_SIZE];
+}
+
+fn colour_of(velocity: vec2f, panic: f32, load: f32, id: u32, route: u32) -> vec3f {
+    if view.layer == LAYER_MARKERS {
+        return own_colour(id);
+    }
+    if view.colouring == BY_LOAD {
+        return ramp(1.0 - load / view.injury_load);
+    }
     if view.colouring == BY_PANIC {
         return ramp(1.0 - panic);
     }
@@ -37,15 +49,19 @@ fn person_vertex(
     @location(0) motion: vec4f,
     // Heading, radius and panic.
     @location(1) body: vec4f,
-    @location(2) whereabouts: u32,
+    @location(2) load: f32,
+    // Id and whereabouts.
+    @location(3) identity: vec2u,
 ) -> Body {
+    let whereabouts = identity.y;
+    let has_fallen = (whereabouts >> 30u) == FALLEN;
     let radius = max(body.z * view.pixels_a_metre, SMALLEST_RADIUS);
     let local = corner_of(vertex) * (1.0 + 0.5 / radius);
     let forward = select(body.xy, vec2f(0.0, -1.0), all(body.xy == vec2f()));
     let offset = (forward * local.x + vec2f(-forward.y, forward.x) * local.y) * radius / view.pixels_a_metre;
     let position = project((whereabouts >> 16u) & 0x3fffu, motion.xy + offset);
-    let colour = colour_of(motion.zw, body.w, whereabouts & 0xffffu);
-    return Body(select(HIDDEN, position, (whereabouts >> 30u) == PRESENT), colour, local, radius);
+    let colour = select(colour_of(motion.zw, body.w, load, identity.x, whereabouts & 0xffffu), FALLEN_BODY, has_fallen);
+    return Body(select(HIDDEN, position, has_fallen || (whereabouts >> 30u) == PRESENT), colour, local, radius);
 }
 
 @fragment

@@ -20,7 +20,9 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) th
         return;
     }
     let inlet = inlets[number];
-    if inlet.first == inlet.end || index.step % inlet.turns != inlet.turn {
+    // The floor field takes people in between its rounds.
+    let is_turn = (index.step + 1u) % settings.round_steps == 0u && index.step / settings.round_steps % inlet.turns == inlet.turn;
+    if inlet.first == inlet.end || !is_turn {
         return;
     }
     let person = queued[inlet.first];

@@ -1,4 +1,4 @@
-// What one person makes of the people in sight. Twin of `src/sim/cpu/neighbours.rs`.
+// What one person makes of the people in sight. Twin of `src/sim/cpu/steering/neighbours.rs`.
 
 // Metres; stands for "nobody ahead".
 const FAR = 1e3;
@@ -7,7 +7,8 @@ struct Outlook {
     goal: vec2f,
     facing: vec2f,
     free_speed: f32,
-    flocks: bool,
+    // Metres; in smoke, less than the reach of the behaviours.
+    sight: f32,
 }
 
 struct Neighbourhood {
@@ -24,9 +25,20 @@ struct Neighbourhood {
     headway: f32,
     // Metres to the nearest body in the lane, negative for an overlap.
     tightest_gap: f32,
-    mates: f32,
+    // Sums of weights, and what they weigh.
+    cohering: f32,
     mean_offset: vec2f,
+    aligning: f32,
     mean_velocity: vec2f,
+    worst_panic: f32,
+    // Sum of the overlaps beyond `give`, in metres, pointing apart.
+    hard_contact: vec2f,
+    // The changes of velocity that contacts make, summed whatever their direction.
+    pressed: f32,
+    // Sums for turbulence: of weights, of velocities and of squared speeds.
+    local_weight: f32,
+    local_velocity: vec2f,
+    local_energy: f32,
 }
 
 var<private> seen: Neighbourhood;
@@ -40,7 +52,8 @@ struct Other {
     velocity: vec2f,
     // Metres a second by which the gap shrinks.
     closing: f32,
-    // Metres: both radii, and the distance less that.
+    // Metres: between the centres, both radii, and the difference.
+    distance: f32,
     bodies: f32,
     gap: f32,
     // 1 on top of the person, 0 at the limit of sight.
@@ -51,8 +64,11 @@ struct Other {
     oncoming: f32,
 }
 
-fn separate(other: Other) {
-    let push = falloff(max(other.gap, 0.0) / tuning.separation_range);
+fn separate(other: Other, outlook: Outlook) {
+    var push = falloff(max(other.gap, 0.0) / tuning.separation_range);
+    if HAS_CUSTOM_SEPARATION {
+        push = custom_push(other, outlook, push);
+    }
     let front_bias = other.ahead * 0.5 * (1.0 - tuning.rear_weight);
     seen.separation -= other.toward * push * (front_bias + 0.5 * (1.0 + tuning.rear_weight));
     seen.reluctance += push * front_bias * other.ahead;
@@ -89,20 +105,26 @@ fn weigh(slot: u32, offset: vec2f, outlook: Outlook) {
     other.velocity = sorted[slot].velocity;
     other.closing = dot(me.velocity - other.velocity, other.toward);
     other.bodies = me.radius + sorted[slot].radius;
-    other.gap = squared * inverse - other.bodies;
+    other.distance = squared * inverse;
+    other.gap = other.distance - other.bodies;
     other.nearness = 1.0 - squared / (SIGHT * SIGHT);
     other.ahead = dot(other.toward, outlook.goal);
     other.oncoming = (1.0 - dot(sorted[slot].heading, outlook.goal)) * 0.5;
 
-    separate(other);
+    separate(other, outlook);
     seen.sidestep += sidestep(other, outlook);
     seen.contact += other.toward * min(other.gap, 0.0);
     seen.density_ahead += other.nearness * max(other.ahead, 0.0) / CROWDING_AREA;
     watch_lane(other, outlook.facing);
-    if outlook.flocks {
-        seen.mates += other.nearness;
-        seen.mean_offset += offset * other.nearness;
-        seen.mean_velocity += other.velocity * other.nearness;
+    if HAS_FLOCKING {
+        cohere(other, outlook);
+        align(other, outlook);
+    }
+    if HAS_PANIC && other.distance < outlook.sight {
+        seen.worst_panic = max(seen.worst_panic, sorted[slot].panic);
+    }
+    if HAS_CRUSH {
+        feel_crush(other);
     }
 }
 
@@ -215,6 +237,6 @@ fn look(around: Surroundings, outlook: Outlook) {
             }
         }
     }
-    seen.mean_offset /= max(seen.mates, 0.5);
-    seen.mean_velocity /= max(seen.mates, 0.5);
+    seen.mean_offset /= max(seen.cohering, 0.5);
+    seen.mean_velocity /= max(seen.aligning, 0.5);
 }

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use super::{Changes, Machine, note, progress, warn};
 use crate::error::{Error, Result};
 use crate::output::{make_parent, write_file};
-use crate::render::{Camera, Colouring, Look, Renderer, SceneFeed, picture};
+use crate::render::{Camera, Colouring, Layer, Look, Renderer, SceneFeed, picture};
 use crate::sim::gpu::Gpu;
 use crate::sim::{Simulation, Status};
 use crate::world::World;
@@ -34,6 +34,9 @@ pub(super) struct Arguments {
     /// What people's colour shows
     #[arg(long, visible_alias = "color", value_enum, default_value_t)]
     colour: Colouring,
+    /// What to draw on the floor
+    #[arg(long, value_enum)]
+    layer: Option<Layer>,
     #[command(flatten)]
     changes: Changes,
     #[command(flatten)]
@@ -80,6 +83,13 @@ pub(super) fn render(arguments: &Arguments) -> Result<ExitCode> {
     let scenario = arguments.changes.load(&arguments.scenario)?;
     let world = Arc::new(World::compile(&scenario)?);
     warn(&world.warnings);
+    let layers = [arguments.layer, (arguments.colour == Colouring::Load).then_some(Layer::Load)];
+    if let Some(needed) = layers.iter().flatten().find_map(|layer| layer.missing_from(&world)) {
+        return Err(Error::input(
+            "this scenario has nothing of that kind to draw",
+            format!("it needs {needed}"),
+        ));
+    }
     let look = Look {
         colouring: arguments.colour,
         panel: arguments.level.map(|level| panel(&world, level)).transpose()?,
@@ -97,7 +107,7 @@ pub(super) fn render(arguments: &Arguments) -> Result<ExitCode> {
         None => look.bounds(&world),
     };
     let camera = Camera::framing(min, max, glam::UVec2::from(arguments.size).as_vec2());
-    let scene = SceneFeed::new(&gpu).latest(&mut simulation)?;
+    let scene = SceneFeed::new(&gpu).latest(&mut simulation, arguments.layer)?;
     let mut renderer = Renderer::new(&gpu, &world, picture::FORMAT);
     let pixels = picture::pixels(&gpu, &mut renderer, &scene, camera, look, arguments.size)?;
     write_file(path, picture::png(&pixels, arguments.size)?)?;

@@ -53,7 +53,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<ExitCode> {
     warn(simulation.warnings());
     progress::catch_interrupts();
     let is_fallback =
-        options.backend == BackendChoice::Auto && simulation.people_buffer().is_none();
+        options.backend == BackendChoice::Auto && simulation.device_buffers().is_none();
     note(&format!(
         "Running on {}{}",
         simulation.device(),

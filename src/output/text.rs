@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::sim::summary::Passage;
+use crate::sim::summary::{Passage, Peak};
 use crate::sim::{Status, Summary};
 
 /// With commas between the thousands.
@@ -57,8 +57,10 @@ pub(crate) fn summary(summary: &Summary) -> String {
     };
     let causes = summary.remaining_by_cause;
     for (count, cause) in [
+        (causes.injured, "injured by the crush"),
+        (causes.caught, "caught by a hazard"),
         (causes.on_the_way, "on their way"),
-        (causes.no_route, "with no open way to an exit"),
+        (causes.trapped, "trapped, with no open way to an exit"),
         (causes.not_started, "not yet moving"),
         (causes.waiting_to_enter, "waiting for room to enter"),
         (causes.not_arrived, "not yet arrived"),
@@ -76,12 +78,14 @@ pub(crate) fn summary(summary: &Summary) -> String {
         });
         text += &format!("  where: {}\n", places.collect::<Vec<_>>().join("; "));
     }
+    text += &dangers(summary);
     text += &passages("exit", &summary.exits);
     text += &passages("counter", &summary.counters);
     text + &format!(
-        "\n{} model, {} profile, seed {}; {} backend: {}\nset-up {:.2} s; {} steps in {:.2} s, {:.2} million agent-steps a second\n",
+        "\n{} model, {} profile{}, seed {}; {} backend: {}\nset-up {:.2} s; {} steps in {:.2} s, {:.2} million agent-steps a second\n",
         summary.model,
         summary.profile,
+        if summary.validated { "" } else { " (what-if settings, not validated)" },
         summary.seed,
         summary.backend,
         summary.adapter,
@@ -90,6 +94,34 @@ pub(crate) fn summary(summary: &Summary) -> String {
         summary.step_seconds,
         summary.agent_steps as f64 / summary.step_seconds.max(1e-9) / 1e6,
     )
+}
+
+fn dangers(summary: &Summary) -> String {
+    let mut text = String::new();
+    if let Some(time) = summary.last_exit_time.filter(|_| summary.remaining > 0) {
+        text += &format!(
+            "  the last of the {} who got out left at {}\n",
+            grouped(summary.evacuated),
+            duration(time)
+        );
+    }
+    if let Some(count) = summary.panicked {
+        text += &format!("  {} panicked\n", grouped(count));
+    }
+    let line = |name: &str, peak: Peak, unit: &str, decimals: usize| {
+        let at = peak.at.map_or(String::new(), |at| {
+            let level =
+                if at.level == 0.0 { String::new() } else { format!(" on level {}", at.level) };
+            format!(" near ({:.1}, {:.1}){level}", at.x, at.y)
+        });
+        let (value, over, threshold) = (peak.value, grouped(peak.people_over), peak.threshold);
+        format!("  peak {name} {value:.decimals$} {unit}{at}; {over} met more than {threshold}\n")
+    };
+    if let Some(crush) = summary.crush {
+        text += &line("load", crush.load, "N/m", 0);
+        text += &line("turbulence", crush.turbulence, "/s2", 3);
+    }
+    text
 }
 
 fn passages(kind: &str, passages: &BTreeMap<String, Passage>) -> String {

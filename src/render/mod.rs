@@ -2,9 +2,11 @@
 
 mod camera;
 mod feed;
+mod layers;
 mod mesh;
 pub(crate) mod palette;
 pub(crate) mod picture;
+mod pipeline;
 #[cfg(test)]
 mod tests;
 
@@ -12,12 +14,15 @@ use std::mem::offset_of;
 use std::sync::Arc;
 
 use glam::Vec2;
-use wgpu::{BufferUsages, VertexFormat, VertexStepMode};
+use wgpu::{BufferUsages, VertexBufferLayout, VertexFormat, VertexStepMode, vertex_attr_array};
 
 pub(crate) use self::camera::Camera;
 pub(crate) use self::feed::{Scene, SceneFeed};
+pub(crate) use self::layers::Layer;
 
+use self::layers::{HazardSpot, Spot};
 use self::mesh::{FillVertex, Stroke};
+use self::pipeline::{Pipeline, instances};
 use crate::sim::gpu::Gpu;
 use crate::world::World;
 use crate::world::layout::{self, NONE, Person, Route, Sheet, shared_constants, shared_record};
@@ -30,6 +35,8 @@ pub(crate) enum Colouring {
     Speed,
     /// Red in panic, blue when calm
     Panic,
+    /// Red at the load that injures, blue with none
+    Load,
     /// One colour for each crowd
     Crowd,
 }
@@ -66,7 +73,16 @@ impl Look {
 shared_constants! {
     constants_wgsl;
     BY_PANIC: u32 = Colouring::Panic as u32;
+    BY_LOAD: u32 = Colouring::Load as u32;
     BY_CROWD: u32 = Colouring::Crowd as u32;
+    LAYER_FIELD: u32 = Layer::Field as u32;
+    LAYER_LOAD: u32 = Layer::Load as u32;
+    LAYER_TURBULENCE: u32 = Layer::Turbulence as u32;
+    LAYER_MARKERS: u32 = Layer::Markers as u32;
+    /// Bands of the field, from the goal to the furthest place.
+    CONTOURS: u32 = 24;
+    /// The trace that is drawn at full strength.
+    FULL_TRACE: f32 = 2.0;
 }
 
 shared_record! {
@@ -77,6 +93,11 @@ shared_record! {
         pixels_a_metre: f32,
         panel: u32,
         colouring: u32,
+        layer: u32,
+        step: u32,
+        injury_load: f32,
+        /// Metres.
+        contour_step: f32,
         padding: u32,
     }
 }
@@ -86,29 +107,21 @@ fn shader_source() -> String {
     let files = [
         include_str!("../../shaders/draw/view.wgsl"),
         include_str!("../../shaders/draw/plan.wgsl"),
+        include_str!("../../shaders/draw/layers.wgsl"),
         include_str!("../../shaders/draw/people.wgsl"),
     ];
     [layout::constants_wgsl(), constants_wgsl(), palette::wgsl(), records.concat(), files.concat()]
         .concat()
 }
 
-/// A pipeline and its bindings.
-struct Layer(wgpu::RenderPipeline, wgpu::BindGroup);
+/// A vertex buffer, and how many items it holds.
+struct Items(wgpu::Buffer, u32);
 
-impl Layer {
-    fn draw(
-        &self,
-        pass: &mut wgpu::RenderPass,
-        buffer: &wgpu::Buffer,
-        vertices: u32,
-        instances: u32,
-    ) {
-        if vertices > 0 && instances > 0 {
-            pass.set_pipeline(&self.0);
-            pass.set_bind_group(0, &self.1, &[]);
-            pass.set_vertex_buffer(0, buffer.slice(..));
-            pass.draw(0..vertices, 0..instances);
-        }
+impl Items {
+    /// `None` for no items, which cannot be bound.
+    fn new<T: bytemuck::Pod>(gpu: &Gpu, label: &str, items: &[T]) -> Option<Self> {
+        let buffer = || gpu.constant_buffer(label, items, BufferUsages::VERTEX);
+        (!items.is_empty()).then(|| Self(buffer(), items.len() as u32))
     }
 }
 
@@ -116,13 +129,19 @@ pub(crate) struct Renderer {
     gpu: Gpu,
     world: Arc<World>,
     view: wgpu::Buffer,
-    fill_layer: Layer,
-    stroke_layer: Layer,
-    people_layer: Layer,
-    fills: wgpu::Buffer,
-    strokes: wgpu::Buffer,
+    fill_pipeline: Pipeline,
+    layer_pipeline: Pipeline,
+    hazard_pipeline: Pipeline,
+    stroke_pipeline: Pipeline,
+    people_pipeline: Pipeline,
+    fills: Option<Items>,
+    hazards: Option<Items>,
+    strokes: Option<Items>,
     /// What `strokes` shows.
     gate_states: Vec<u32>,
+    spots: Option<Items>,
+    /// What `spots` is for.
+    layer: Option<Layer>,
 }
 
 impl Renderer {
@@ -138,25 +157,22 @@ impl Renderer {
         let routes = uniform("routes", layout::MOST_ROUTES * size_of::<Route>() as u32);
         gpu.write(&sheets, 0, &world.terrain.sheets);
         gpu.write(&routes, 0, &world.terrain.routes);
-        let layer = |name: &str,
-                     array_stride: usize,
-                     step_mode,
-                     attributes: &[wgpu::VertexAttribute],
-                     uniforms: &[&wgpu::Buffer]| {
-            let input = wgpu::VertexBufferLayout {
-                array_stride: array_stride as u64,
-                step_mode,
-                attributes,
-            };
-            layer(gpu, &module, name, format, input, uniforms)
+        let flat = |name, inputs: &[VertexBufferLayout]| {
+            Pipeline::new(gpu, &module, name, format, inputs, &[&view, &sheets])
         };
-        let fill = wgpu::vertex_attr_array![0 => Float32x2, 1 => Uint32, 2 => Unorm8x4];
-        let stroke =
-            wgpu::vertex_attr_array![0 => Float32x4, 1 => Uint32, 2 => Unorm8x4, 3 => Float32x2];
+        let fill = vertex_attr_array![0 => Float32x2, 1 => Uint32, 2 => Unorm8x4];
+        let fill = VertexBufferLayout {
+            step_mode: VertexStepMode::Vertex,
+            ..instances::<FillVertex>(&fill)
+        };
+        let stroke = vertex_attr_array![0 => Float32x4, 1 => Uint32, 2 => Unorm8x4, 3 => Float32x2];
+        let hazard = vertex_attr_array![0 => Float32x2, 1 => Uint32, 2 => Float32, 3 => Uint32x2];
+        let word = vertex_attr_array![3 => Uint32];
         let person = [
             (0, VertexFormat::Float32x4, offset_of!(Person, position)),
             (1, VertexFormat::Float32x4, offset_of!(Person, heading)),
-            (2, VertexFormat::Uint32, offset_of!(Person, whereabouts)),
+            (2, VertexFormat::Float32, offset_of!(Person, load)),
+            (3, VertexFormat::Uint32x2, offset_of!(Person, id)),
         ]
         .map(|(shader_location, format, offset)| wgpu::VertexAttribute {
             format,
@@ -164,37 +180,44 @@ impl Renderer {
             shader_location,
         });
         Self {
-            fill_layer: layer(
-                "fill",
-                size_of::<FillVertex>(),
-                VertexStepMode::Vertex,
-                &fill,
-                &[&view, &sheets],
+            fill_pipeline: flat("fill", &[fill]),
+            layer_pipeline: flat(
+                "layer",
+                &[instances::<Spot>(&hazard[..3]), instances::<u32>(&word)],
             ),
-            stroke_layer: layer(
-                "stroke",
-                size_of::<Stroke>(),
-                VertexStepMode::Instance,
-                &stroke,
-                &[&view, &sheets],
-            ),
-            people_layer: layer(
+            hazard_pipeline: flat("hazard", &[instances::<HazardSpot>(&hazard)]),
+            stroke_pipeline: flat("stroke", &[instances::<Stroke>(&stroke)]),
+            people_pipeline: Pipeline::new(
+                gpu,
+                &module,
                 "person",
-                size_of::<Person>(),
-                VertexStepMode::Instance,
-                &person,
+                format,
+                &[instances::<Person>(&person)],
                 &[&view, &sheets, &routes],
             ),
-            fills: gpu.constant_buffer("fills", &mesh::fills(world), BufferUsages::VERTEX),
-            strokes: gpu.constant_buffer(
-                "strokes",
-                &mesh::strokes(world, &world.gate_states),
-                BufferUsages::VERTEX,
-            ),
+            fills: Items::new(gpu, "fills", &mesh::fills(world)),
+            hazards: Items::new(gpu, "hazards", &layers::hazard_spots(world)),
+            strokes: Items::new(gpu, "strokes", &mesh::strokes(world, &world.gate_states)),
             gate_states: world.gate_states.clone(),
+            spots: None,
+            layer: None,
             gpu: gpu.clone(),
             world: Arc::clone(world),
             view,
+        }
+    }
+
+    /// Remakes the buffers that no longer fit the scene.
+    fn keep_up_with(&mut self, scene: &Scene) {
+        if scene.gate_states != self.gate_states {
+            self.gate_states.clone_from(&scene.gate_states);
+            self.strokes =
+                Items::new(&self.gpu, "strokes", &mesh::strokes(&self.world, &self.gate_states));
+        }
+        let layer = scene.layer.as_ref().map(|(layer, ..)| *layer);
+        if std::mem::replace(&mut self.layer, layer) != layer {
+            self.spots =
+                layer.and_then(|layer| Items::new(&self.gpu, "spots", &layer.spots(&self.world)));
         }
     }
 
@@ -207,90 +230,36 @@ impl Renderer {
         look: Look,
         size: Vec2,
     ) {
-        if scene.gate_states != self.gate_states {
-            self.gate_states.clone_from(&scene.gate_states);
-            self.strokes = self.gpu.constant_buffer(
-                "strokes",
-                &mesh::strokes(&self.world, &self.gate_states),
-                BufferUsages::VERTEX,
-            );
-        }
+        self.keep_up_with(scene);
+        let first_field = self.world.terrain.routes.iter().find(|route| route.field == 0);
         let view = View {
             centre: camera.centre,
             size,
             pixels_a_metre: camera.pixels_a_metre,
             panel: look.panel.unwrap_or(NONE),
             colouring: look.colouring as u32,
+            layer: self.layer.map_or(NONE, |layer| layer as u32),
+            step: scene.step,
+            injury_load: scene.injury_load,
+            contour_step: (first_field.map_or(0.0, |route| route.longest) / CONTOURS as f32).ceil(),
             padding: 0,
         };
         self.gpu.write(&self.view, 0, &[view]);
-        self.fill_layer.draw(
-            pass,
-            &self.fills,
-            (self.fills.size() / size_of::<FillVertex>() as u64) as u32,
-            1,
-        );
-        self.stroke_layer.draw(
-            pass,
-            &self.strokes,
-            4,
-            (self.strokes.size() / size_of::<Stroke>() as u64) as u32,
-        );
-        self.people_layer.draw(pass, &scene.people, 4, scene.slots);
+        if let Some(Items(fills, count)) = &self.fills {
+            self.fill_pipeline.draw(pass, &[fills.slice(..)], *count, 1);
+        }
+        if let (Some(Items(spots, count)), Some((_, words, offset))) = (&self.spots, &scene.layer) {
+            self.layer_pipeline.draw(pass, &[spots.slice(..), words.slice(offset..)], 4, *count);
+        }
+        for (pipeline, items) in
+            [(&self.hazard_pipeline, &self.hazards), (&self.stroke_pipeline, &self.strokes)]
+        {
+            if let Some(Items(buffer, count)) = items {
+                pipeline.draw(pass, &[buffer.slice(..)], 4, *count);
+            }
+        }
+        self.people_pipeline.draw(pass, &[scene.people.slice(..)], 4, scene.slots);
     }
-}
-
-fn layer(
-    gpu: &Gpu,
-    module: &wgpu::ShaderModule,
-    name: &str,
-    format: wgpu::TextureFormat,
-    input: wgpu::VertexBufferLayout,
-    uniforms: &[&wgpu::Buffer],
-) -> Layer {
-    let topology = match input.step_mode {
-        VertexStepMode::Vertex => wgpu::PrimitiveTopology::TriangleList,
-        VertexStepMode::Instance => wgpu::PrimitiveTopology::TriangleStrip,
-    };
-    let target = wgpu::ColorTargetState {
-        format,
-        blend: Some(wgpu::BlendState::ALPHA_BLENDING),
-        write_mask: wgpu::ColorWrites::ALL,
-    };
-    let pipeline = gpu.device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
-        label: Some(name),
-        layout: None,
-        vertex: wgpu::VertexState {
-            module,
-            entry_point: Some(&format!("{name}_vertex")),
-            compilation_options: Default::default(),
-            buffers: &[Some(input)],
-        },
-        fragment: Some(wgpu::FragmentState {
-            module,
-            entry_point: Some(&format!("{name}_fragment")),
-            compilation_options: Default::default(),
-            targets: &[Some(target)],
-        }),
-        primitive: wgpu::PrimitiveState { topology, ..Default::default() },
-        depth_stencil: None,
-        multisample: Default::default(),
-        multiview_mask: None,
-        cache: None,
-    });
-    let entries: Vec<_> = (0..)
-        .zip(uniforms)
-        .map(|(binding, buffer)| wgpu::BindGroupEntry {
-            binding,
-            resource: buffer.as_entire_binding(),
-        })
-        .collect();
-    let descriptor = wgpu::BindGroupDescriptor {
-        label: Some(name),
-        layout: &pipeline.get_bind_group_layout(0),
-        entries: &entries,
-    };
-    Layer(pipeline.clone(), gpu.device.create_bind_group(&descriptor))
 }
 
 /// A pass that starts by clearing `target` to the background.

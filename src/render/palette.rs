@@ -12,6 +12,11 @@ pub(super) const EXIT_AREA: Colour = [70, 225, 130, 60];
 pub(super) const DOOR: Colour = [200, 160, 255, 200];
 pub(super) const CLOSED: Colour = [255, 70, 110, 255];
 pub(super) const MARKING: Colour = [255, 255, 255, 70];
+pub(crate) const FIRE: Colour = [255, 125, 20, 255];
+pub(crate) const SMOKE: Colour = [170, 165, 160, 255];
+pub(crate) const FALLEN: Colour = [255, 255, 255, 255];
+pub(crate) const FIELD_FAR: Colour = [90, 60, 200, 255];
+pub(crate) const TRACE: Colour = [200, 120, 255, 255];
 
 /// From standing, or panic, to walking freely, or calm.
 pub(crate) const RAMP: [Colour; 3] =
@@ -31,10 +36,21 @@ pub(crate) const CROWDS: [Colour; 7] = [
 
 pub(super) fn wgsl() -> String {
     let vector = |[red, green, blue, _]: Colour| format!("vec3f({red}, {green}, {blue}) / 255.0");
-    let [low, middle, high] = RAMP.map(vector);
+    let named = [
+        ("RAMP_LOW", RAMP[0]),
+        ("RAMP_MIDDLE", RAMP[1]),
+        ("RAMP_HIGH", RAMP[2]),
+        ("FIRE", FIRE),
+        ("SMOKE", SMOKE),
+        ("FALLEN_BODY", FALLEN),
+        ("FIELD_NEAR", EXIT),
+        ("FIELD_FAR", FIELD_FAR),
+        ("TRACE", TRACE),
+    ];
+    let colours = named.map(|(name, colour)| format!("const {name} = {};\n", vector(colour)));
     format!(
-        "const RAMP_LOW = {low};\nconst RAMP_MIDDLE = {middle};\nconst RAMP_HIGH = {high};\n\
-         const FASTEST_SHOWN = {FASTEST_SHOWN:?};\nconst PALETTE_SIZE = {}u;\nconst PALETTE = array({});\n",
+        "{}const FASTEST_SHOWN = {FASTEST_SHOWN:?};\nconst PALETTE_SIZE = {}u;\nconst PALETTE = array({});\n",
+        colours.concat(),
         CROWDS.len(),
         CROWDS.map(vector).join(", "),
     )

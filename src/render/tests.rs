@@ -18,7 +18,7 @@ fn things_are_drawn_where_they_are_from_either_backend() {
         ]";
     for mut simulation in on_both(text, &[]) {
         simulation.advance(30).unwrap();
-        let scene = SceneFeed::new(&GPU).latest(&mut simulation).unwrap();
+        let scene = SceneFeed::new(&GPU).latest(&mut simulation, None).unwrap();
         let mut renderer = Renderer::new(&GPU, &simulation.world, picture::FORMAT);
         let camera = Camera { centre: Vec2::ZERO, pixels_a_metre: 20.0 };
         let look = Look { colouring: Colouring::Crowd, panel: Some(0) };

@@ -6,7 +6,29 @@ macro_rules! bundle {
     };
 }
 
-const BUNDLED: &[(&str, &str)] = bundle!["room", "plaza", "stadium", "tower"];
+const BUNDLED: &[(&str, &str)] = bundle![
+    "room",
+    "plaza",
+    "stadium",
+    "tower",
+    "fire",
+    "stampede",
+    "crush",
+    "flock",
+    "wander",
+    "room-one-exit",
+    "room-two-exits",
+    "crossing",
+    "doorway",
+    "trails",
+    "panic-one-door",
+    "panic-two-doors",
+    "panic-corner-doors",
+    "panic-one-door-obstacle",
+    "panic-two-doors-obstacle",
+    "panic-corner-doors-obstacle",
+    "panic-complex"
+];
 
 /// Those of `throng validate`. They can be shown and run like the others, but are not listed.
 const VALIDATION: &[(&str, &str)] = bundle![

@@ -42,7 +42,7 @@ pub(crate) struct Crowd {
     pub exits: Vec<usize>,
     /// One set of gates a leg; reaching any of them ends the leg.
     pub via: Vec<Vec<usize>>,
-    /// A fixed walking direction, in place of a route.
+    /// A fixed walking direction, in place of a route; zero for people who roam.
     pub direction: Option<Coord>,
     /// Persons a second.
     pub rate: Option<f64>,
@@ -89,16 +89,23 @@ impl Crowd {
             group_size: distribution("group_size", 1.0..=Self::LARGEST_GROUP as f64),
             exits,
             via: via.iter().map(|name| find(name, GateKind::Waypoint)).collect(),
-            direction: direction.and_then(|(_, entry)| match entry.point()? {
-                Coord { x: 0.0, y: 0.0 } => entry.fail("this direction is zero", "east is [1, 0]"),
-                direction => Some(direction),
-            }),
+            direction: direction.and_then(|(_, entry)| read_direction(&entry)),
             rate: item.number("rate", 0.001..=100_000.0),
             amount_place: amount.as_ref()?.1.clone(),
             amount: amount?.0,
             shapes,
         };
         Some(crowd)
+    }
+}
+
+fn read_direction(entry: &Entry) -> Option<Coord> {
+    if entry.is_text() {
+        return entry.choice(&[("random", Coord::zero())]);
+    }
+    match entry.point()? {
+        Coord { x: 0.0, y: 0.0 } => entry.fail("this direction is zero", "east is [1, 0]"),
+        direction => Some(direction),
     }
 }
 

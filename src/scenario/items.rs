@@ -1,6 +1,6 @@
 //! The parts of a plan and its timetable, with their readers.
 
-use geo::{BoundingRect, Coord, Intersects, Line};
+use geo::{BoundingRect, Coord, Euclidean, Intersects, Length, Line, LineString};
 
 use super::figure::{Figure, Level, Shape};
 use super::reader::{Entry, Table};
@@ -91,7 +91,7 @@ pub(super) fn name(item: &Table) -> String {
 }
 
 /// Copies are numbered from 1: `gate-1`, `gate-2`.
-fn named(family: &str, shapes: Vec<Shape>) -> impl Iterator<Item = (String, Shape)> {
+pub(super) fn named(family: &str, shapes: Vec<Shape>) -> impl Iterator<Item = (String, Shape)> {
     let is_repeated = shapes.len() > 1;
     shapes.into_iter().enumerate().map(move |(index, shape)| {
         (if is_repeated { format!("{family}-{}", index + 1) } else { family.to_owned() }, shape)
@@ -127,8 +127,45 @@ pub(super) fn obstacles(item: Table) -> Vec<Shape> {
 pub(super) fn walls(item: Table) -> Vec<Wall> {
     item.text("name");
     let thickness = item.number("thickness", 0.0..=100.0).unwrap_or(0.1);
-    let shapes = copies(&item, shape(&item, &[LINE]));
-    shapes.into_iter().map(|shape| Wall { shape, thickness }).collect()
+    let whole = shape(&item, &[LINE]);
+    let pieces = match item.section("gap") {
+        Some(gap) => either_side(&gap, whole).unwrap_or_default(),
+        None => Vec::from_iter(whole),
+    };
+    copies(&item, pieces).into_iter().map(|shape| Wall { shape, thickness }).collect()
+}
+
+/// What a `gap` leaves of a wall.
+fn either_side(gap: &Table, wall: Option<Shape>) -> Option<Vec<Shape>> {
+    let width = gap.require("width", "1.2").and_then(|width| width.number(0.01..=1e4));
+    let at = gap.number("at", 0.0..=1e5);
+    let (wall, half) = (wall?, width? / 2.0);
+    let Figure::Line(line) = &wall.figure else { return None };
+    let length = Euclidean.length(line);
+    let at = at.unwrap_or(length / 2.0);
+    if at - half < -1e-6 || at + half > length + 1e-6 {
+        let message = format!("`{}` reaches beyond its wall of {length:.2} m", gap.place.key);
+        return gap.fail(message, "`at` is the distance along the wall to the middle of the gap");
+    }
+    let piece =
+        |(from, to)| Shape { figure: Figure::Line(stretch(line, from, to)), ..wall.clone() };
+    let pieces = [(0.0, at - half), (at + half, length)].into_iter();
+    Some(pieces.filter(|(from, to)| to - from > 1e-3).map(piece).collect())
+}
+
+/// The part of a line between two distances along it.
+fn stretch(line: &LineString, from: f64, to: f64) -> LineString {
+    let (mut points, mut passed) = (Vec::new(), 0.0);
+    for segment in line.lines() {
+        let length = Euclidean.length(&segment);
+        let [first, last] = [from, to].map(|metres| ((metres - passed) / length).clamp(0.0, 1.0));
+        if last > first {
+            let shares = points.is_empty().then_some(first).into_iter().chain([last]);
+            points.extend(shares.map(|share| segment.start + segment.delta() * share));
+        }
+        passed += length;
+    }
+    points.into()
 }
 
 pub(super) fn flights(item: Table, is_stair: bool) -> Vec<Flight> {

@@ -4,7 +4,9 @@ pub(crate) mod bundled;
 mod crowd;
 mod distribution;
 mod figure;
+mod hazard;
 mod items;
+mod model;
 mod overrides;
 pub(crate) mod parameters;
 mod parse;
@@ -21,15 +23,19 @@ use std::sync::Arc;
 
 pub(crate) use crowd::{Amount, Crowd};
 pub(crate) use figure::{Figure, Level, Shape};
+pub(crate) use hazard::Hazard;
 pub(crate) use items::{Event, Flight, Floor, Gate, GateKind, MeasurementArea, Wall};
+pub(crate) use model::Model;
 pub(crate) use parameters::{Parameters, Profile};
 pub(crate) use source::{Reporter, Source};
 
 use crate::error::{Error, Result};
-use crate::problem::suggest;
+use crate::problem::{Problems, suggest};
 
 /// The scenario format that this version reads and writes.
 pub(crate) const FORMAT: u32 = 1;
+/// The most that a contact's stiffness times dt squared may be; a packed crowd vibrates from about 0.6.
+pub(crate) const STABLE_CONTACT: f32 = 0.42;
 
 /// A checked scenario: the plan, its crowds and the settings of a run.
 #[derive(Clone, Debug)]
@@ -41,16 +47,25 @@ pub struct Scenario {
     pub(crate) seed: u64,
     /// Seconds.
     pub(crate) max_time: f64,
-    /// Seconds.
+    /// Seconds: `run.dt`, or the whole fraction of it that keeps hard pushing stable.
     pub(crate) dt: f64,
+    stated_dt: f64,
     /// Seconds between samples of the measurement areas.
     pub(crate) sample_interval: f64,
+    pub(crate) model: Model,
     pub(crate) profile: Profile,
     pub(crate) parameters: Parameters,
     /// Whether routes react to congestion.
     pub(crate) quickest: bool,
     /// Metres on the level that a metre of stair is worth when choosing a route.
     pub(crate) stair_cost: f64,
+    /// Whether each person is sent to one of their exits at random.
+    pub(crate) has_random_exits: bool,
+    /// Markers a square metre, for `biocrowds`.
+    pub(crate) marker_density: f64,
+    pub(crate) has_panic: bool,
+    /// Whether load and turbulence are measured.
+    pub(crate) has_crush: bool,
     /// Share of people who start in panic.
     pub(crate) initial_panic: f64,
     storey_height: f64,
@@ -62,6 +77,9 @@ pub struct Scenario {
     pub(crate) gates: Vec<Gate>,
     pub(crate) areas: Vec<MeasurementArea>,
     pub(crate) crowds: Vec<Crowd>,
+    pub(crate) hazards: Vec<Hazard>,
+    /// Doubts about the text.
+    pub(crate) warnings: Problems,
     /// In order of time.
     pub(crate) events: Vec<Event>,
 }
@@ -116,7 +134,18 @@ impl Scenario {
             .chain(self.flights.iter().map(|flight| &flight.corners))
             .chain(self.gates.iter().map(|gate| &gate.shape))
             .chain(self.areas.iter().map(|area| &area.shape))
+            .chain(self.hazards.iter().map(|hazard| &hazard.shape))
             .chain(self.crowds.iter().flat_map(|crowd| &crowd.shapes))
+    }
+
+    /// Whether people move by the model and parameters that `throng validate` checks.
+    pub(crate) fn is_validated(&self) -> bool {
+        let usual = Parameters::of(self.profile);
+        let values = self.parameters.values().iter().zip(usual.values());
+        let mut rows = parameters::TABLE.iter().zip(values);
+        self.model == Model::Steering
+            && !self.has_panic
+            && rows.all(|(row, (value, usual))| row.section != "model" || value == usual)
     }
 
     /// Metres above level 0.

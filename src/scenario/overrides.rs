@@ -2,12 +2,10 @@
 
 use toml_edit::{InlineTable, Item, TableLike, Value};
 
+use super::parameters::SECTIONS;
 use super::shape::{AREA, LINE};
 use crate::error::Error;
 use crate::problem::{Excerpt, Problem, suggest};
-
-/// Tables that a scenario may leave out, and that an override therefore creates.
-const SECTIONS: &[&str] = &["run", "model", "routing", "panic", "plan"];
 
 pub(super) fn apply(root: &mut toml_edit::Table, setting: &str) -> Result<(), Error> {
     let fault = |(message, help): (String, String)| {
@@ -19,7 +17,8 @@ pub(super) fn apply(root: &mut toml_edit::Table, setting: &str) -> Result<(), Er
     let path: Vec<&str> = key.split('.').map(str::trim).collect();
     // Shells strip quotes, so what is no TOML value is taken as text.
     let value = text.trim().parse().unwrap_or_else(|_| Value::from(text.trim()));
-    if path.len() > 1 && SECTIONS.contains(&path[0]) {
+    // A scenario may leave these tables out.
+    if path.len() > 1 && (SECTIONS.contains(&path[0]) || ["run", "plan"].contains(&path[0])) {
         root.entry(path[0]).or_insert_with(toml_edit::table);
     }
     set(root, &path, value).map_err(fault)

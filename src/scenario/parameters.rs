@@ -28,13 +28,24 @@ pub(crate) struct Parameter {
     pub unit: &'static str,
     pub range: RangeInclusive<f64>,
     pub help: &'static str,
+    /// For one of several words, whose index is the value; empty for a number.
+    pub choices: &'static [&'static str],
 }
+
+/// The choices of a parameter that is written as `true` or `false`.
+pub(crate) const SWITCH: &[&str] = &["false", "true"];
+
+/// The sections of a scenario that hold parameters.
+pub(crate) const SECTIONS: [&str; 6] =
+    ["model", "routing", "panic", "crush", "biocrowds", "floor_field"];
 
 macro_rules! parameters {
     (@design $measured:literal) => { $measured };
     (@design $measured:literal $design:literal) => { $design };
+    (@choices) => { &[] };
+    (@choices $choices:expr) => { $choices };
     ($($section:ident.$key:ident = $measured:literal $(or $design:literal)?,
-        $range:expr, $unit:literal, $help:literal;)*) => {
+        $range:expr, $unit:literal, $help:literal $(, $choices:expr)?;)*) => {
         #[repr(C)]
         #[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable)]
         pub(crate) struct Parameters { $(#[doc = $help] pub $key: f32,)* }
@@ -42,6 +53,7 @@ macro_rules! parameters {
         /// In the order of `Parameters::values`.
         pub(crate) const TABLE: &[Parameter] = &[$(Parameter {
             section: stringify!($section), key: stringify!($key), unit: $unit, range: $range, help: $help,
+            choices: parameters!(@choices $($choices)?),
         },)*];
 
         impl Parameters {
@@ -60,6 +72,8 @@ parameters! {
     model.goal = 1.0, 0.0..=5.0, "", "Pull along the route";
     model.separation = 1.1, 0.0..=10.0, "", "Steering away from a neighbour who touches";
     model.separation_range = 0.655, 0.02..=1.0, "m", "Gap over which separation fades";
+    model.separation_law = 0.0, 0.0..=1.0, "", "How separation fades: with the gap over its range, or as one over the distance", &["exponential", "inverse"];
+    model.separation_radius = 1.5, 0.1..=1.5, "m", "Distance beyond which there is no separation";
     model.rear_weight = 0.64, 0.0..=1.0, "", "Separation from someone behind, against someone ahead";
     model.sidestep = 0.8, 0.0..=10.0, "", "Steering round people who come the other way or stand";
     model.sidestep_range = 0.7, 0.05..=2.0, "m", "Gap over which sidestepping fades";
@@ -68,11 +82,26 @@ parameters! {
     model.anticipation = 0.254, 0.0..=2.0, "s", "How far ahead a neighbour's motion is foreseen";
     model.overtaking = 0.3, 0.0..=5.0, "", "Sidestepping for slower people, against oncoming ones";
     model.alignment = 0.0, 0.0..=10.0, "", "Steering with the neighbours' mean velocity";
+    model.alignment_radius = 1.5, 0.1..=1.5, "m", "Distance at which a neighbour stops counting for alignment";
     model.cohesion = 0.0, 0.0..=10.0, "", "Steering toward the neighbours' mean position";
+    model.cohesion_radius = 1.5, 0.1..=1.5, "m", "Distance at which a neighbour stops counting for cohesion";
+    model.view_angle = 360.0, 10.0..=360.0, "deg", "Angle about the heading within which separation, alignment and cohesion see";
+    model.wander = 0.0, 0.0..=10.0, "", "Steering toward a point that drifts on a circle ahead";
+    model.wander_circle = 0.8, 0.0..=3.0, "", "That circle's radius, against its distance";
+    model.wander_time = 1.5, 0.1..=20.0, "s", "Time in which that point drifts to a new place";
+    model.seek = 0.0, 0.0..=10.0, "", "Steering straight for the nearest point of an open exit, whatever is between";
+    model.feeler = 0.0, 0.0..=10.0, "", "Steering sideways from the first wall in one's path";
+    model.agility = 1.0, 0.0..=3.0, "s", "Time of walking that the feeler reaches ahead, up to 1.5 m";
     model.group_cohesion = 0.6, 0.0..=5.0, "", "Steering toward the rest of one's group";
     model.wall_avoidance = 1.25 or 1.8, 0.0..=10.0, "", "Steering away from a wall that touches";
     model.wall_range = 0.13 or 0.22, 0.005..=0.5, "m", "Gap over which wall avoidance fades";
     model.sway = 0.09, 0.0..=2.0, "", "Random steering of people who are held up";
+    model.blending = 0.0, 0.0..=1.0, "", "Whether the behaviours are summed, or draw in order on a budget", &["weighted", "priority"];
+    model.budget = 2.0, 0.1..=20.0, "", "The most that the behaviours add up to, by priority";
+    model.brake = 1.0, 0.0..=1.0, "", "How far people slow for those ahead";
+    model.mass = 80.0, 10.0..=200.0, "kg", "Turns forces into accelerations, and contacts into loads";
+    model.max_force = 10000.0, 10.0..=10000.0, "N", "Limit on a person's own effort; none at the top of the range";
+    model.max_speed = 7.5, 0.1..=7.5, "m/s", "Limit on the speed that anyone aims for";
     model.turn_time = 0.26, 0.05..=2.0, "s", "Time to take up a new heading";
     model.reaction_time = 0.0904, 0.05..=2.0, "s", "Time to take up a new velocity";
     model.time_gap = 0.63 or 0.9, 0.1..=3.0, "s", "Time kept to the person ahead";
@@ -90,10 +119,38 @@ parameters! {
     model.stiffness = 100.0, 10.0..=400.0, "/s2", "Acceleration apart for each metre of overlap";
     routing.patience = 0.5, 0.1..=1.0, "", "At 0.5 a second of delay weighs as much as one of walking; at 1, nothing";
     routing.memory = 10.0, 1.0..=120.0, "s", "Time over which the delay of a queue is averaged; at least four refreshes";
+    routing.smoke_cost = 4.0, 1.0..=20.0, "", "Metres in clear air that a metre in smoke is worth";
+    panic.rule = 0.0, 0.0..=1.0, "", "Whether panic rises and fades, or is all or nothing", &["graded", "binary"];
+    panic.far = 1.0, 0.0..=3.0, "", "Weight in stress of being far from the exit";
+    panic.slower = 1.0, 0.0..=3.0, "", "Weight in stress of being slower than the neighbours";
+    panic.lagging = 1.0, 0.0..=3.0, "", "Weight in stress of being slower than is comfortable";
+    panic.comfortable_speed = 0.5, 0.05..=2.0, "m/s", "The least speed that is comfortable";
+    panic.threshold = 0.5, 0.0..=3.5, "", "Stress above which people panic";
+    panic.rise_time = 2.0, 0.0..=60.0, "s", "Time in which graded panic rises";
+    panic.fade_time = 15.0, 0.0..=100000.0, "s", "Time in which panic fades, once its cause is gone";
+    panic.contagion = 0.3, 0.0..=10.0, "/s", "Rate at which people take up a neighbour's panic";
     panic.haste = 0.6, 0.0..=3.0, "", "Rise of free speed in full panic";
-    panic.urgency = 0.5, 0.0..=0.9, "", "Share of time gap and separation lost in full panic";
-    panic.pushing = 0.5, 0.0..=2.0, "m/s", "Speed at which people in full panic push on, however tight";
+    panic.urgency = 0.8, 0.0..=0.95, "", "Share of time gap and separation lost in full panic";
+    panic.pushing = 60.0, 0.0..=800.0, "N", "Force with which people in full panic push on when held up";
     panic.herding = 0.2, 0.0..=1.0, "", "Share of steering traded for cohesion in full panic";
+    panic.visibility = 20.0, 0.2..=100.0, "m", "How far people see in clear air";
+    panic.strangers = 0.0, 0.0..=1.0, "", "Share who must see an exit to find it; 1 if `visibility` is stated";
+    panic.following = 1.0, 0.0..=10.0, "", "Steering with the neighbours, or along a wall, of those who see no exit";
+    crush.injury = 0.0, 0.0..=1.0, "", "Whether people fall under too great a load", SWITCH;
+    crush.injury_load = 1600.0, 100.0..=20000.0, "N/m", "Load at which they do";
+    crush.pinning_load = 6000.0, 500.0..=10000.0, "N/m", "Load at which a person can push no more";
+    crush.load_time = 1.0, 0.0..=30.0, "s", "Time over which load and turbulence are averaged";
+    crush.give = 0.02, 0.0..=0.1, "m", "Overlap from which bodies are hard, where there is panic";
+    crush.hardness = 1500.0, 100.0..=5000.0, "/s2", "Acceleration apart for each metre of overlap beyond that";
+    crush.dense = 4.0, 0.0..=10.0, "/m2", "Density from which turbulence is counted";
+    biocrowds.perception = 1.0, 0.4..=1.5, "m", "Distance within which a person takes markers";
+    biocrowds.approach_time = 0.1, 0.1..=2.0, "s", "Least time in which to reach the weighted mean of one's markers";
+    floor_field.static_weight = 5.0, 0.0..=20.0, "", "Preference for a cell nearer the exit (kS)";
+    floor_field.trace_weight = 0.0, 0.0..=20.0, "", "Preference for a cell with more trace (kD)";
+    floor_field.inertia = 0.3, 0.0..=10.0, "", "Preference for the current direction";
+    floor_field.friction = 0.2, 0.0..=1.0, "", "Chance that nobody moves when several want one cell (mu)";
+    floor_field.decay = 0.3, 0.0..=1.0, "", "Share of the trace that is lost in 0.3 s";
+    floor_field.diffusion = 0.1, 0.0..=1.0, "", "Share of the trace that spreads to the next cells in 0.3 s";
 }
 
 impl Parameters {
@@ -102,7 +159,6 @@ impl Parameters {
         (1.0 - self.patience) / self.patience
     }
 
-    #[cfg(test)]
     pub fn values(&self) -> &[f32] {
         bytemuck::cast_slice(std::slice::from_ref(self))
     }

@@ -8,13 +8,15 @@ use toml_edit::{Document, DocumentMut, Item, TableLike};
 
 use super::crowd::{Amount, Crowd};
 use super::figure::{Figure, Shape};
+use super::hazard::Hazard;
 use super::items::{self, GateKind, TIMES, check_unique};
-use super::parameters::{Parameters, Profile, TABLE};
-use super::reader::Table;
+use super::model::{Model, Preset};
+use super::parameters::{Parameter, Parameters, Profile, SECTIONS, SWITCH, TABLE};
+use super::reader::{Entry, Table};
 use super::source::{Place, Reporter, Source, read_text};
-use super::{FORMAT, Scenario, overrides, shape};
+use super::{FORMAT, STABLE_CONTACT, Scenario, overrides, shape};
 use crate::error::{Error, Result};
-use crate::problem::{Excerpt, Problem};
+use crate::problem::{Excerpt, Problem, Problems};
 
 pub(super) fn scenario(source: Source) -> Result<Scenario> {
     let source = Arc::new(source);
@@ -34,7 +36,7 @@ pub(super) fn scenario(source: Source) -> Result<Scenario> {
     let report = Reporter::new(&source);
     check_format(&to_read, &report)?;
     let mut scenario = read(&Table::new(&to_read, Place::default(), &report), &source);
-    report.verdict()?;
+    scenario.warnings = report.verdict()?;
     scenario.as_run = self_contained(to_save, &scenario);
     Ok(scenario)
 }
@@ -54,28 +56,35 @@ fn check_format(root: &toml_edit::Table, report: &Reporter) -> Result<()> {
 
 fn read(root: &Table, source: &Arc<Source>) -> Scenario {
     root.get("format").and_then(|format| format.whole(1..=u64::from(FORMAT)));
-    let [run, model, routing, panic, plan] =
-        ["run", "model", "routing", "panic", "plan"].map(|key| root.section(key));
+    let [run, plan] = ["run", "plan"].map(|key| root.section(key));
+    let sections = SECTIONS.map(|name| (name, root.section(name)));
+    let [(_, model), (_, routing), (_, panic), (_, crush), (_, biocrowds), _] = &sections;
     let number = |section: &Option<Table>, key, range| section.as_ref()?.number(key, range);
-    model.as_ref().and_then(|model| model.get("kind")?.choice(&[("steering", ())]));
+    let kind = choice(model, "kind", &Model::ALL.map(|model| (model.name(), model)));
     let profiles = [Profile::Measured, Profile::Design].map(|profile| (profile.name(), profile));
-    let profile = model.as_ref().and_then(|model| model.get("profile")?.choice(&profiles));
-    let profile = profile.unwrap_or(Profile::Measured);
-    let mut parameters = Parameters::of(profile);
-    for (parameter, value) in TABLE.iter().zip(parameters.values_mut()) {
-        let section = match parameter.section {
-            "routing" => &routing,
-            "panic" => &panic,
-            _ => &model,
-        };
-        *value =
-            number(section, parameter.key, parameter.range.clone()).map_or(*value, |v| v as f32);
+    let profile = choice(model, "profile", &profiles).unwrap_or(Profile::Measured);
+    let usual = Parameters::of(profile);
+    let mut parameters =
+        choice(model, "preset", Preset::NAMES).map_or(usual, |p| p.applied_to(usual));
+    if panic.as_ref().is_some_and(|panic| panic.peek("visibility").is_some()) {
+        parameters.strangers = 1.0;
     }
+    for (parameter, value) in TABLE.iter().zip(parameters.values_mut()) {
+        let section = sections.iter().find(|(name, _)| *name == parameter.section);
+        let entry = section.and_then(|(_, table)| table.as_ref()?.get(parameter.key));
+        *value = entry.and_then(|entry| parameter_value(parameter, &entry)).unwrap_or(*value);
+    }
+    let hazards: Vec<Hazard> = (root.items("hazard"))
+        .flat_map(|item| Hazard::read(item, parameters.visibility.into()))
+        .collect();
+    let has_panic = panic.is_some() || hazards.iter().any(|hazard| hazard.frightens);
+    let stated_dt = number(&run, "dt", 0.001..=0.1).unwrap_or(0.05);
+    let stable_dt = f64::from((STABLE_CONTACT / parameters.hardness).sqrt());
+    let pushes = has_panic && parameters.pushing > 0.0;
     let gates: Vec<_> = (GateKind::ALL.into_iter())
         .flat_map(|kind| root.items(kind.key()).flat_map(move |item| items::gates(item, kind)))
         .collect();
     let stem = Path::new(&source.name).file_stem().unwrap_or_default().to_string_lossy();
-    let choices = [("quickest", true), ("shortest", false)];
     let mut scenario = Scenario {
         source: Arc::clone(source),
         as_run: String::new(),
@@ -83,13 +92,21 @@ fn read(root: &Table, source: &Arc<Source>) -> Scenario {
         description: root.text("description").unwrap_or_default().to_owned(),
         seed: run.as_ref().and_then(|run| run.get("seed")?.whole(0..=i64::MAX as u64)).unwrap_or(1),
         max_time: number(&run, "max_time", TIMES).unwrap_or(3600.0),
-        dt: number(&run, "dt", 0.001..=0.1).unwrap_or(0.05),
+        dt: stated_dt / if pushes { (stated_dt / stable_dt).ceil() } else { 1.0 },
+        stated_dt,
         sample_interval: number(&run, "sample_interval", 0.001..=3600.0).unwrap_or(1.0),
+        model: kind.unwrap_or(Model::Steering),
         profile,
         parameters,
-        quickest: routing.as_ref().and_then(|r| r.get("choice")?.choice(&choices)).unwrap_or(true),
-        stair_cost: number(&routing, "stair_cost", 1.0..=20.0).unwrap_or(1.8),
-        initial_panic: number(&panic, "initial_share", 0.0..=1.0).unwrap_or(0.0),
+        quickest: choice(routing, "choice", &[("quickest", true), ("shortest", false)])
+            .unwrap_or(true),
+        has_random_exits: choice(routing, "exits", &[("best", false), ("random", true)])
+            .unwrap_or(false),
+        marker_density: number(biocrowds, "markers", 4.0..=100.0).unwrap_or(40.0),
+        has_panic,
+        has_crush: has_panic || crush.is_some(),
+        stair_cost: number(routing, "stair_cost", 1.0..=20.0).unwrap_or(1.8),
+        initial_panic: number(panic, "initial_share", 0.0..=1.0).unwrap_or(0.0),
         storey_height: number(&plan, "storey_height", 0.01..=100.0).unwrap_or(3.0),
         elevations: root.items("level").filter_map(|item| elevation(&item)).collect(),
         floors: root.items("floor").flat_map(items::floors).collect(),
@@ -102,6 +119,8 @@ fn read(root: &Table, source: &Arc<Source>) -> Scenario {
         crowds: root.items("crowd").filter_map(|item| Crowd::read(item, &gates)).collect(),
         events: root.items("event").filter_map(|item| items::event(item, &gates)).collect(),
         gates,
+        hazards,
+        warnings: Problems::default(),
     };
     scenario.events.sort_by(|a, b| a.time.total_cmp(&b.time));
     if root.get("floor").is_none_or(|floors| floors.elements().is_empty()) {
@@ -109,10 +128,29 @@ fn read(root: &Table, source: &Arc<Source>) -> Scenario {
         root.report.error(&root.place, format!("{} has no floor", source.name), help);
     }
     check_names(root, &scenario);
+    super::model::check(&scenario, &sections, root.report);
     if let Some(plan) = &plan {
         transform(plan, &mut scenario);
     }
     scenario
+}
+
+fn choice<T: Clone>(
+    section: &Option<Table>,
+    key: &'static str,
+    options: &[(&str, T)],
+) -> Option<T> {
+    section.as_ref()?.get(key)?.choice(options)
+}
+
+fn parameter_value(parameter: &Parameter, entry: &Entry) -> Option<f32> {
+    match parameter.choices {
+        [] => entry.number(parameter.range.clone()).map(|number| number as f32),
+        SWITCH => entry.flag().map(f32::from),
+        words => {
+            entry.choice(&words.iter().copied().zip(0_u8..).collect::<Vec<_>>()).map(f32::from)
+        }
+    }
 }
 
 fn elevation(item: &Table) -> Option<(super::Level, f64)> {
@@ -150,6 +188,7 @@ fn transform(plan: &Table, scenario: &mut Scenario) {
         .chain(scenario.flights.iter_mut().map(|flight| &mut flight.corners))
         .chain(scenario.gates.iter_mut().map(|gate| &mut gate.shape))
         .chain(scenario.areas.iter_mut().map(|area| &mut area.shape))
+        .chain(scenario.hazards.iter_mut().map(|hazard| &mut hazard.shape))
         .chain(scenario.crowds.iter_mut().flat_map(|crowd| &mut crowd.shapes))
         .for_each(|shape| shape.figure.transform(&whole));
 }
@@ -185,8 +224,8 @@ fn self_contained(mut document: DocumentMut, scenario: &Scenario) -> String {
     let settings = [
         ("run", "seed", toml_edit::value(scenario.seed as i64)),
         ("run", "max_time", toml_edit::value(scenario.max_time)),
-        ("run", "dt", toml_edit::value(scenario.dt)),
-        ("model", "kind", toml_edit::value("steering")),
+        ("run", "dt", toml_edit::value(scenario.stated_dt)),
+        ("model", "kind", toml_edit::value(scenario.model.name())),
         ("model", "profile", toml_edit::value(scenario.profile.name())),
     ];
     for (section, key, value) in settings {

@@ -60,6 +60,10 @@ impl<'a> Entry<'a> {
         matches!(self.node, Node::Table(_) | Node::Value(Value::InlineTable(_)))
     }
 
+    pub fn is_text(&self) -> bool {
+        matches!(self.node, Node::Value(Value::String(_)))
+    }
+
     fn is_list(&self) -> bool {
         matches!(self.node, Node::Tables(_) | Node::Value(Value::Array(_)))
     }
@@ -163,13 +167,14 @@ impl<'a> Entry<'a> {
 pub(super) struct Table<'a> {
     items: &'a dyn TableLike,
     asked: RefCell<Vec<&'static str>>,
+    is_disabled: bool,
     pub place: Place,
     pub report: &'a Reporter<'a>,
 }
 
 impl<'a> Table<'a> {
     pub fn new(items: &'a dyn TableLike, place: Place, report: &'a Reporter<'a>) -> Self {
-        Self { items, asked: RefCell::default(), place, report }
+        Self { items, asked: RefCell::default(), is_disabled: false, place, report }
     }
 
     fn key_of(&self, key: &str) -> String {
@@ -180,6 +185,11 @@ impl<'a> Table<'a> {
         if !self.asked.borrow().contains(&key) {
             self.asked.borrow_mut().push(key);
         }
+        self.peek(key)
+    }
+
+    /// As `get`, without making the key one that belongs here.
+    pub fn peek(&self, key: &str) -> Option<Entry<'a>> {
         let node = match self.items.get(key)? {
             Item::None => return None,
             Item::Value(value) => Node::Value(value),
@@ -218,14 +228,15 @@ impl<'a> Table<'a> {
         self.get(key)?.table()
     }
 
-    /// The `[[key]]` items, keyed by their name or else their number, from 1.
+    /// The `[[key]]` items that are enabled, keyed by their name or else their number, from 1.
     pub fn items(&self, key: &'static str) -> impl Iterator<Item = Self> + use<'a> {
         let elements = self.get(key).map(|entry| entry.elements()).unwrap_or_default();
         elements.into_iter().zip(1..).filter_map(|(element, number): (Entry<'a>, usize)| {
             let mut table = element.table()?;
             let name = table.items.get("name").and_then(Item::as_str);
             table.place.key = table.key_of(&name.map_or(number.to_string(), str::to_owned));
-            Some(table)
+            table.is_disabled = table.get("enabled").and_then(|flag| flag.flag()) == Some(false);
+            (!table.is_disabled).then_some(table)
         })
     }
 
@@ -239,7 +250,9 @@ impl<'a> Table<'a> {
 impl Drop for Table<'_> {
     fn drop(&mut self) {
         let asked = self.asked.borrow();
-        for (key, _) in self.items.iter().filter(|(key, _)| !asked.contains(key)) {
+        for (key, _) in
+            self.items.iter().filter(|(key, _)| !self.is_disabled && !asked.contains(key))
+        {
             let span = self.items.key(key).and_then(toml_edit::Key::span);
             let place = Place { span, key: self.key_of(key) };
             let message = format!("unknown key `{}`", place.key);

@@ -41,21 +41,20 @@ pub(super) fn offsets(item: &Table) -> Vec<Offset> {
     offsets
 }
 
-pub(super) fn copies(item: &Table, shape: Option<Shape>) -> Vec<Shape> {
-    let offsets = offsets(item);
-    let Some(shape) = shape else { return Vec::new() };
-    let vertices = offsets.len()
-        * match &shape.figure {
-            Figure::Area(area) => area.coords_count(),
-            Figure::Line(line) => line.coords_count(),
-            Figure::Points(points) => points.coords_count(),
-        };
+pub(super) fn copies(item: &Table, shapes: impl IntoIterator<Item = Shape>) -> Vec<Shape> {
+    let (offsets, shapes) = (offsets(item), Vec::from_iter(shapes));
+    let vertices_of = |shape: &Shape| match &shape.figure {
+        Figure::Area(area) => area.coords_count(),
+        Figure::Line(line) => line.coords_count(),
+        Figure::Points(points) => points.coords_count(),
+    };
+    let vertices = offsets.len() * shapes.iter().map(vertices_of).sum::<usize>();
     if vertices > MOST_VERTICES {
         let message = format!("`{}` has {vertices} vertices", item.place.key);
         item.report.error(&item.place, message, format!("the limit is {MOST_VERTICES}"));
         return Vec::new();
     }
-    offsets.iter().map(|offset| offset.apply(&shape)).collect()
+    offsets.iter().flat_map(|offset| shapes.iter().map(|shape| offset.apply(shape))).collect()
 }
 
 fn series(entry: &Entry, copies_so_far: usize) -> Option<Vec<Offset>> {

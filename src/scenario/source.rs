@@ -63,6 +63,11 @@ impl<'a> Reporter<'a> {
         Self { source, problems: RefCell::default() }
     }
 
+    /// Goes on from the warnings of an earlier stage.
+    pub fn after(source: &'a Source, warnings: &Problems) -> Self {
+        Self { source, problems: RefCell::new(warnings.clone()) }
+    }
+
     pub fn error(&self, place: &Place, message: impl Into<String>, help: impl Into<String>) {
         let excerpt = self.source.excerpt(place);
         self.problems.borrow_mut().push(Problem { excerpt, ..Problem::error(message, help) });

@@ -1,14 +1,14 @@
 //! What the CPU and GPU backends have in common.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use bytemuck::{Pod, Zeroable};
 
 use crate::error::{Error, Result};
-use crate::random::key_of_seed;
-use crate::scenario::{GateKind, Parameters};
+use crate::scenario::Parameters;
 use crate::world::World;
-use crate::world::layout::{self, NONE, Person, shared_constants, shared_record};
+use crate::world::layout::{self, NONE, Person, shared_constants};
 
 shared_constants! {
     constants_wgsl;
@@ -48,68 +48,37 @@ shared_constants! {
     /// Persons a step. A cap above this cannot take people one at a time, and need not.
     ONE_AT_A_TIME: f32 = 0.25;
 
+    /// Metres within which those who roam notice a wall, and the gap that they keep to it.
+    WALL_REACH: f32 = 1.2;
+    WALL_BERTH: f32 = 0.4;
+    /// Metres a second at which neighbours seem to know where they are going.
+    WORTH_FOLLOWING: f32 = 0.1;
+    /// Share of speed lost for each unit of extinction per metre, and the least share that is left
+    /// (Frantzich and Nilsson 2003, as FDS+Evac uses it).
+    SMOKE_SLOWING: f32 = 0.0807;
+    SLOWEST_IN_SMOKE: f32 = 0.1;
+    /// Extinction times the distance at which a reflecting sign is lost to sight.
+    SMOKE_SIGHT: f32 = 3.0;
+    /// The range of stress, about the threshold, over which graded panic goes from none to full.
+    STRESS_BAND: f32 = 0.3;
+    /// Panic that fades below this is over.
+    FAINTEST_PANIC: f32 = 1e-3;
+    /// The integral of the weight for turbulence over the disc of sight, in square metres.
+    LOCAL_AREA: f32 = std::f32::consts::PI * layout::SIGHT * layout::SIGHT / 3.0;
+
+    /// Distances that a claim on a marker tells apart; with the tag, they fill 32 bits.
+    CLAIM_STEPS: f32 = 1e6;
+    /// The most by which being held up turns the goal in `biocrowds`, as a tangent.
+    MARKER_JOSTLE: f32 = 1.0;
+    /// In a site's word, above a bit for each direction from which it is claimed.
+    OCCUPIED: u32 = 1 << 8;
+    /// How much one try in the floor field counts in `Person::pace`.
+    HOP_PACE_SHARE: f32 = 0.25;
+    FAINTEST_TRACE: f32 = 1e-6;
+
     FAILED_HEAD_COUNT: u32 = 1;
     FAILED_OFF_GRID: u32 = 2;
     FAILED_LOOP_CUT: u32 = 4;
-}
-
-/// Seconds over which `Person::pace` forgets.
-const PACE_MEMORY: f32 = 1.0;
-/// Seconds for which one random sway lasts, whatever the time step.
-const SWAY_PERIOD: f64 = 0.5;
-/// Seconds that someone who is out stays in the way of those behind.
-const LEAVING_TIME: f64 = 3.0;
-/// The most that stiffness times dt squared may be; a packed crowd vibrates from about 0.6.
-const STABLE_CONTACT: f32 = 0.4;
-
-shared_record! {
-    /// What follows from the scenario and the parameters, ready for a step.
-    struct Settings {
-        key: u32,
-        dt: f32,
-        turn_share: f32,
-        reaction_share: f32,
-        pace_share: f32,
-        /// Change of velocity in one step for each metre of overlap.
-        contact_gain: f32,
-        sway_steps: u32,
-        leaving_steps: u32,
-        /// Doors and counters are the gates from this index up to `end_counter`.
-        first_counter: u32,
-        end_counter: u32,
-        /// Words of the bits that say which of them a person has passed.
-        counter_words: u32,
-        /// Whether anyone needs the neighbours' mean position and velocity.
-        flocks: u32,
-    }
-}
-
-impl Settings {
-    pub fn new(world: &World, parameters: &Parameters) -> Self {
-        let scenario = &world.scenario;
-        let dt = scenario.dt as f32;
-        let share = |time: f32| 1.0 - (-dt / time).exp();
-        let count = |kinds: &[GateKind]| {
-            scenario.gates.iter().filter(|gate| kinds.contains(&gate.kind)).count() as u32
-        };
-        let (exits, counters) =
-            (count(&[GateKind::Exit]), count(&[GateKind::Door, GateKind::Counter]));
-        let herds = scenario.initial_panic > 0.0 && parameters.herding > 0.0;
-        Self {
-            key: key_of_seed(scenario.seed),
-            dt,
-            turn_share: share(parameters.turn_time),
-            reaction_share: share(parameters.reaction_time),
-            pace_share: share(PACE_MEMORY),
-            contact_gain: (parameters.stiffness * dt).min(STABLE_CONTACT / dt),
-            sway_steps: scenario.step_at(SWAY_PERIOD),
-            leaving_steps: scenario.step_at(LEAVING_TIME),
-            first_counter: exits,
-            end_counter: exits + counters,
-            counter_words: counters.div_ceil(32),
-            flocks: (parameters.alignment > 0.0 || parameters.cohesion > 0.0 || herds).into(),
-        }
-    }
 }
 
 /// What a gate has seen. Steps are counted at their end, from 1.
@@ -167,12 +136,20 @@ impl Journey {
 pub(crate) struct Tally {
     pub entered: u32,
     pub evacuated: u32,
+    pub fallen: u32,
+    pub last_fall_step: u32,
     pub gates: Vec<GateTally>,
 }
 
 impl Tally {
     pub fn new(world: &World) -> Self {
-        Self { entered: world.present.len() as u32, evacuated: 0, gates: GateTally::all(world) }
+        Self {
+            entered: world.present.len() as u32,
+            evacuated: 0,
+            fallen: 0,
+            last_fall_step: 0,
+            gates: GateTally::all(world),
+        }
     }
 }
 
@@ -194,15 +171,25 @@ pub(crate) fn check_failures(bits: u32, step: u32) -> Result<()> {
 pub(crate) trait Backend: Send {
     /// Takes `steps` steps, and returns once they are done.
     fn advance(&mut self, steps: u32) -> Result<Tally>;
-    /// Everyone who is present, in an order that repeats from run to run but for newcomers.
+    /// Everyone who is inside, in an order that repeats from run to run but for newcomers.
     fn people(&mut self) -> Result<Vec<Person>>;
     /// By id.
     fn journeys(&mut self) -> Result<Vec<Journey>>;
+    fn ledger(&mut self, words: Range<u32>) -> Result<Vec<u32>>;
     fn set_parameters(&mut self, parameters: &Parameters);
     fn set_gate_open(&mut self, gate: usize, open: bool);
     fn set_fields(&mut self, fields: Arc<Vec<u32>>);
-    /// The buffer that the people live in and how many of its slots may be used, if it is on a GPU.
-    fn people_buffer(&self) -> Option<(wgpu::Buffer, u32)> {
+    fn device_buffers(&self) -> Option<DeviceBuffers> {
         None
     }
+}
+
+/// What a GPU backend holds that can be drawn as it is.
+pub(crate) struct DeviceBuffers {
+    pub people: wgpu::Buffer,
+    /// How many of its slots may be in use.
+    pub slots: u32,
+    pub fields: wgpu::Buffer,
+    /// A buffer, and the byte at which the ledger starts in it.
+    pub ledger: (wgpu::Buffer, u64),
 }

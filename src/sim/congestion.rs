@@ -1,4 +1,4 @@
-//! Feeds the delays that people meet back into the travel-time fields. This one mechanism gives
+//! Feeds the delays that people meet, and the spread of hazards, back into the travel-time fields. This one mechanism gives
 //! exit choice, detours and wide cornering.
 //!
 //! A refresh is solved in the background from one moment's crowd, and takes effect at the next
@@ -9,13 +9,15 @@ use std::sync::mpsc::Receiver;
 
 use super::workers::Workers;
 use crate::error::{Error, Result};
-use crate::scenario::Parameters;
+use crate::scenario::{Hazard, Parameters};
 use crate::world::World;
 use crate::world::field::Conditions;
 use crate::world::layout::{NONE, Person};
 
 /// Seconds between refreshes.
 const INTERVALS: std::ops::RangeInclusive<f64> = 1.0..=30.0;
+/// Routes shun all that a fire reaches before they are replaced, so with more they would shun too much.
+const LONGEST_WITH_FIRE: f64 = 2.0;
 /// A refresh every second costs about a fifth of the stepping at this many nodes a person.
 const NODES_A_PERSON: f64 = 12.0;
 /// Plans that this many people would pay for are cheap enough to refresh for anyone.
@@ -55,9 +57,37 @@ pub(super) struct Congestion {
     pub due: u32,
 }
 
+/// What fields are solved for, besides the delays.
+pub(super) struct Moment {
+    pub step: u32,
+    pub gate_states: Vec<u32>,
+    pub parameters: Parameters,
+}
+
+impl Moment {
+    fn impatience(&self, world: &World) -> f32 {
+        if world.scenario.quickest { self.parameters.impatience() } else { 0.0 }
+    }
+
+    fn solve(&self, world: &World, delays: &[f32], in_parallel: bool) -> Vec<u32> {
+        // They have to hold until those of the refresh after next take effect.
+        let until = self.step + 2 * interval(world, 0);
+        let perils = world.hazards.perils(world, self.step, until, self.parameters.smoke_cost);
+        let conditions = Conditions {
+            gate_states: &self.gate_states,
+            delays,
+            impatience: self.impatience(world),
+            barred: &perils.barred,
+            peril_costs: &perils.costs,
+        };
+        world.solve_fields(&conditions, in_parallel)
+    }
+}
+
 impl Congestion {
     pub fn new(world: &World) -> Self {
-        let reacts = world.scenario.quickest && !world.field_routes.is_empty();
+        let changes = world.scenario.quickest || world.scenario.hazards.iter().any(Hazard::spreads);
+        let reacts = changes && !world.field_routes.is_empty();
         let due = if reacts { interval(world, world.present.len()) } else { NONE };
         Self { delays: Delays::default(), pending: None, due }
     }
@@ -71,39 +101,43 @@ impl Congestion {
         Ok(fields)
     }
 
-    pub fn delays(&self) -> &[f32] {
-        &self.delays.total
-    }
-
     pub fn start(
         &mut self,
         world: &Arc<World>,
         workers: &Workers,
         people: Vec<Person>,
-        gate_states: Vec<u32>,
-        parameters: Parameters,
+        moment: Moment,
     ) {
         let steps = interval(world, people.len());
         self.due = self.due.saturating_add(steps);
         let seconds = world.scenario.time_of(steps) as f32;
         let (share, moving_delay) =
-            ((seconds / parameters.memory).min(LARGEST_SHARE), MOVING_DELAY / seconds);
-        let impatience = parameters.impatience();
+            ((seconds / moment.parameters.memory).min(LARGEST_SHARE), MOVING_DELAY / seconds);
         let (world, mut delays) = (Arc::clone(world), std::mem::take(&mut self.delays));
         self.pending = Some(workers.spawn(move |in_parallel| {
-            let matters = delays.observe(&world, &people, share, moving_delay) * impatience > 0.05;
+            let largest = delays.observe(&world, &people, share, moving_delay);
+            let spreads = |hazard: &Hazard| {
+                hazard.spreads() && world.scenario.step_at(hazard.start) <= moment.step
+            };
+            let matters = largest * moment.impatience(&world) > 0.05
+                || world.scenario.hazards.iter().any(spreads);
             let was_in_use = std::mem::replace(&mut delays.in_use, matters);
-            let conditions =
-                Conditions { gate_states: &gate_states, delays: &delays.total, impatience };
             let fields =
-                (matters || was_in_use).then(|| world.solve_fields(&conditions, in_parallel));
+                (matters || was_in_use).then(|| moment.solve(&world, &delays.total, in_parallel));
             (delays, fields)
         }));
     }
 
-    /// For fields that were solved from `delays` elsewhere.
-    pub fn mark_in_use(&mut self) {
+    /// For a plan that has changed. The refresh under way, which is for the old one, is dropped.
+    pub fn solve_now(
+        &mut self,
+        world: &World,
+        workers: &Workers,
+        moment: &Moment,
+    ) -> Result<Vec<u32>> {
+        self.collect()?;
         self.delays.in_use = true;
+        Ok(workers.run(|in_parallel| moment.solve(world, &self.delays.total, in_parallel)))
     }
 }
 
@@ -111,7 +145,9 @@ impl Congestion {
 fn interval(world: &World, people: usize) -> u32 {
     let nodes = (world.lattice.node_count() * world.field_routes.len()) as f64;
     let seconds = nodes / people.max(FEWEST_PAYING) as f64 / NODES_A_PERSON;
-    world.scenario.step_at(seconds.round().clamp(*INTERVALS.start(), *INTERVALS.end()))
+    let spreads = world.scenario.hazards.iter().any(Hazard::spreads);
+    let longest = if spreads { LONGEST_WITH_FIRE } else { *INTERVALS.end() };
+    world.scenario.step_at(seconds.round().clamp(*INTERVALS.start(), longest))
 }
 
 impl Delays {

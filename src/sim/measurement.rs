@@ -1,10 +1,13 @@
-//! Density and speed in the scenario's measurement areas, over time.
+//! Density, speed and order in the scenario's measurement areas, over time.
 
 use geo::{Area, BooleanOps};
+use glam::Vec2;
+use rstar::RTree;
 
 use crate::world::World;
 use crate::world::layout::{NONE, Person};
 use crate::world::scanline::Scanline;
+use crate::world::terrain::unit;
 
 /// One area at one moment.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -15,6 +18,10 @@ pub(crate) struct Sample {
     pub density: f64,
     /// Mean metres a second in plan: in any direction, and along the route. `None` when empty.
     pub speeds: Option<[f64; 2]>,
+    /// Length of the mean direction of motion: 1 when all move one way. `None` when empty.
+    pub polarisation: Option<f64>,
+    /// Mean metres to the nearest other person in the area. `None` without two.
+    pub spacing: Option<f64>,
 }
 
 pub(crate) struct Series {
@@ -49,6 +56,7 @@ impl Series {
 
     pub(super) fn sample(&mut self, world: &World, fields: &[u32], people: &[Person], time: f64) {
         let (mut count, mut sums) = (0, [0.0; 2]);
+        let (mut directions, mut positions) = (Vec2::ZERO, Vec::new());
         for person in people {
             if !self.outline.contains(person.position.as_dvec2())
                 || !self.sheets.contains(&person.sheet())
@@ -66,6 +74,8 @@ impl Series {
                 }
             };
             count += 1;
+            directions += unit(person.velocity);
+            positions.push(person.position);
             sums[0] += f64::from(person.velocity.length());
             sums[1] += f64::from(person.velocity.dot(direction));
         }
@@ -74,6 +84,16 @@ impl Series {
             people: count,
             density: f64::from(count) / self.walkable_area.max(1e-9),
             speeds: (count > 0).then(|| sums.map(|sum| sum / f64::from(count))),
+            polarisation: (count > 0).then(|| f64::from(directions.length()) / f64::from(count)),
+            spacing: (count > 1).then(|| spacing(&positions)),
         });
     }
+}
+
+fn spacing(positions: &[Vec2]) -> f64 {
+    let tree = RTree::bulk_load(positions.iter().map(|position| position.to_array()).collect());
+    // The nearest of all is the person themselves.
+    let gaps =
+        tree.iter().filter_map(|&point| tree.nearest_neighbor_iter_with_distance_2(point).nth(1));
+    gaps.map(|(_, squared)| f64::from(squared).sqrt()).sum::<f64>() / positions.len() as f64
 }

@@ -3,35 +3,39 @@
 mod backend;
 mod congestion;
 mod cpu;
+pub(crate) mod fate;
 pub(crate) mod gpu;
 pub(crate) mod measurement;
 mod options;
+mod settings;
 mod stall;
 pub(crate) mod summary;
 #[cfg(test)]
 mod tests;
+mod timetable;
 mod workers;
 
+use std::ops::Range;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-pub(crate) use self::backend::{Journey, Tally};
+pub(crate) use self::backend::{DeviceBuffers, Journey, Tally};
 pub use self::options::{BackendChoice, Options};
 pub use self::summary::{Status, Summary};
 
 use self::backend::Backend;
-use self::congestion::Congestion;
+use self::congestion::{Congestion, Moment};
 use self::cpu::CpuBackend;
 use self::gpu::{Gpu, GpuBackend};
 use self::measurement::Series;
 use self::stall::StallWatch;
+use self::timetable::Timetable;
 use self::workers::Workers;
 use crate::error::Result;
 use crate::problem::Problems;
 use crate::scenario::{GateKind, Parameters, Scenario};
 use crate::world::World;
-use crate::world::field::Conditions;
-use crate::world::layout::{GATE_CLOSED, GATE_OPEN, NONE, Person};
+use crate::world::layout::{FALLEN, NONE, Person};
 
 /// Steps between looks at the tally, which bounds the steps taken after the last person is out.
 const LONGEST_STRETCH: u32 = 100;
@@ -52,6 +56,12 @@ pub struct Agent {
     pub level: f64,
     /// From 0, calm, to 1.
     pub panic: f64,
+    /// Newtons a metre of the body's circumference; `None` unless the scenario measures crush.
+    pub load: Option<f64>,
+    /// Per square second; `None` unless the scenario measures crush.
+    pub turbulence: Option<f64>,
+    /// Injured or caught by a hazard, and an obstacle from then on.
+    pub has_fallen: bool,
 }
 
 /// A run of a scenario.
@@ -61,13 +71,13 @@ pub struct Simulation {
     /// The device's name, if the backend is the GPU's.
     adapter: Option<String>,
     workers: Workers,
-    parameters: Parameters,
+    pub(crate) parameters: Parameters,
     step: u32,
     status: Status,
     pub(crate) tally: Tally,
     pub(crate) gate_states: Vec<u32>,
-    fields: Arc<Vec<u32>>,
-    next_event: usize,
+    pub(crate) fields: Arc<Vec<u32>>,
+    timetable: Timetable,
     congestion: Congestion,
     stall_watch: StallWatch,
     pub(crate) series: Vec<Series>,
@@ -103,6 +113,7 @@ impl Simulation {
             Some(gpu) => Box::new(GpuBackend::new(gpu, &world, gpu::WORKGROUP_SIZE)?),
             None => Box::new(CpuBackend::new(&world, workers.clone())),
         };
+        let timetable = Timetable::new(&world);
         let mut simulation = Self {
             backend,
             adapter: gpu.map(Gpu::describe),
@@ -113,9 +124,9 @@ impl Simulation {
             tally: Tally::new(&world),
             gate_states: world.gate_states.clone(),
             fields: Arc::clone(&world.fields),
-            next_event: 0,
             congestion: Congestion::new(&world),
-            stall_watch: StallWatch::new(&world),
+            stall_watch: StallWatch::new(&world, timetable.last_step()),
+            timetable,
             series: Series::all(&world),
             setup_time: Duration::ZERO,
             first_step_at: None,
@@ -163,8 +174,8 @@ impl Simulation {
 
     /// Everyone who is on the plan now, by id.
     pub fn agents(&mut self) -> Result<Vec<Agent>> {
-        let people = self.people_by_id()?;
-        let world = &self.world;
+        let (people, ordeals) = (self.people_by_id()?, self.ordeals()?);
+        let (world, has_crush) = (&self.world, self.world.scenario.has_crush);
         let agent = |person: &Person| Agent {
             id: person.id,
             position: (world.plan.origin + person.position.as_dvec2())
@@ -174,6 +185,9 @@ impl Simulation {
             radius: person.radius.into(),
             level: world.plan.surfaces[person.sheet() as usize].level.number(),
             panic: person.panic.into(),
+            load: has_crush.then_some(person.load.into()),
+            turbulence: has_crush.then(|| ordeals[person.id as usize].turbulence.into()),
+            has_fallen: person.state() == FALLEN,
         };
         Ok(people.iter().map(agent).collect())
     }
@@ -196,8 +210,12 @@ impl Simulation {
         self.backend.journeys()
     }
 
-    pub(crate) fn people_buffer(&self) -> Option<(wgpu::Buffer, u32)> {
-        self.backend.people_buffer()
+    pub(crate) fn ledger(&mut self, words: Range<u32>) -> Result<Vec<u32>> {
+        self.backend.ledger(words)
+    }
+
+    pub(crate) fn device_buffers(&self) -> Option<DeviceBuffers> {
+        self.backend.device_buffers()
     }
 
     /// The backend and its device, in words.
@@ -224,9 +242,12 @@ impl Simulation {
         self.world.scenario.step_at(self.world.scenario.sample_interval).max(1)
     }
 
-    fn event_step(&self) -> u32 {
-        let scenario = &self.world.scenario;
-        scenario.events.get(self.next_event).map_or(NONE, |event| scenario.step_at(event.time))
+    fn moment(&self) -> Moment {
+        Moment {
+            step: self.step,
+            gate_states: self.gate_states.clone(),
+            parameters: self.parameters,
+        }
     }
 
     /// The next step before which the host has work to do.
@@ -237,20 +258,21 @@ impl Simulation {
             (self.step + 1).next_multiple_of(self.sample_steps())
         };
         let end = self.world.scenario.step_at(self.world.scenario.max_time);
-        end.min(sample).min(self.event_step()).min(self.congestion.due).min(self.stall_watch.due)
+        end.min(sample).min(self.timetable.due()).min(self.congestion.due).min(self.stall_watch.due)
     }
 
     fn between_steps(&mut self) -> Result<()> {
         let world = Arc::clone(&self.world);
-        if self.tally.evacuated as usize == world.head_count() {
+        if (self.tally.evacuated + self.tally.fallen) as usize == world.head_count() {
             let exits = self
                 .tally
                 .gates
                 .iter()
                 .zip(&world.scenario.gates)
                 .filter(|(_, gate)| gate.kind == GateKind::Exit);
-            self.step = exits.map(|(tally, _)| tally.last_step).max().unwrap_or(0);
-            self.status = Status::Evacuated;
+            self.step =
+                exits.map(|(tally, _)| tally.last_step).fold(self.tally.last_fall_step, u32::max);
+            self.status = if self.tally.fallen == 0 { Status::Evacuated } else { Status::Stalled };
             return Ok(());
         }
         if !self.series.is_empty() && self.step.is_multiple_of(self.sample_steps()) {
@@ -259,15 +281,15 @@ impl Simulation {
                 .iter_mut()
                 .for_each(|series| series.sample(&world, &self.fields, &people, time));
         }
-        if self.event_step() == self.step {
-            self.apply_events()?;
+        if self.timetable.due() == self.step {
+            self.keep_timetable()?;
         }
         if self.congestion.due == self.step {
             if let Some(fields) = self.congestion.collect()? {
                 self.set_fields(fields);
             }
-            let (people, gates) = (self.backend.people()?, self.gate_states.clone());
-            self.congestion.start(&world, &self.workers, people, gates, self.parameters);
+            let (people, moment) = (self.backend.people()?, self.moment());
+            self.congestion.start(&world, &self.workers, people, moment);
         }
         if self.stall_watch.due == self.step
             && self.stall_watch.look(&world, &self.tally, || self.backend.people())?
@@ -276,30 +298,6 @@ impl Simulation {
         } else if self.step >= world.scenario.step_at(world.scenario.max_time) {
             self.status = Status::TimedOut;
         }
-        Ok(())
-    }
-
-    /// Opens and closes what is due, and reroutes everyone at once.
-    fn apply_events(&mut self) -> Result<()> {
-        while self.event_step() == self.step {
-            let event = &self.world.scenario.events[self.next_event];
-            for &gate in &event.gates {
-                self.gate_states[gate] = if event.open { GATE_OPEN } else { GATE_CLOSED };
-                self.backend.set_gate_open(gate, event.open);
-            }
-            self.next_event += 1;
-        }
-        // The refresh under way was solved for the old gates.
-        self.congestion.collect()?;
-        self.congestion.mark_in_use();
-        let conditions = Conditions {
-            gate_states: &self.gate_states,
-            delays: self.congestion.delays(),
-            impatience: self.parameters.impatience(),
-        };
-        let world = &self.world;
-        let fields = self.workers.run(|in_parallel| world.solve_fields(&conditions, in_parallel));
-        self.set_fields(fields);
         Ok(())
     }
 

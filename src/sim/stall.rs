@@ -4,10 +4,10 @@ use std::collections::HashMap;
 
 use glam::Vec2;
 
-use super::backend::Tally;
+use super::backend::{SLOWEST_IN_SMOKE, Tally};
 use crate::error::Result;
 use crate::world::World;
-use crate::world::layout::{NONE, Person};
+use crate::world::layout::{NONE, PRESENT, Person, UNREACHABLE};
 
 /// Seconds between looks.
 const LOOK_EVERY: f64 = 20.0;
@@ -38,10 +38,9 @@ pub(super) struct StallWatch {
 }
 
 impl StallWatch {
-    pub fn new(world: &World) -> Self {
+    pub fn new(world: &World, last_change: Option<u32>) -> Self {
         let scenario = &world.scenario;
         let starts = world.present.iter().chain(&world.queued).map(|person| person.due_step);
-        let events = scenario.events.iter().map(|event| scenario.step_at(event.time));
         // A tight cap that has let several through at once holds the rest for a long time.
         let longest_hold =
             scenario.gates.iter().filter_map(|gate| gate.max_flow).map(|flow| 10.0 / flow);
@@ -50,7 +49,7 @@ impl StallWatch {
             due: interval,
             interval,
             patience: scenario.step_at(longest_hold.fold(PATIENCE, f64::max)),
-            hopeful_until: starts.chain(events).max().unwrap_or(0),
+            hopeful_until: starts.chain(last_change).max().unwrap_or(0),
             passed: [world.present.len() as u32, 0],
             marks: HashMap::new(),
         }
@@ -70,9 +69,9 @@ impl StallWatch {
         if has_progress || step <= self.hopeful_until {
             self.marks.clear();
         } else {
-            for person in people()? {
+            for person in people()?.iter().filter(|person| person.state() == PRESENT) {
                 has_progress |=
-                    self.marks.entry(person.id).or_insert(Mark::of(&person)).advance(&person);
+                    self.marks.entry(person.id).or_insert(Mark::of(person)).advance(world, person);
                 let has_no_goal = world.terrain.routes[person.route() as usize].field == NONE;
                 has_progress |= has_no_goal && person.pace > 0.01;
             }
@@ -94,18 +93,23 @@ impl Mark {
     }
 
     /// Whether the person has begun a new leg, or has really moved and is nearer the goal than ever.
-    fn advance(&mut self, person: &Person) -> bool {
+    /// A stranger who searches may yet find an exit, whichever way they move.
+    fn advance(&mut self, world: &World, person: &Person) -> bool {
         let before = std::mem::replace(self, Self::of(person));
         let earlier = Person { whereabouts: before.whereabouts, ..*person };
         if earlier.route() != person.route() {
             return true;
         }
         self.least_remaining = person.remaining.min(before.least_remaining);
-        let on_stairs =
-            (person.stair_speeds >> 16).min(person.stair_speeds & 0xffff) as f32 / 1000.0;
-        let stride = STRIDE.min(person.free_speed.min(on_stairs) * LOOK_EVERY as f32 / 4.0);
+        let [up, down] = world.terrain.stair_speeds_of(person);
+        let in_smoke = if world.scenario.hazards.is_empty() { 1.0 } else { SLOWEST_IN_SMOKE };
+        let stride =
+            STRIDE.min(person.free_speed.min(up).min(down) * in_smoke * LOOK_EVERY as f32 / 4.0);
+        let may_search =
+            world.scenario.parameters.strangers > 0.0 && person.remaining < UNREACHABLE;
         let has_moved =
             earlier.sheet() != person.sheet() || before.position.distance(person.position) > stride;
-        has_moved && person.remaining < before.least_remaining
+        let is_searching = may_search && before.position.distance(person.position) > STRIDE;
+        is_searching || has_moved && person.remaining < before.least_remaining
     }
 }

@@ -8,10 +8,11 @@ use xxhash_rust::xxh3::Xxh3;
 
 use super::Simulation;
 use super::backend::{GateTally, Journey};
-use crate::error::{Error, Result};
+use super::fate::{Fate, Roll};
+use crate::error::Result;
 use crate::scenario::{GateKind, Scenario};
 use crate::world::World;
-use crate::world::layout::{NONE, Person, UNREACHABLE};
+use crate::world::layout::{NONE, Ordeal, Person, TURBULENT};
 
 /// The version of the result files.
 const FORMAT: u32 = 1;
@@ -30,7 +31,7 @@ pub enum Status {
     Evacuated,
     /// `max_time` came first.
     TimedOut,
-    /// People remain, nobody makes progress, and no event is pending.
+    /// People remain, nobody makes progress, and no event is pending; or all who remain have fallen.
     Stalled,
     /// Stopped by the user.
     Interrupted,
@@ -60,10 +61,50 @@ pub struct Causes {
     pub waiting_to_enter: u32,
     /// Still within their `delay`.
     pub not_started: u32,
-    /// Cut off by closed doors or exits.
-    pub no_route: u32,
+    /// Cut off by hazards, or by closed doors or exits.
+    pub trapped: u32,
     /// Walking or queueing.
     pub on_the_way: u32,
+    /// Fallen under the load of the crowd.
+    pub injured: u32,
+    /// Reached by a hazard.
+    pub caught: u32,
+}
+
+/// A place on the plan.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Location {
+    /// Metres.
+    pub x: f64,
+    /// Metres.
+    pub y: f64,
+    /// On a stair or ramp, the level of its foot.
+    pub level: f64,
+}
+
+/// The worst of one measure of danger.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Peak {
+    /// The most that anyone met.
+    pub value: f64,
+    /// Where; `None` if it is zero.
+    pub at: Option<Location>,
+    /// The value from which it counts as dangerous.
+    pub threshold: f64,
+    /// People who met more than that.
+    pub people_over: u32,
+}
+
+/// How hard the crowd pressed.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Crush {
+    /// Newtons a metre of a body's circumference.
+    pub load: Peak,
+    /// Density times the variance of velocity, per square second.
+    pub turbulence: Peak,
 }
 
 /// People who remain near one place.
@@ -96,6 +137,8 @@ pub struct Summary {
     pub model: String,
     /// `measured` or `design`.
     pub profile: String,
+    /// Whether the model and its parameters are those that `throng validate` checks, with no panic.
+    pub validated: bool,
     /// `gpu` or `cpu`.
     pub backend: String,
     /// The device, in words.
@@ -114,6 +157,12 @@ pub struct Summary {
     pub remaining_at: Vec<Cluster>,
     /// When the last person left; `None` unless everyone did.
     pub evacuation_time: Option<f64>,
+    /// When the last of those who left did so.
+    pub last_exit_time: Option<f64>,
+    /// People whose panic ever passed a half; `None` if panic is off.
+    pub panicked: Option<u32>,
+    /// `None` unless the scenario measures it.
+    pub crush: Option<Crush>,
     /// Since the start.
     pub simulated_time: f64,
     /// Steps taken.
@@ -135,20 +184,12 @@ pub struct Summary {
 impl Simulation {
     /// The results so far.
     pub fn summary(&mut self) -> Result<Summary> {
-        let (people, journeys) = (self.people_by_id()?, self.journeys()?);
-        let (world, step) = (&self.world, self.step);
+        let Roll { people, journeys, ordeals, fates } = self.roll_call()?;
+        let crush = self.world.scenario.has_crush.then(|| self.crush(&ordeals)).transpose()?;
+        let (world, step, evacuated) = (&self.world, self.step, self.tally.evacuated);
         let scenario = &world.scenario;
-        let evacuated = journeys.iter().filter(|journey| journey.exit != NONE).count();
-        let is_inside = |journey: &Journey| journey.entry_step != NONE && journey.exit == NONE;
-        let inside =
-            (0..).zip(&journeys).filter(|(_, journey)| is_inside(journey)).map(|(id, _)| id);
-        if evacuated != self.tally.evacuated as usize
-            || !inside.eq(people.iter().map(|person| person.id))
-        {
-            return Err(Error::Simulation(
-                "the people present do not match the record of who came and went".to_owned(),
-            ));
-        }
+        let exit_steps =
+            journeys.iter().filter(|journey| journey.exit != NONE).map(|journey| journey.exit_step);
         let passages = |kinds: &[GateKind]| {
             let gates = scenario
                 .gates
@@ -162,22 +203,29 @@ impl Simulation {
         let mut hash = Xxh3::new();
         hash.update(bytemuck::cast_slice(&people));
         hash.update(bytemuck::cast_slice(&journeys));
+        hash.update(bytemuck::cast_slice(&ordeals));
         Ok(Summary {
             format: FORMAT,
             version: env!("CARGO_PKG_VERSION").to_owned(),
             name: scenario.name.clone(),
             status: self.status,
-            model: "steering".to_owned(),
+            model: scenario.model.name().to_owned(),
+            validated: scenario.is_validated(),
             profile: scenario.profile.name().to_owned(),
             backend: if self.adapter.is_some() { "gpu" } else { "cpu" }.to_owned(),
             adapter: self.device(),
             seed: scenario.seed,
             agents: journeys.len() as u32,
-            evacuated: evacuated as u32,
-            remaining: (journeys.len() - evacuated) as u32,
-            remaining_by_cause: causes(world, &people, &journeys, step),
+            evacuated,
+            remaining: journeys.len() as u32 - evacuated,
+            remaining_by_cause: causes(&fates),
             remaining_at: clusters(world, &people),
             evacuation_time: (self.status == Status::Evacuated).then(|| self.time()),
+            last_exit_time: exit_steps.max().map(|step| scenario.time_of(step)),
+            panicked: scenario
+                .has_panic
+                .then(|| ordeals.iter().filter(|ordeal| ordeal.peak_panic > 0.5).count() as u32),
+            crush,
             simulated_time: self.time(),
             steps: step,
             agent_steps: journeys.iter().map(|journey| u64::from(steps_present(journey))).sum(),
@@ -186,6 +234,29 @@ impl Simulation {
             state_hash: format!("{:016x}", hash.digest()),
             exits: passages(&[GateKind::Exit]),
             counters: passages(&[GateKind::Door, GateKind::Counter]),
+        })
+    }
+
+    fn crush(&mut self, ordeals: &[Ordeal]) -> Result<Crush> {
+        let injury_load = self.parameters.injury_load;
+        let mut peak = |list: u32, threshold: f32, of: fn(&Ordeal) -> f32| -> Result<Peak> {
+            let map =
+                self.ledger(self.world.ledger.list(list)..self.world.ledger.list(list + 1))?;
+            let worst = (0..).zip(map).filter(|(_, bits)| *bits > 0).max_by_key(|(_, bits)| *bits);
+            let (world, lattice) = (&self.world, &self.world.lattice);
+            let tidy = |value: f32| (f64::from(value) * 1e4).round() / 1e4;
+            Ok(Peak {
+                value: tidy(ordeals.iter().map(of).fold(0.0, f32::max)),
+                at: worst.map(|(node, _)| {
+                    location(world, lattice.sheet_of(node), lattice.position(node))
+                }),
+                threshold: tidy(threshold),
+                people_over: ordeals.iter().filter(|ordeal| of(ordeal) > threshold).count() as u32,
+            })
+        };
+        Ok(Crush {
+            load: peak(0, injury_load, |ordeal| ordeal.peak_load)?,
+            turbulence: peak(1, TURBULENT, |ordeal| ordeal.peak_turbulence)?,
         })
     }
 }
@@ -202,25 +273,22 @@ fn passage(scenario: &Scenario, tally: &GateTally) -> Passage {
     }
 }
 
-fn causes(world: &World, people: &[Person], journeys: &[Journey], step: u32) -> Causes {
-    let mut causes = Causes::default();
-    for person in
-        world.queued.iter().filter(|person| journeys[person.id as usize].entry_step == NONE)
-    {
-        *if person.due_step < step {
-            &mut causes.waiting_to_enter
-        } else {
-            &mut causes.not_arrived
-        } += 1;
+fn causes(fates: &[Fate]) -> Causes {
+    let count = |wanted: Fate| fates.iter().filter(|&&fate| fate == wanted).count() as u32;
+    Causes {
+        not_arrived: count(Fate::NotArrived),
+        waiting_to_enter: count(Fate::WaitingToEnter),
+        not_started: count(Fate::NotStarted),
+        trapped: count(Fate::Trapped),
+        on_the_way: count(Fate::OnTheWay),
+        injured: count(Fate::Injured),
+        caught: count(Fate::Caught),
     }
-    for person in people {
-        *match person {
-            _ if person.due_step >= step => &mut causes.not_started,
-            _ if person.remaining >= UNREACHABLE => &mut causes.no_route,
-            _ => &mut causes.on_the_way,
-        } += 1;
-    }
-    causes
+}
+
+fn location(world: &World, sheet: u32, position: Vec2) -> Location {
+    let at = ((world.plan.origin + position.as_dvec2()) * 10.0).round() / 10.0;
+    Location { x: at.x, y: at.y, level: world.plan.surfaces[sheet as usize].level.number() }
 }
 
 fn clusters(world: &World, people: &[Person]) -> Vec<Cluster> {
@@ -233,10 +301,8 @@ fn clusters(world: &World, people: &[Person]) -> Vec<Cluster> {
         let middle = members.iter().sum::<Vec2>() / members.len() as f32;
         let nearest =
             members.iter().min_by(|a, b| a.distance(middle).total_cmp(&b.distance(middle)));
-        let at =
-            ((world.plan.origin + nearest.unwrap_or(&middle).as_dvec2()) * 10.0).round() / 10.0;
-        let level = world.plan.surfaces[sheet as usize].level.number();
-        Cluster { count: members.len() as u32, x: at.x, y: at.y, level }
+        let Location { x, y, level } = location(world, sheet, *nearest.unwrap_or(&middle));
+        Cluster { count: members.len() as u32, x, y, level }
     };
     let mut clusters: Vec<Cluster> = squares.into_iter().map(cluster).collect();
     clusters.sort_by_key(|cluster| std::cmp::Reverse(cluster.count));

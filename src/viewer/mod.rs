@@ -5,6 +5,7 @@ mod panel;
 mod runner;
 mod screen;
 mod session;
+mod sliders;
 #[cfg(test)]
 mod tests;
 

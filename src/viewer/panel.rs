@@ -1,21 +1,20 @@
 //! The side panel: the state of the run, its controls and the sliders.
 
+use clap::ValueEnum;
 use egui::{Color32, RichText, Slider, Ui};
 
 use super::runner::{Command, Report};
 use super::session::Session;
 use crate::output::text::grouped;
-use crate::render::{Colouring, palette};
+use crate::render::palette::{self, Colour};
+use crate::render::{Colouring, Layer};
 use crate::scenario::bundled;
-use crate::scenario::parameters::TABLE;
 use crate::sim::Status;
+use crate::world::layout::TURBULENT;
 
 pub(super) const TIME_SCALES: std::ops::RangeInclusive<f64> = 0.05..=200.0;
-/// The sliders that are always in view.
-const FORCES: &[&str] =
-    &["goal", "separation", "alignment", "cohesion", "sidestep", "wall_avoidance"];
 
-pub(super) fn colour([red, green, blue, _]: palette::Colour) -> Color32 {
+pub(super) fn colour([red, green, blue, _]: Colour) -> Color32 {
     Color32::from_rgb(red, green, blue)
 }
 
@@ -31,7 +30,11 @@ pub(super) fn show(
     ui.heading(&session.world.scenario.name);
     let mut picked = None;
     ui.horizontal(|ui| {
-        ui.weak(format!("{} profile", session.world.scenario.profile.name()));
+        ui.weak(format!(
+            "{}, {}",
+            session.world.scenario.model.name(),
+            session.world.scenario.profile.name()
+        ));
         ui.menu_button("Open bundled", |ui| {
             picked = bundled::names().filter(|name| ui.button(*name).clicked()).last()
         });
@@ -42,7 +45,7 @@ pub(super) fn show(
     ui.separator();
     picture(ui, session);
     ui.separator();
-    sliders(ui, session);
+    super::sliders::show(ui, session);
     ui.separator();
     ui.label(format!("Frame {:.1} ms   Step {:.2} ms", frame_time * 1e3, report.step_time * 1e3));
     ui.weak(&report.device);
@@ -73,6 +76,12 @@ fn progress(ui: &mut Ui, session: &Session, report: &Report) {
             .text(text)
             .fill(colour(palette::EXIT).gamma_multiply(0.45)),
     );
+    if report.tally.fallen > 0 {
+        ui.colored_label(
+            ui.visuals().warn_fg_color,
+            format!("{} injured or caught", grouped(report.tally.fallen)),
+        );
+    }
     if let Some(failure) = &report.failure {
         ui.colored_label(ui.visuals().error_fg_color, failure);
     }
@@ -99,36 +108,94 @@ fn transport(ui: &mut Ui, session: &mut Session) {
     ui.add(scale.logarithmic(true).max_decimals(2).suffix("×").text("time scale"));
 }
 
-fn picture(ui: &mut Ui, session: &mut Session) {
-    ui.horizontal(|ui| {
-        ui.label("Colour by");
-        for (colouring, name) in
-            [(Colouring::Speed, "speed"), (Colouring::Panic, "panic"), (Colouring::Crowd, "crowd")]
-        {
-            ui.selectable_value(&mut session.look.colouring, colouring, name);
-        }
-    });
-    let ramp = |names: [String; 3]| palette::RAMP.into_iter().zip(names).collect::<Vec<_>>();
-    let fastest = palette::FASTEST_SHOWN;
-    let legend = match session.look.colouring {
-        Colouring::Speed => ramp([
-            "standing".to_owned(),
-            format!("{} m/s", fastest / 2.0),
-            format!("{fastest} m/s"),
-        ]),
-        Colouring::Panic => ramp(["panic", "uneasy", "calm"].map(str::to_owned)),
-        Colouring::Crowd => palette::CROWDS
-            .into_iter()
-            .zip(session.world.scenario.crowds.iter().map(|crowd| crowd.name.clone()))
-            .collect(),
-    };
+fn name_of(choice: impl ValueEnum) -> String {
+    choice.to_possible_value().map(|value| value.get_name().to_owned()).unwrap_or_default()
+}
+
+fn ramp(names: [&str; 3]) -> Vec<(Colour, String)> {
+    palette::RAMP.into_iter().zip(names.map(str::to_owned)).collect()
+}
+
+/// For a scale that is red from `top` on.
+fn danger_ramp(top: f32, unit: &str) -> Vec<(Colour, String)> {
+    ramp([&format!("{top:.3} {unit}").replace(".000", ""), "half", "little"])
+}
+
+fn legend(ui: &mut Ui, entries: Vec<(Colour, String)>) {
     ui.horizontal_wrapped(|ui| {
-        for (swatch, name) in legend {
+        for (swatch, name) in entries {
             let (spot, _) = ui.allocate_exact_size(egui::Vec2::splat(10.0), egui::Sense::hover());
             ui.painter().circle_filled(spot.center(), 5.0, colour(swatch));
             ui.label(name);
         }
     });
+}
+
+fn colourings(ui: &mut Ui, session: &mut Session) {
+    let (scenario, fastest) = (&session.world.scenario, palette::FASTEST_SHOWN);
+    ui.horizontal(|ui| {
+        ui.label("Colour by");
+        for &colouring in Colouring::value_variants() {
+            if (colouring != Colouring::Load || scenario.has_crush)
+                && (colouring != Colouring::Panic || scenario.has_panic)
+            {
+                ui.selectable_value(&mut session.look.colouring, colouring, name_of(colouring));
+            }
+        }
+    });
+    let mut entries = match session.look.colouring {
+        _ if session.controls.layer == Some(Layer::Markers) => Vec::new(),
+        Colouring::Speed => {
+            ramp(["standing", &format!("{} m/s", fastest / 2.0), &format!("{fastest} m/s")])
+        }
+        Colouring::Panic => ramp(["panic", "uneasy", "calm"]),
+        Colouring::Load => danger_ramp(session.controls.parameters.injury_load.round(), "N/m"),
+        Colouring::Crowd => palette::CROWDS
+            .into_iter()
+            .zip(scenario.crowds.iter().map(|crowd| crowd.name.clone()))
+            .collect(),
+    };
+    if scenario.has_crush || !scenario.hazards.is_empty() {
+        entries.push((palette::FALLEN, "fallen".to_owned()));
+    }
+    legend(ui, entries);
+}
+
+fn layers(ui: &mut Ui, session: &mut Session) {
+    let (world, controls) = (&session.world, &mut session.controls);
+    ui.horizontal_wrapped(|ui| {
+        ui.label("Floor");
+        ui.selectable_value(&mut controls.layer, None, "plain");
+        for &layer in
+            Layer::value_variants().iter().filter(|layer| layer.missing_from(world).is_none())
+        {
+            ui.selectable_value(&mut controls.layer, Some(layer), name_of(layer));
+        }
+    });
+    let entry = |swatch, name: &str| (swatch, name.to_owned());
+    let mut entries = match controls.layer {
+        None => Vec::new(),
+        Some(Layer::Field) => {
+            vec![entry(palette::EXIT, "at the goal"), entry(palette::FIELD_FAR, "far from it")]
+        }
+        Some(Layer::Load) => danger_ramp(controls.parameters.injury_load.round(), "N/m"),
+        Some(Layer::Turbulence) => danger_ramp(TURBULENT, "/s2"),
+        Some(Layer::Markers) => {
+            vec![entry(palette::CROWDS[0], "markers have their owner's colour")]
+        }
+        Some(Layer::Trace) => vec![entry(palette::TRACE, "lately walked")],
+    };
+    if !world.scenario.hazards.is_empty() {
+        entries.extend([entry(palette::FIRE, "fire"), entry(palette::SMOKE, "smoke")]);
+    }
+    if !entries.is_empty() {
+        legend(ui, entries);
+    }
+}
+
+fn picture(ui: &mut Ui, session: &mut Session) {
+    colourings(ui, session);
+    layers(ui, session);
     if session.storeys.len() > 1 {
         let mut panel = session.look.panel;
         ui.horizontal_wrapped(|ui| {
@@ -139,44 +206,5 @@ fn picture(ui: &mut Ui, session: &mut Session) {
             }
         });
         session.show_panel(panel);
-    }
-}
-
-fn sliders(ui: &mut Ui, session: &mut Session) {
-    let stated = session.world.scenario.parameters;
-    let parameters = &mut session.controls.parameters;
-    for (title, section) in
-        [("Forces", ""), ("Walking", "model"), ("Routing", "routing"), ("Panic", "panic")]
-    {
-        egui::CollapsingHeader::new(title).default_open(section.is_empty()).show_unindented(
-            ui,
-            |ui| {
-                for (parameter, value) in TABLE.iter().zip(parameters.values_mut()) {
-                    if section
-                        == if FORCES.contains(&parameter.key) { "" } else { parameter.section }
-                    {
-                        let range = *parameter.range.start() as f32..=*parameter.range.end() as f32;
-                        let unit = if parameter.unit.is_empty() {
-                            String::new()
-                        } else {
-                            format!(" ({})", parameter.unit)
-                        };
-                        // Only an edit may round a value, or showing a slider would change the run.
-                        let slider =
-                            Slider::new(value, range).clamping(egui::SliderClamping::Edits);
-                        ui.add(slider.text(parameter.key.replace('_', " ") + &unit))
-                            .on_hover_text(parameter.help);
-                    }
-                }
-            },
-        );
-    }
-    if *parameters != stated {
-        ui.horizontal(|ui| {
-            ui.colored_label(ui.visuals().warn_fg_color, "Parameters changed");
-            if ui.button("Restore").clicked() {
-                *parameters = stated;
-            }
-        });
     }
 }

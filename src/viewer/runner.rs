@@ -6,7 +6,7 @@ use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
 use crate::error::Result;
-use crate::render::{Scene, SceneFeed};
+use crate::render::{Layer, Scene, SceneFeed};
 use crate::scenario::Parameters;
 use crate::sim::gpu::Gpu;
 use crate::sim::{Options, Simulation, Status, Tally};
@@ -21,6 +21,7 @@ pub(super) struct Controls {
     /// Simulated seconds for each real one; infinite for as fast as possible.
     pub time_scale: f64,
     pub parameters: Parameters,
+    pub layer: Option<Layer>,
 }
 
 pub(super) enum Command {
@@ -75,7 +76,7 @@ impl Runner {
         let mut simulation = Simulation::beside(gpu, Arc::clone(world), options)?;
         let mut feed = SceneFeed::new(gpu);
         let report = Arc::new(Mutex::new(Report {
-            scene: feed.latest(&mut simulation)?,
+            scene: feed.latest(&mut simulation, controls.layer)?,
             status: simulation.status(),
             time: 0.0,
             tally: simulation.tally.clone(),
@@ -149,7 +150,8 @@ impl Worker {
                     self.controls = controls;
                     self.simulation.set_parameters(controls.parameters);
                     stepped_at = if is_running { stepped_at } else { Instant::now() };
-                    if !(is_running && controls.is_paused) {
+                    // A run that goes on shows the change with its next step.
+                    if is_running && !controls.is_paused {
                         continue;
                     }
                 }
@@ -184,7 +186,7 @@ impl Worker {
                     }
                 }
             }
-            let scene = self.feed.latest(&mut self.simulation)?;
+            let scene = self.feed.latest(&mut self.simulation, self.controls.layer)?;
             let simulation = &self.simulation;
             self.update(|report| {
                 (report.scene, report.status, report.is_seen) = (scene, simulation.status(), false);

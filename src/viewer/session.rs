@@ -30,8 +30,12 @@ impl Session {
         context: &egui::Context,
     ) -> Result<Self> {
         let world = Arc::new(world);
-        let controls =
-            Controls { is_paused, time_scale: 1.0, parameters: world.scenario.parameters };
+        let controls = Controls {
+            is_paused,
+            time_scale: 1.0,
+            parameters: world.scenario.parameters,
+            layer: None,
+        };
         let context = context.clone();
         let runner =
             Runner::start(gpu, &world, options, controls, move || context.request_repaint())?;

@@ -23,13 +23,26 @@ const SETTLED: u8 = 1 << 7;
 const SEEDED: u8 = 1 << 6;
 const UNKNOWN: f32 = f32::MAX;
 
+/// What hazards do to routes.
+#[derive(Default)]
+pub(crate) struct Perils {
+    /// Nodes that no route passes.
+    pub barred: Vec<u32>,
+    /// By node, a factor on the cost of a metre. Empty for none.
+    pub costs: Vec<f32>,
+}
+
 /// What a field depends on, besides the plan.
+#[derive(Clone, Copy, Default)]
 pub(crate) struct Conditions<'a> {
     pub gate_states: &'a [u32],
     /// By node, the extra metres of free walking that a metre costs in queues. Empty for none.
     pub delays: &'a [f32],
     /// How much of those delays counts.
     pub impatience: f32,
+    /// The two parts of `Perils`.
+    pub barred: &'a [u32],
+    pub peril_costs: &'a [f32],
 }
 
 struct Front<'a> {
@@ -56,22 +69,22 @@ pub(crate) fn solve(world: &World, route: &Route, conditions: &Conditions, words
     };
     let comfortable = route.clearance / 2.0 + COMFORT;
     let mut front = Front {
-        lattice,
-        conditions,
         corner_costs: std::array::from_fn(|centimetres| {
             1.0 + (CORNER_COST - 1.0) * (1.0 - centimetres as f32 / 100.0 / comfortable).max(0.0)
         }),
-        ground_costs: &world.ground_costs,
-        links: lattice.links.clone(),
-        upwind: vec![[UNKNOWN; 2]; lattice.node_count()],
-        buckets: vec![Vec::new(); BUCKETS],
-        current: 0,
-        queued: 0,
+        ..Front::new(
+            lattice,
+            conditions,
+            &world.ground_costs,
+            lattice.links_without(|edge| is_solid(&edge)),
+        )
     };
-    for cut in lattice.cuts.iter().filter(|cut| is_solid(&cut.edge)) {
-        front.links[cut.node as usize] &= !cut.links;
-    }
     words.fill(OFF_FLOOR << 16);
+    for &node in conditions.barred {
+        // As the earliest possible, no seed replaces it.
+        (front.upwind[node as usize][0], words[Lattice::word_of(node)]) = (0.0, NO_ROUTE << 16);
+        front.links[node as usize] |= SETTLED;
+    }
     for (gate, seeds) in (0..).zip(&world.seeds) {
         if !terrain.is_goal(route, gate) || conditions.gate_states[gate as usize] == GATE_CLOSED {
             continue;
@@ -90,13 +103,37 @@ pub(crate) fn solve(world: &World, route: &Route, conditions: &Conditions, words
             }
         }
     }
-    front.march(words);
+    front.march(usize::MAX, |node, time, descent| {
+        words[Lattice::word_of(node)] = word(time, descent)
+    });
     for (node, links) in (0..).zip(&front.links) {
         if links & (WALKABLE | SETTLED) == WALKABLE {
             words[Lattice::word_of(node)] = NO_ROUTE << 16;
         }
     }
     fill_patch_borders(lattice, words);
+}
+
+/// By node up to `furthest` metres from `sources`: the metres along the floor, and the way back.
+pub(super) fn spread(
+    world: &World,
+    links: &[u8],
+    sources: &[u32],
+    furthest: f32,
+) -> Vec<Option<(f32, Vec2)>> {
+    let (conditions, level) = (Conditions::default(), vec![1.0; world.ground_costs.len()]);
+    let mut front = Front::new(&world.lattice, &conditions, &level, links.to_vec());
+    let mut ways = vec![None; links.len()];
+    for &node in sources {
+        (front.upwind[node as usize][0], ways[node as usize]) = (0.0, Some((0.0, Vec2::ZERO)));
+        front.links[node as usize] |= SEEDED;
+        front.enqueue(node, 0.0);
+    }
+    // The outermost sources lie half a node inside the shape, on average.
+    front.march((furthest / BUCKET_WIDTH) as usize + 32, |node, metres, back| {
+        ways[node as usize] = Some((metres - NODE_SPACING / 2.0, back));
+    });
+    ways
 }
 
 #[inline(always)]
@@ -107,7 +144,26 @@ fn word(time: f32, direction: Vec2) -> u32 {
     units << 16 | byte(direction.y) << 8 | byte(direction.x)
 }
 
-impl Front<'_> {
+impl<'a> Front<'a> {
+    fn new(
+        lattice: &'a Lattice,
+        conditions: &'a Conditions,
+        ground_costs: &'a [f32],
+        links: Vec<u8>,
+    ) -> Self {
+        Self {
+            lattice,
+            conditions,
+            corner_costs: [1.0; 256],
+            ground_costs,
+            links,
+            upwind: vec![[UNKNOWN; 2]; lattice.node_count()],
+            buckets: vec![Vec::new(); BUCKETS],
+            current: 0,
+            queued: 0,
+        }
+    }
+
     #[inline(always)]
     fn step_cost(&self, node: u32) -> f32 {
         let node = node as usize;
@@ -117,7 +173,8 @@ impl Front<'_> {
             .get(node)
             .map_or(0.0, |delay| delay * self.conditions.impatience);
         let corner = self.corner_costs[usize::from(self.lattice.clearance[node])];
-        ((1.0 + delay) * corner * self.ground_costs[node / NODES_PER_CELL]).min(DEAREST)
+        let peril = self.conditions.peril_costs.get(node).copied().unwrap_or(1.0);
+        ((1.0 + delay) * corner * self.ground_costs[node / NODES_PER_CELL] * peril).min(DEAREST)
             * NODE_SPACING
     }
 
@@ -141,12 +198,13 @@ impl Front<'_> {
         self.queued += 1;
     }
 
-    fn march(&mut self, words: &mut [u32]) {
-        while self.queued > 0 {
+    /// Calls `found` with each node that is no seed, its time and the way down from it.
+    fn march(&mut self, last_bucket: usize, mut found: impl FnMut(u32, f32, Vec2)) {
+        while self.queued > 0 && self.current <= last_bucket {
             while let Some(node) = self.buckets[self.current % BUCKETS].pop() {
                 self.queued -= 1;
                 if self.links[node as usize] & SETTLED == 0 {
-                    self.settle(node, words);
+                    self.settle(node, &mut found);
                 }
             }
             self.current += 1;
@@ -154,14 +212,14 @@ impl Front<'_> {
     }
 
     #[inline(always)]
-    fn settle(&mut self, node: u32, words: &mut [u32]) {
+    fn settle(&mut self, node: u32, found: &mut impl FnMut(u32, f32, Vec2)) {
         let links = self.links[node as usize];
         self.links[node as usize] |= SETTLED;
         let mut time = self.upwind[node as usize][0];
         if links & SEEDED == 0 {
             time = self.arrival(node);
             let descent = self.upwind[node as usize].map(|t| (time - t.abs()).max(0.0).copysign(t));
-            words[Lattice::word_of(node)] = word(time, unit(descent.into()));
+            found(node, time, unit(descent.into()));
         }
         for step in 0..4 {
             let Some(next) = self.lattice.follow(node, links, step) else { continue };

@@ -155,6 +155,6 @@ pub(super) fn list_edges(terrain: &mut Terrain, sites: &[CellSite], sheet_edges:
 }
 
 /// The node nearest to a position.
-pub(super) fn nearest_node(position: Vec2) -> IVec2 {
+pub(crate) fn nearest_node(position: Vec2) -> IVec2 {
     node_below(position + NODE_SPACING / 2.0)
 }

@@ -20,7 +20,7 @@ pub(super) const WALKABLE: u8 = 1 << 5;
 pub(super) const ON_EDGE: f32 = 0.002;
 
 /// Links that are cut only while an edge is solid.
-pub(super) struct Cut {
+struct Cut {
     pub edge: u32,
     pub node: u32,
     pub links: u8,
@@ -29,10 +29,10 @@ pub(super) struct Cut {
 pub(crate) struct Lattice {
     pub sites: Vec<CellSite>,
     /// By node: `NODES_PER_CELL` a cell, row by row.
-    pub(super) links: Vec<u8>,
+    links: Vec<u8>,
     /// Centimetres to the nearest corner that juts into the floor, exact up to about 70.
     pub(super) clearance: Vec<u8>,
-    pub(super) cuts: Vec<Cut>,
+    cuts: Vec<Cut>,
     /// By cell, in the order of `STEPS`.
     pub(super) beside: Vec<[u32; 4]>,
     joins: HashMap<(u32, usize), u32>,
@@ -161,12 +161,25 @@ impl Lattice {
         }
     }
 
+    /// The link bits by node, less those that cross an edge which is solid.
+    pub(super) fn links_without(&self, is_solid: impl Fn(u32) -> bool) -> Vec<u8> {
+        let mut links = self.links.clone();
+        for cut in self.cuts.iter().filter(|cut| is_solid(cut.edge)) {
+            links[cut.node as usize] &= !cut.links;
+        }
+        links
+    }
+
     pub fn node_count(&self) -> usize {
         self.links.len()
     }
 
     pub fn is_walkable(&self, node: u32) -> bool {
         self.links.get(node as usize).is_some_and(|links| links & WALKABLE != 0)
+    }
+
+    pub fn sheet_of(&self, node: u32) -> u32 {
+        self.sites[node as usize / NODES_PER_CELL].sheet
     }
 
     pub fn position(&self, node: u32) -> Vec2 {
@@ -202,7 +215,7 @@ impl Lattice {
     }
 
     /// Where a node's word is within a field.
-    pub(super) fn word_of(node: u32) -> usize {
+    pub fn word_of(node: u32) -> usize {
         let (cell, place) = (node / NODES_PER_CELL as u32, node % NODES_PER_CELL as u32);
         (cell * PATCH_WORDS + place / CELL_NODES * PATCH_SIDE + place % CELL_NODES) as usize
     }
@@ -214,7 +227,7 @@ impl Lattice {
     }
 }
 
-pub(super) fn node_index(terrain: &Terrain, sheet: u32, node: IVec2) -> Option<u32> {
+pub(crate) fn node_index(terrain: &Terrain, sheet: u32, node: IVec2) -> Option<u32> {
     let (cell, within) = terrain.locate_node(sheet, node);
     (cell != NONE).then(|| cell * NODES_PER_CELL as u32 + within.y * CELL_NODES + within.x)
 }

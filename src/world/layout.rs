@@ -1,7 +1,14 @@
 //! Records and constants that Rust and WGSL share. Each is written once, here, and its WGSL
 //! declaration is generated and put in front of the shaders.
 
+use std::mem::offset_of;
+
+use bytemuck::{Pod, Zeroable};
 use glam::{IVec2, Vec2};
+
+pub(crate) const fn word(bytes: usize) -> u32 {
+    bytes as u32 / 4
+}
 
 pub(crate) trait WgslType {
     const NAME: &'static str;
@@ -121,6 +128,44 @@ shared_constants! {
     PRESENT: u32 = 1;
     /// Counted as out, but still in the way of those behind, as in a real doorway.
     LEAVING: u32 = 2;
+    /// Injured or caught, and an obstacle from then on.
+    FALLEN: u32 = 3;
+
+    /// Why someone fell.
+    INJURED: u32 = 1;
+    CAUGHT: u32 = 2;
+
+    /// Per square second: a dense crowd is turbulent above this (Helbing and others 2007).
+    TURBULENT: f32 = 0.02;
+    /// Extinction per metre that one step of `Danger::smoke_density` stands for.
+    SMOKE_UNIT: f32 = 0.01;
+
+    /// Metres: the side of a site of the floor field.
+    SITE_SIDE: f32 = 0.4;
+    /// Metres. Keeps the centres of sites off round coordinates, and off the borders of cells.
+    SITE_OFFSET: f32 = 0.2125;
+    /// Metres. A site whose centre is nearer to a wall is not used.
+    SITE_MARGIN: f32 = 0.005;
+    SITES_PER_CELL: u32 = 16;
+    /// The low bits of a claim on a marker, which hold those of the claimant's id.
+    TAG_MASK: u32 = 0xfff;
+
+    // These records are addressed by word.
+    DANGER_WORDS: u32 = word(size_of::<Danger>());
+    DANGER_BURN_STEP: u32 = word(offset_of!(Danger, burn_step));
+    DANGER_NEAR_STEP: u32 = word(offset_of!(Danger, near_step));
+    DANGER_SEEN_STEP: u32 = word(offset_of!(Danger, seen_step));
+    DANGER_SMOKE_STEP: u32 = word(offset_of!(Danger, smoke_step));
+    DANGER_SMOKE_DENSITY: u32 = word(offset_of!(Danger, smoke_density));
+    DANGER_AWAY: u32 = word(offset_of!(Danger, away));
+    ORDEAL_WORDS: u32 = word(size_of::<Ordeal>());
+    ORDEAL_TURBULENCE: u32 = word(offset_of!(Ordeal, turbulence));
+    ORDEAL_PEAK_TURBULENCE: u32 = word(offset_of!(Ordeal, peak_turbulence));
+    ORDEAL_PEAK_LOAD: u32 = word(offset_of!(Ordeal, peak_load));
+    ORDEAL_PEAK_PANIC: u32 = word(offset_of!(Ordeal, peak_panic));
+    ORDEAL_ALARM_STEP: u32 = word(offset_of!(Ordeal, alarm_step));
+    ORDEAL_FALL_STEP: u32 = word(offset_of!(Ordeal, fall_step));
+    ORDEAL_CAUSE: u32 = word(offset_of!(Ordeal, cause));
 
     GATE_CLOSED: u32 = 0;
     GATE_OPEN: u32 = 1;
@@ -144,8 +189,8 @@ shared_record! {
         pace: f32,
         /// Cost of the way left, in metres of free walking.
         remaining: f32,
-        /// Millimetres a second: up in the high half, down in the low.
-        stair_speeds: u32,
+        /// Newtons a metre of the body's circumference, lately; zero unless crush is measured.
+        load: f32,
         id: u32,
         /// State (2 bits), sheet (14) and route (16).
         whereabouts: u32,
@@ -157,6 +202,11 @@ shared_record! {
 }
 
 impl Person {
+    /// Whether the person is still to get out.
+    pub fn is_inside(&self) -> bool {
+        matches!(self.state(), PRESENT | FALLEN)
+    }
+
     pub fn state(&self) -> u32 {
         self.whereabouts >> 30
     }
@@ -228,18 +278,20 @@ shared_record! {
 shared_record! {
     /// One leg of a crowd's journey, for one range of body sizes.
     struct Route {
-        /// Used when there is no field.
+        /// Used when there is no field; zero for people who roam.
         direction: Vec2,
         /// The first word of its travel-time field, or `NONE`.
         field: u32,
-        /// Where `Terrain::lookup` has a bit for each gate that ends this leg.
+        /// Where `Terrain::lookup` has a bit for each gate that ends this leg. After the bits comes
+        /// the number of their edges, and then the sheet and index of each.
         goals: u32,
         /// The next leg, or `NONE` when the goals are exits.
         next: u32,
         /// Metres: gaps narrower than this are sealed.
         clearance: f32,
         crowd: u32,
-        padding: u32,
+        /// Metres: the longest way in the field at the start.
+        longest: f32,
     }
 }
 
@@ -253,4 +305,47 @@ shared_record! {
         turn: u32,
         turns: u32,
     }
+}
+
+/// What the hazards bring to one node. Each step is the first at which it holds, or `NONE`.
+#[repr(C)]
+#[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable)]
+pub(crate) struct Danger {
+    pub burn_step: u32,
+    /// The fire is close enough to back away from.
+    pub near_step: u32,
+    /// Fire is in sight, or smoke is here, and frightens.
+    pub seen_step: u32,
+    pub smoke_step: u32,
+    /// In `SMOKE_UNIT`s.
+    pub smoke_density: u32,
+    /// From the fire that comes near first.
+    pub away: [f32; 2],
+}
+
+impl Danger {
+    pub const NEVER: Self = Self {
+        burn_step: NONE,
+        near_step: NONE,
+        seen_step: NONE,
+        smoke_step: NONE,
+        smoke_density: 0,
+        away: [0.0; 2],
+    };
+}
+
+/// What has befallen one person. Steps are counted at their end, from 1; zero is never.
+#[repr(C)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Pod, Zeroable)]
+pub(crate) struct Ordeal {
+    /// Per square second, lately.
+    pub turbulence: f32,
+    pub peak_turbulence: f32,
+    pub peak_load: f32,
+    pub peak_panic: f32,
+    /// The step in which a hazard cut their delay short.
+    pub alarm_step: u32,
+    pub fall_step: u32,
+    /// `INJURED`, `CAUGHT` or zero.
+    pub cause: u32,
 }

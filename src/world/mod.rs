@@ -4,9 +4,12 @@ mod checks;
 mod edges;
 pub(crate) mod field;
 mod gates;
-mod grid;
+pub(crate) mod grid;
+mod hazards;
 pub(crate) mod lattice;
 pub(crate) mod layout;
+mod ledger;
+pub(crate) mod markers;
 mod occupancy;
 mod openings;
 mod placement;
@@ -19,6 +22,7 @@ mod seals;
 mod seeds;
 mod segment;
 mod sheets;
+pub(crate) mod sites;
 mod standing;
 pub(crate) mod terrain;
 #[cfg(test)]
@@ -28,11 +32,14 @@ mod wrapping;
 
 use std::sync::Arc;
 
+use glam::Vec2;
 use rayon::prelude::*;
 
 use self::field::Conditions;
+use self::hazards::Hazards;
 use self::lattice::Lattice;
-use self::layout::{Edge, GATE_CLOSED, GATE_OPEN, Inlet, PATCH_WORDS, Person, Route};
+use self::layout::{Edge, GATE_CLOSED, GATE_OPEN, Inlet, PATCH_WORDS, Person, Route, SITE_SIDE};
+use self::ledger::LedgerLayout;
 use self::placement::Arrivals;
 use self::plan::Plan;
 use self::routes::Routes;
@@ -40,7 +47,8 @@ use self::standing::Standing;
 use self::terrain::Terrain;
 use crate::error::Result;
 use crate::problem::Problems;
-use crate::scenario::{Amount, Crowd, Figure, Reporter, Scenario};
+use crate::random::key_of_seed;
+use crate::scenario::{Amount, Crowd, Figure, Model, Reporter, Scenario};
 
 /// A gate's index must fit the low half of a field word.
 const MOST_GATES: usize = 10_000;
@@ -55,7 +63,7 @@ pub(crate) struct World {
     ground_costs: Vec<f32>,
     /// For each field, a route that uses it.
     pub field_routes: Vec<Route>,
-    /// All fields at the start, one after another.
+    /// All fields at the start, before any hazard, one after another.
     pub fields: Arc<Vec<u32>>,
     /// At the start.
     pub gate_states: Vec<u32>,
@@ -64,6 +72,10 @@ pub(crate) struct World {
     /// Those who flow in later, inlet by inlet.
     pub queued: Vec<Person>,
     pub inlets: Vec<Inlet>,
+    pub hazards: Hazards,
+    pub ledger: LedgerLayout,
+    /// Steps from one choice of the floor field to the next; 1 for the other models.
+    pub round_steps: u32,
     /// How many of the terrain's edges each sheet has.
     edge_counts: Vec<usize>,
     pub warnings: Problems,
@@ -71,14 +83,15 @@ pub(crate) struct World {
 
 impl World {
     pub fn compile(scenario: &Scenario) -> Result<Self> {
-        let report = Reporter::new(&scenario.source);
+        let report = Reporter::after(&scenario.source, &scenario.warnings);
         if let Some(gate) = scenario.gates.get(MOST_GATES) {
             let message = "there are too many exits, doors, counters and waypoints";
             report.error(&gate.shape.place, message, format!("the limit is {MOST_GATES}"));
         }
         let plan = Plan::new(scenario, &report)?;
-        let mut crowds = draw_crowds(scenario, &plan, &report);
-        let radii: Vec<[f32; 2]> = crowds.iter().map(|crowd| radius_range(&crowd.people)).collect();
+        let (mut crowds, stair_speeds) = draw_crowds(scenario, &plan, &report);
+        let clearances: Vec<[f32; 2]> =
+            crowds.iter().map(|crowd| clearance_range(scenario, crowd, &report)).collect();
 
         let mut sheet_edges = edges::build(scenario, &plan, &report);
         let (mut terrain, sites) = grid::lay_out(&plan, &sheet_edges);
@@ -86,21 +99,25 @@ impl World {
         let tile_words = terrain.lookup.len();
         grid::list_edges(&mut terrain, &sites, &sheet_edges);
         let widest =
-            seals::clearance_for(radii.iter().fold(0.0, |widest, range| range[1].max(widest)));
+            clearances.iter().fold(seals::clearance_for(0.0), |widest, range| range[1].max(widest));
         for (sheet, edges) in (0..).zip(&mut sheet_edges) {
             edges.extend(seals::find(&terrain, sheet, edges, widest));
         }
         terrain.lookup.truncate(tile_words);
         grid::list_edges(&mut terrain, &sites, &sheet_edges);
         sheets::describe(scenario, &plan, &mut terrain.sheets);
-        let routes = Routes::new(scenario, &radii, &mut terrain, &report);
+        let edge_counts: Vec<usize> = sheet_edges.iter().map(Vec::len).collect();
+        let routes =
+            Routes::new(scenario, &clearances, sheet_of_each(&edge_counts), &mut terrain, &report);
+        terrain.stair_speeds = terrain.append(&stair_speeds);
         let lattice = Lattice::new(&plan, &terrain, sites);
         let seeds = seeds::find(scenario, &plan, &terrain, &lattice);
         checks::gates_and_areas(scenario, &plan, &seeds, &report);
         report.verdict()?;
         for (index, crowd) in crowds.iter_mut().enumerate() {
             for person in &mut crowd.people {
-                person.set_whereabouts(0, 0, routes.first_leg(&terrain, index, person.radius));
+                let leg = routes.first_leg(&terrain, key_of_seed(scenario.seed), index, person);
+                person.set_whereabouts(0, 0, leg);
             }
         }
 
@@ -122,39 +139,77 @@ impl World {
             terrain,
             lattice,
             seeds,
-            edge_counts: sheet_edges.iter().map(Vec::len).collect(),
+            edge_counts,
+            hazards: Hazards::default(),
+            ledger: LedgerLayout::default(),
+            round_steps: 1,
         };
         world.populate(crowds, &report);
+        let (hazards, dangers) = Hazards::new(&world, &world.ever_open(), &report);
+        (world.hazards, world.terrain.dangers) =
+            (hazards, world.terrain.append(bytemuck::cast_slice(&dangers)));
+        if scenario.model == Model::FloorField {
+            world.lay_out_sites(&report);
+        }
+        world.ledger = LedgerLayout::new(&world);
         world.warnings = report.verdict()?;
         Ok(world)
     }
 
+    /// The gates' states with every one open that ever is.
+    fn ever_open(&self) -> Vec<u32> {
+        let mut states = self.gate_states.clone();
+        for event in self.scenario.events.iter().filter(|event| event.open) {
+            event.gates.iter().for_each(|&gate| states[gate] = GATE_OPEN);
+        }
+        states
+    }
+
     fn populate(&mut self, crowds: Vec<Arrivals>, report: &Reporter) {
         let solve = |gate_states: &[u32]| {
-            self.solve_fields(&Conditions { gate_states, delays: &[], impatience: 0.0 }, true)
+            self.solve_fields(&Conditions { gate_states, ..Conditions::default() }, true)
         };
         // A way that opens later is a way out.
-        let mut ever_open = self.gate_states.clone();
-        for event in self.scenario.events.iter().filter(|event| event.open) {
-            event.gates.iter().for_each(|&gate| ever_open[gate] = GATE_OPEN);
-        }
+        let ever_open = self.ever_open();
         let fields = solve(&ever_open);
         let standing = Standing { world: self, fields: &fields, gate_states: &ever_open };
         let placed = placement::place(&standing, crowds, report);
-        self.fields =
-            Arc::new(if ever_open == self.gate_states { fields } else { solve(&self.gate_states) });
+        let at_first = (ever_open != self.gate_states).then(|| solve(&self.gate_states));
+        routes::measure(&mut self.terrain, &fields);
+        self.fields = Arc::new(at_first.unwrap_or(fields));
         (self.present, self.queued, self.inlets) = (placed.present, placed.queued, placed.inlets);
+    }
+
+    fn lay_out_sites(&mut self, report: &Reporter) {
+        let everyone = self.present.iter().chain(&self.queued);
+        let fastest = everyone.fold(0.0, |fastest, person| person.free_speed.max(fastest));
+        self.round_steps = sites::round_steps(&self.scenario, fastest, report);
+        sites::check_wrapping(self, report);
+        let adjoining = sites::adjoining(self);
+        self.terrain.adjoining_sites = self.terrain.append(&adjoining);
+    }
+
+    /// Words in the fields that people follow. With panic, as many follow again that hold plain
+    /// distances, which no queue or smoke inflates.
+    pub fn field_words(&self) -> usize {
+        self.terrain.cells.len() * PATCH_WORDS as usize * self.field_routes.len()
     }
 
     pub fn solve_fields(&self, conditions: &Conditions, in_parallel: bool) -> Vec<u32> {
         let length = self.terrain.cells.len() * PATCH_WORDS as usize;
-        let mut words = vec![0; length * self.field_routes.len()];
-        let solve =
-            |(words, route): (&mut [u32], &Route)| field::solve(self, route, conditions, words);
-        if in_parallel && self.field_routes.len() > 1 {
-            words.par_chunks_mut(length).zip(&self.field_routes).for_each(solve);
+        let plain = Conditions { delays: &[], peril_costs: &[], ..*conditions };
+        let kinds = [conditions].into_iter().chain(self.scenario.has_panic.then_some(&plain));
+        let jobs: Vec<_> = kinds
+            .flat_map(|kind| self.field_routes.iter().map(move |route| (route, kind)))
+            .collect();
+        let mut words = vec![0; length * jobs.len()];
+        let solve = |(words, (route, conditions)): (&mut [u32], &(&Route, &Conditions))| {
+            field::solve(self, route, conditions, words);
+        };
+        if in_parallel && jobs.len() > 1 {
+            words.par_chunks_mut(length).zip(&jobs).for_each(solve);
         } else {
-            words.chunks_mut(length).zip(&self.field_routes).for_each(solve);
+            words.chunks_mut(length).zip(&jobs).for_each(solve);
         }
         words
     }
@@ -170,10 +225,11 @@ impl World {
     }
 
     pub fn edges_by_sheet(&self) -> impl Iterator<Item = (u32, &Edge)> {
-        let sheets = (0..)
-            .zip(&self.edge_counts)
-            .flat_map(|(sheet, &count)| std::iter::repeat_n(sheet, count));
-        sheets.zip(&self.terrain.edges)
+        sheet_of_each(&self.edge_counts).zip(&self.terrain.edges)
+    }
+
+    pub fn is_on_floor(&self, sheet: u32, position: Vec2) -> bool {
+        self.plan.surfaces[sheet as usize].scanline.contains(position.as_dvec2())
     }
 
     pub fn has_groups(&self) -> bool {
@@ -187,8 +243,17 @@ impl World {
     }
 }
 
-fn draw_crowds<'a>(scenario: &'a Scenario, plan: &Plan, report: &Reporter) -> Vec<Arrivals<'a>> {
-    let (mut crowds, mut total) = (Vec::new(), 0);
+fn sheet_of_each(edge_counts: &[usize]) -> impl Iterator<Item = u32> {
+    (0..).zip(edge_counts).flat_map(|(sheet, &count)| std::iter::repeat_n(sheet, count))
+}
+
+/// The crowds, and everyone's speeds on stairs.
+fn draw_crowds<'a>(
+    scenario: &'a Scenario,
+    plan: &Plan,
+    report: &Reporter,
+) -> (Vec<Arrivals<'a>>, Vec<u32>) {
+    let (mut crowds, mut stair_speeds) = (Vec::new(), Vec::new());
     for crowd in &scenario.crowds {
         let regions = region::of_crowd(scenario, plan, crowd);
         let area: f64 = regions.iter().map(|region| region.area).sum();
@@ -198,7 +263,7 @@ fn draw_crowds<'a>(scenario: &'a Scenario, plan: &Plan, report: &Reporter) -> Ve
         };
         let is_area = matches!(crowd.shapes[0].figure, Figure::Area(_));
         let name = &crowd.name;
-        let fault = if total + count > Crowd::MOST_PEOPLE {
+        let fault = if stair_speeds.len() + count > Crowd::MOST_PEOPLE {
             Some((
                 format!("crowd \"{name}\" brings too many people"),
                 format!("the limit is {} in all", Crowd::MOST_PEOPLE),
@@ -223,14 +288,26 @@ fn draw_crowds<'a>(scenario: &'a Scenario, plan: &Plan, report: &Reporter) -> Ve
         crowds.push(Arrivals {
             crowd,
             regions,
-            people: traits::draw(scenario, crowd, total as u32, count),
+            people: traits::draw(scenario, crowd, count, &mut stair_speeds),
         });
-        total += count;
     }
-    crowds
+    (crowds, stair_speeds)
 }
 
-fn radius_range(people: &[Person]) -> [f32; 2] {
-    let radii = people.iter().map(|person| [person.radius; 2]);
-    radii.reduce(|[low, high], [radius, _]| [low.min(radius), high.max(radius)]).unwrap_or_default()
+/// The narrowest gaps that a crowd's smallest and largest bodies are routed through.
+fn clearance_range(scenario: &Scenario, arrivals: &Arrivals, report: &Reporter) -> [f32; 2] {
+    let radii = arrivals.people.iter().map(|person| [person.radius; 2]);
+    let range = radii
+        .reduce(|[low, high], [radius, _]| [low.min(radius), high.max(radius)])
+        .unwrap_or_default();
+    if scenario.model != Model::FloorField {
+        return range.map(seals::clearance_for);
+    }
+    if range[1] > SITE_SIDE / 2.0 {
+        let Crowd { name, place, .. } = arrivals.crowd;
+        let message =
+            format!("the floor-field model cannot honour the `radius` of crowd \"{name}\"");
+        report.error(place, message, format!("its cells hold bodies up to {} m", SITE_SIDE / 2.0));
+    }
+    [sites::NARROWEST_WAY; 2]
 }

@@ -6,9 +6,10 @@ use super::layout::*;
 use super::occupancy::Occupancy;
 use super::region::{Region, Sampler, apportion};
 use super::scatter::Scatter;
+use super::sites::Seating;
 use super::standing::{Pocket, Standing};
 use crate::random::{Purpose, Stream, key_of_seed};
-use crate::scenario::{Crowd, Figure, Reporter};
+use crate::scenario::{Crowd, Figure, Model, Reporter};
 
 /// Square metres of standing room. A smaller pocket is a crevice of the drawing, not a room.
 const SMALLEST_ROOM: f64 = 1.0;
@@ -34,13 +35,17 @@ struct Placer<'w> {
     occupancy: Occupancy<'w>,
     report: &'w Reporter<'w>,
     random: Stream,
+    /// For the floor field.
+    seating: Option<Seating<'w>>,
 }
 
 pub(super) fn place(standing: &Standing, mut crowds: Vec<Arrivals>, report: &Reporter) -> Placed {
     let key = key_of_seed(standing.world.scenario.seed);
     let occupancy = Occupancy::new(&standing.world.terrain);
-    let mut placer =
-        Placer { standing, occupancy, report, random: Stream::new(key, 0, Purpose::Placement) };
+    let seating =
+        (standing.world.scenario.model == Model::FloorField).then(|| Seating::new(standing));
+    let random = Stream::new(key, 0, Purpose::Placement);
+    let mut placer = Placer { standing, occupancy, report, random, seating };
     let mut placed = Placed::default();
     crowds.retain(|arrivals| !arrivals.people.is_empty());
     // Fixed places first, so that crowds which fill an area keep clear of them.
@@ -53,6 +58,7 @@ pub(super) fn place(standing: &Standing, mut crowds: Vec<Arrivals>, report: &Rep
                 true => placer.fill(crowd, &regions, &mut people),
                 false => placer.line_up(crowd, &mut people),
             };
+            placer.seat(crowd, &mut people);
             placed.present.append(&mut people);
         } else if let Some(spots) = placer.inlet_spots(crowd, &regions, &people) {
             let positions = || spots.iter().map(|spot| spot.1);
@@ -103,10 +109,29 @@ impl Placer<'_> {
         self.standing.world.plan.describe(sheet as usize, position)
     }
 
+    /// In the floor field, moves each person to a site of their own.
+    fn seat(&mut self, crowd: &Crowd, people: &mut [Person]) -> Option<()> {
+        for person in people.iter_mut().filter(|person| person.state() == PRESENT) {
+            let Some(centre) =
+                self.seating.as_mut()?.take_near(person, person.sheet(), person.position)
+            else {
+                let at = self.describe(person.sheet(), person.position);
+                let message = format!(
+                    "crowd \"{}\" does not fit the cells of the floor field at {at}",
+                    crowd.name
+                );
+                self.report.error(&crowd.amount_place, message, "they hold 6.25 people/m2 at most");
+                return None;
+            };
+            person.position = centre;
+        }
+        Some(())
+    }
+
     fn report_no_way_out<T>(&self, crowd: &Crowd, person: &Person, from: &str) -> Option<T> {
         let goals =
             if crowd.via.is_empty() { "any of its exits" } else { "its waypoints and exits" };
-        let clearance = super::seals::clearance_for(person.radius);
+        let clearance = self.standing.world.terrain.routes[person.route() as usize].clearance;
         let gates = self.standing.world.scenario.gates.iter().zip(self.standing.gate_states);
         let shut: Vec<&str> = gates
             .filter(|(_, state)| **state == GATE_CLOSED)
@@ -355,6 +380,15 @@ impl Placer<'_> {
             for (sheet, stated) in self.fixed_places(crowd, crowd.shapes.iter().map(fitting).sum())
             {
                 spots.push((sheet, self.stand_at(crowd, &person, sheet, stated)?));
+            }
+        }
+        if self.seating.is_some() {
+            let mut seating = Seating::new(self.standing);
+            spots.retain_mut(|(sheet, at)| {
+                seating.take_near(&person, *sheet, *at).map(|centre| *at = centre).is_some()
+            });
+            if spots.is_empty() {
+                return self.report_no_way_out(crowd, &person, "where it enters");
             }
         }
         if crowd.group_size.is_none() {

@@ -5,10 +5,13 @@ use std::collections::BTreeMap;
 use geo::{Area, BooleanOps, MultiPolygon, Polygon};
 use glam::{DVec2, Vec2};
 
-use super::plan::{Plan, union};
+use super::plan::{Plan, grown, union};
 use super::scanline::Scanline;
 use crate::random::Stream;
 use crate::scenario::{Crowd, GateKind, Level, Scenario};
+
+/// Metres from a fire within which nobody starts.
+const CLEAR_OF_FIRE: f64 = 0.5;
 
 /// One connected piece of walkable ground.
 pub(super) struct Region {
@@ -18,7 +21,8 @@ pub(super) struct Region {
     pub scanline: Scanline,
 }
 
-/// A crowd's areas where they overlap the floor, less the areas of its exits.
+/// A crowd's areas where they overlap the floor, less the areas of its exits and of fires that
+/// burn from the start.
 pub(super) fn of_crowd(scenario: &Scenario, plan: &Plan, crowd: &Crowd) -> Vec<Region> {
     let mut by_level: BTreeMap<Level, Vec<Polygon>> = BTreeMap::new();
     for shape in &crowd.shapes {
@@ -29,9 +33,13 @@ pub(super) fn of_crowd(scenario: &Scenario, plan: &Plan, crowd: &Crowd) -> Vec<R
         let Some(sheet) = plan.sheet_of(level) else { continue };
         let exits = (crowd.exits.iter().map(|&gate| &scenario.gates[gate]))
             .filter(|gate| gate.kind == GateKind::Exit && gate.shape.level == level)
-            .flat_map(|gate| plan.area(&gate.shape));
+            .map(|gate| &gate.shape);
+        let fires = (scenario.hazards.iter())
+            .filter(|hazard| hazard.start == 0.0 && hazard.shape.level == level)
+            .flat_map(|hazard| grown(&plan.area(&hazard.shape), CLEAR_OF_FIRE));
+        let kept_clear = exits.flat_map(|shape| plan.area(shape)).chain(fires);
         let ground = union(polygons)
-            .difference(&union(exits.collect()))
+            .difference(&union(kept_clear.collect()))
             .intersection(&plan.surfaces[sheet].walkable);
         regions.extend(ground.into_iter().map(|piece| Region {
             sheet: sheet as u32,

@@ -6,7 +6,8 @@ use super::layout::*;
 use super::scanline::point;
 use super::seals::clearance_for;
 use super::terrain::Terrain;
-use crate::scenario::{Crowd, Reporter, Scenario};
+use crate::random::{Bearing, Purpose, hash};
+use crate::scenario::{Reporter, Scenario};
 
 /// Metres. Bodies that differ by less may share the stricter of their clearances.
 const SIZE_CLASS: f32 = 0.04;
@@ -14,55 +15,63 @@ const SIZE_CLASS: f32 = 0.04;
 const MOST_FIELD_WORDS: usize = 1 << 30;
 
 pub(super) struct Routes {
-    /// By crowd: the first leg for each body size, from the smallest up.
-    first_legs: Vec<Vec<u32>>,
+    /// By crowd and by the exits drawn for a person: the first leg for each body size, from the
+    /// smallest up.
+    first_legs: Vec<Vec<Vec<u32>>>,
     /// For each field, a route that uses it.
     pub fields: Vec<Route>,
 }
 
+/// What routes share.
+struct Shared<'a> {
+    scenario: &'a Scenario,
+    /// By gate, the sheet and index of each of its edges.
+    gate_edges: Vec<Vec<u32>>,
+    goal_sets: HashMap<&'a [usize], u32>,
+    /// By goals and by the number of gaps sealed.
+    field_starts: HashMap<(u32, usize), u32>,
+    fields: Vec<Route>,
+}
+
 impl Routes {
-    /// `radii` holds each crowd's smallest and largest.
+    /// `clearances` holds each crowd's smallest and largest.
     pub fn new(
         scenario: &Scenario,
-        radii: &[[f32; 2]],
+        clearances: &[[f32; 2]],
+        edge_sheets: impl Iterator<Item = u32>,
         terrain: &mut Terrain,
         report: &Reporter,
     ) -> Self {
-        let gaps: Vec<f32> = terrain
-            .edges
-            .iter()
-            .filter(|edge| edge.kind == SEAL)
-            .map(|seal| seal.shift.x)
-            .collect();
-        let mut routes = Self { first_legs: Vec::new(), fields: Vec::new() };
-        let mut goal_sets: HashMap<&[usize], u32> = HashMap::new();
-        let mut fields: HashMap<(u32, usize), u32> = HashMap::new();
-        let field_words = terrain.cells.len() * PATCH_WORDS as usize;
-        for (index, (crowd, radii)) in scenario.crowds.iter().zip(radii).enumerate() {
-            let mut first_legs = Vec::new();
-            for (clearance, sealed) in size_classes(*radii, &gaps) {
-                first_legs.push(terrain.routes.len() as u32);
-                for (leg, gates) in crowd.via.iter().chain([&crowd.exits]).enumerate() {
-                    let goals = *goal_sets
-                        .entry(gates)
-                        .or_insert_with(|| add_goals(terrain, gates, scenario));
-                    let mut route = route(crowd, index, goals, clearance);
-                    if leg < crowd.via.len() {
-                        route.next = terrain.routes.len() as u32 + 1;
-                    }
-                    if crowd.direction.is_none() {
-                        route.field = *fields.entry((goals, sealed)).or_insert_with(|| {
-                            let field = (routes.fields.len() * field_words) as u32;
-                            routes.fields.push(Route { field, ..route });
-                            field
-                        });
-                    }
-                    terrain.routes.push(route);
-                }
+        let seals = terrain.edges.iter().filter(|edge| edge.kind == SEAL);
+        let gaps: Vec<f32> = seals.map(|seal| seal.shift.x).collect();
+        let mut gate_edges = vec![Vec::new(); scenario.gates.len()];
+        for ((index, edge), sheet) in (0..).zip(&terrain.edges).zip(edge_sheets) {
+            if matches!(edge.kind, EXIT_DOOR | GATE_LINE | GATE_OUTLINE) {
+                gate_edges[edge.link as usize].extend([sheet, index]);
             }
-            routes.first_legs.push(first_legs);
+        }
+        let (goal_sets, field_starts, fields) = Default::default();
+        let mut shared = Shared { scenario, gate_edges, goal_sets, field_starts, fields };
+        let mut first_legs = Vec::new();
+        for (index, (crowd, clearances)) in scenario.crowds.iter().zip(clearances).enumerate() {
+            let classes = size_classes(*clearances, &gaps);
+            let exit_sets: Vec<&[usize]> = match scenario.has_random_exits && crowd.exits.len() > 1
+            {
+                true => crowd.exits.chunks(1).collect(),
+                false => vec![&crowd.exits],
+            };
+            let mut journeys = |exits| {
+                classes
+                    .iter()
+                    .map(|&class| shared.add_journey(terrain, index, exits, class))
+                    .collect()
+            };
+            first_legs.push(
+                exit_sets.into_iter().take(MOST_ROUTES as usize + 1).map(&mut journeys).collect(),
+            );
+            let field_words = terrain.cells.len() * PATCH_WORDS as usize;
             if terrain.routes.len() > MOST_ROUTES as usize
-                || routes.fields.len() * field_words > MOST_FIELD_WORDS
+                || shared.fields.len() * field_words > MOST_FIELD_WORDS
             {
                 let help = "merge crowds, or give more of them the same exits and waypoints";
                 report.error(
@@ -73,33 +82,87 @@ impl Routes {
                 break;
             }
         }
-        routes
+        Self { first_legs, fields: shared.fields }
     }
 
-    pub fn first_leg(&self, terrain: &Terrain, crowd: usize, radius: f32) -> u32 {
-        let legs = &self.first_legs[crowd];
-        let fits = |leg: &&u32| terrain.routes[**leg as usize].clearance >= clearance_for(radius);
+    pub fn first_leg(&self, terrain: &Terrain, key: u32, crowd: usize, person: &Person) -> u32 {
+        // A group goes where its first member does.
+        let leader = if person.group == 0 { person.id } else { person.group >> 4 };
+        let (choices, lot) =
+            (&self.first_legs[crowd], hash(key, leader, Bearing::Exit as u32, Purpose::Bearings));
+        let legs = &choices[lot as usize % choices.len()];
+        let needed = clearance_for(person.radius);
+        let fits = |leg: &&u32| terrain.routes[**leg as usize].clearance >= needed;
         *legs.iter().find(fits).unwrap_or(&legs[legs.len() - 1])
     }
 }
 
-fn route(crowd: &Crowd, index: usize, goals: u32, clearance: f32) -> Route {
-    let direction = crowd.direction.map(point).unwrap_or_default().normalize_or_zero().as_vec2();
-    Route { direction, field: NONE, goals, next: NONE, clearance, crowd: index as u32, padding: 0 }
+impl<'a> Shared<'a> {
+    /// Adds the legs past a crowd's waypoints to `exits`, and returns the first.
+    fn add_journey(
+        &mut self,
+        terrain: &mut Terrain,
+        index: usize,
+        exits: &'a [usize],
+        (clearance, sealed): (f32, usize),
+    ) -> u32 {
+        let (crowd, first) = (&self.scenario.crowds[index], terrain.routes.len() as u32);
+        let direction =
+            crowd.direction.map(point).unwrap_or_default().normalize_or_zero().as_vec2();
+        for (leg, gates) in crowd.via.iter().map(Vec::as_slice).chain([exits]).enumerate() {
+            let goals = *(self.goal_sets.entry(gates))
+                .or_insert_with(|| add_goals(terrain, gates, &self.gate_edges));
+            let next = if leg < crowd.via.len() { terrain.routes.len() as u32 + 1 } else { NONE };
+            let crowd_index = index as u32;
+            let mut route = Route {
+                direction,
+                field: NONE,
+                goals,
+                next,
+                clearance,
+                crowd: crowd_index,
+                longest: 0.0,
+            };
+            if crowd.direction.is_none() {
+                route.field = *self.field_starts.entry((goals, sealed)).or_insert_with(|| {
+                    let field =
+                        (self.fields.len() * terrain.cells.len() * PATCH_WORDS as usize) as u32;
+                    self.fields.push(Route { field, ..route });
+                    field
+                });
+            }
+            terrain.routes.push(route);
+        }
+        first
+    }
 }
 
-fn add_goals(terrain: &mut Terrain, gates: &[usize], scenario: &Scenario) -> u32 {
+fn add_goals(terrain: &mut Terrain, gates: &[usize], gate_edges: &[Vec<u32>]) -> u32 {
     let first = terrain.lookup.len();
-    terrain.lookup.resize(first + scenario.gates.len().div_ceil(32), 0);
+    terrain.lookup.resize(first + gate_edges.len().div_ceil(32), 0);
     for gate in gates {
         terrain.lookup[first + gate / 32] |= 1 << (gate % 32);
     }
+    let edges = || gates.iter().flat_map(|&gate| &gate_edges[gate]);
+    terrain.lookup.push(edges().count() as u32 / 2);
+    terrain.lookup.extend(edges());
     first as u32
 }
 
+/// Notes in each route the longest way that its field holds.
+pub(super) fn measure(terrain: &mut Terrain, fields: &[u32]) {
+    let length = terrain.cells.len() * PATCH_WORDS as usize;
+    let longest =
+        |field: &[u32]| field.iter().map(|word| word >> 16).filter(|&units| units < NO_ROUTE).max();
+    let longest: Vec<Option<u32>> = fields.chunks(length).map(longest).collect();
+    for route in terrain.routes.iter_mut().filter(|route| route.field != NONE) {
+        route.longest =
+            longest[route.field as usize / length].unwrap_or(0).max(1) as f32 * REMAINING_UNIT;
+    }
+}
+
 /// Clearances that tell a crowd's bodies apart on this plan, each with the number of gaps it seals.
-fn size_classes([smallest, largest]: [f32; 2], gaps: &[f32]) -> Vec<(f32, usize)> {
-    let (lowest, highest) = (clearance_for(smallest), clearance_for(largest));
+fn size_classes([lowest, highest]: [f32; 2], gaps: &[f32]) -> Vec<(f32, usize)> {
     let sealed = |clearance: f32| gaps.iter().filter(|&&gap| gap < clearance).count();
     let mut classes = vec![(highest, sealed(highest))];
     let mut passable: Vec<f32> =

@@ -12,6 +12,12 @@ pub(crate) struct Terrain {
     pub routes: Vec<Route>,
     /// Lists that the records point into: tiles, cells of a tile, edges of a cell, goals of a route.
     pub lookup: Vec<u32>,
+    /// Where `lookup` has, by id, millimetres a second on stairs: up in the high half, down in the low.
+    pub stair_speeds: u32,
+    /// Where `lookup` has a `Danger` for each node.
+    pub dangers: u32,
+    /// Where `lookup` has the four sites that adjoin each site.
+    pub adjoining_sites: u32,
 }
 
 /// What a travel-time field says at a position.
@@ -46,6 +52,26 @@ pub(crate) fn node_below(position: Vec2) -> IVec2 {
 }
 
 impl Terrain {
+    /// Adds a list to `lookup`, and returns where it starts.
+    pub fn append(&mut self, list: &[u32]) -> u32 {
+        self.lookup.extend(list);
+        (self.lookup.len() - list.len()) as u32
+    }
+
+    /// Metres a second along the slope: up, and down.
+    #[inline(always)]
+    pub fn stair_speeds_of(&self, person: &Person) -> [f32; 2] {
+        let speeds = self.lookup[(self.stair_speeds + person.id) as usize];
+        [(speeds >> 16) as f32 * 0.001, (speeds & 0xffff) as f32 * 0.001]
+    }
+
+    /// Those of a plan with hazards, by node.
+    #[inline(always)]
+    pub fn dangers(&self) -> &[Danger] {
+        let words = self.cells.len() * (CELL_NODES * CELL_NODES * DANGER_WORDS) as usize;
+        bytemuck::cast_slice(&self.lookup[self.dangers as usize..][..words])
+    }
+
     /// The cell that holds a node, or `NONE`, and the node's place in it.
     #[inline(always)]
     pub fn locate_node(&self, sheet: u32, node: IVec2) -> (u32, UVec2) {

@@ -4,8 +4,15 @@ use super::layout::Person;
 use crate::random::{Purpose, Stream, key_of_seed};
 use crate::scenario::{Crowd, Scenario};
 
-/// The people of a crowd, not yet placed or routed.
-pub(super) fn draw(scenario: &Scenario, crowd: &Crowd, first_id: u32, count: usize) -> Vec<Person> {
+/// The people of a crowd, not yet placed or routed. `stair_speeds` holds those of all earlier
+/// people, and takes theirs.
+pub(super) fn draw(
+    scenario: &Scenario,
+    crowd: &Crowd,
+    count: usize,
+    stair_speeds: &mut Vec<u32>,
+) -> Vec<Person> {
+    let first_id = stair_speeds.len() as u32;
     let key = key_of_seed(scenario.seed);
     let draw = |id: u32, purpose: Purpose| Stream::new(key, id, purpose).unit();
     let mut people: Vec<Person> = Vec::with_capacity(count);
@@ -21,11 +28,11 @@ pub(super) fn draw(scenario: &Scenario, crowd: &Crowd, first_id: u32, count: usi
         for id in leader..leader + size {
             let speeds = crowd.speeds(draw(id, Purpose::Cohort), draw(id, Purpose::Speed));
             let millimetres = |speed: f64| (speed * 1000.0).round() as u32;
+            stair_speeds.push(millimetres(speeds.up) << 16 | millimetres(speeds.down));
             people.push(Person {
                 id,
                 radius: crowd.radius.quantile(draw(id, Purpose::Radius)) as f32,
                 free_speed: speeds.level as f32,
-                stair_speeds: millimetres(speeds.up) << 16 | millimetres(speeds.down),
                 pace: 1.0,
                 due_step,
                 group: if size > 1 { leader << 4 | size } else { 0 },

@@ -11,8 +11,9 @@ use crate::world::terrain::Terrain;
 
 /// Lanes of the widest SIMD vector; columns are this much longer, so that a load may overshoot.
 pub(super) const MOST_LANES: usize = 16;
-/// x, y, velocity x and y, heading x and y, and radius: the start of a `Person`.
-pub(super) const COLUMNS: usize = 7;
+/// x, y, velocity x and y, heading x and y, radius and panic: the start of a `Person`.
+pub(super) const COLUMNS: usize = 8;
+pub(super) const PANIC_COLUMN: usize = 7;
 const GATHER_CHUNK: usize = 4096;
 
 pub(super) struct Grid {
@@ -84,28 +85,29 @@ impl Grid {
             &'a mut [f32],
             &'a mut [f32],
             &'a mut [f32],
+            &'a mut [f32],
         );
-        let fill = |(order, x, y, vx, vy, hx, hy, radius): Slices| {
+        let fill = |(order, x, y, vx, vy, hx, hy, radius, panic): Slices| {
             for (slot, &entry) in order.iter().enumerate() {
                 let person = &people[entry as u32 as usize];
                 [x[slot], y[slot]] = person.position.to_array();
                 [vx[slot], vy[slot]] = person.velocity.to_array();
                 [hx[slot], hy[slot]] = person.heading.to_array();
-                radius[slot] = person.radius;
+                (radius[slot], panic[slot]) = (person.radius, person.panic);
             }
         };
-        let [x, y, vx, vy, hx, hy, radius] = self.columns.each_mut().map(|column| {
+        let [x, y, vx, vy, hx, hy, radius, panic] = self.columns.each_mut().map(|column| {
             column.resize(self.order.len() + MOST_LANES, 0.0);
             &mut column[..self.order.len()]
         });
         if in_parallel {
-            let [x, y, vx, vy, hx, hy, radius] =
-                [x, y, vx, vy, hx, hy, radius].map(|c| c.par_chunks_mut(GATHER_CHUNK));
-            (self.order.par_chunks(GATHER_CHUNK), x, y, vx, vy, hx, hy, radius)
+            let [x, y, vx, vy, hx, hy, radius, panic] =
+                [x, y, vx, vy, hx, hy, radius, panic].map(|c| c.par_chunks_mut(GATHER_CHUNK));
+            (self.order.par_chunks(GATHER_CHUNK), x, y, vx, vy, hx, hy, radius, panic)
                 .into_par_iter()
                 .for_each(fill);
         } else {
-            fill((&self.order, x, y, vx, vy, hx, hy, radius));
+            fill((&self.order, x, y, vx, vy, hx, hy, radius, panic));
         }
     }
 
@@ -133,7 +135,7 @@ impl Grid {
 
     /// Whether a disc touches nobody.
     pub fn is_clear(&self, terrain: &Terrain, cell: u32, centre: Vec2, radius: f32) -> bool {
-        let [x, y, .., radii] = &self.columns;
+        let [x, y, .., radii, _] = &self.columns;
         let mut slots = self.strips(terrain, cell).into_iter().flatten();
         slots.all(|slot| Vec2::new(x[slot], y[slot]).distance(centre) >= radius + radii[slot])
     }

@@ -1,8 +1,8 @@
-//! Keeps small groups together. Twin of `shaders/steering/group.wgsl`.
+//! Keeps small groups together. Twin of `shaders/person/group.wgsl`.
 
 use glam::Vec2;
 
-use super::steering::Step;
+use super::step::Step;
 use crate::sim::backend::{GROUP_DAWDLE, GROUP_LEAD, GROUP_REACH};
 use crate::world::layout::{Edge, NONE, PRESENT, Person, Route, UNREACHABLE};
 

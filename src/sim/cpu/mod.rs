@@ -1,24 +1,32 @@
 //! The CPU backend: the same sort and the same step as the shaders, with rayon and SIMD.
 
+mod bearings;
+mod biocrowds;
+mod danger;
+mod floor_field;
 mod grid;
 mod group;
-mod neighbours;
+mod ledger;
 mod steering;
+mod step;
 mod surroundings;
 mod walking;
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use fearless_simd::{Level, dispatch};
 use rayon::prelude::*;
 
 use self::grid::Grid;
-use self::steering::{Scratch, Step};
+use self::ledger::Ledger;
+use self::step::{Scratch, Step};
 use self::walking::Crossing;
 use super::backend::*;
+use super::settings::{Features, Settings};
 use super::workers::Workers;
 use crate::error::Result;
-use crate::scenario::Parameters;
+use crate::scenario::{Model, Parameters};
 use crate::world::World;
 use crate::world::layout::*;
 
@@ -33,6 +41,8 @@ pub(super) struct CpuBackend {
     simd: Level,
     parameters: Parameters,
     settings: Settings,
+    features: Features,
+    ledger: Ledger,
     fields: Arc<Vec<u32>>,
     step: u32,
     people: Vec<Person>,
@@ -62,6 +72,8 @@ impl CpuBackend {
             simd: Level::new(),
             parameters,
             settings,
+            features: Features::new(world, &parameters),
+            ledger: Ledger::new(world.ledger.length),
             fields: Arc::clone(&world.fields),
             step: 0,
             people: world.present.clone(),
@@ -94,27 +106,7 @@ impl CpuBackend {
         let chunks = count.div_ceil(CHUNK);
         self.scratches.resize_with(chunks.max(self.scratches.len()), Scratch::default);
 
-        let step = Step {
-            terrain: &self.world.terrain,
-            fields: &self.fields,
-            gate_states: &self.gate_states,
-            parameters: &self.parameters,
-            settings: &self.settings,
-            grid: &self.grid,
-            people: &self.people,
-            number: self.step,
-        };
-        type Chunk<'a> = (usize, ((&'a mut [Person], &'a mut [u32]), &'a mut Scratch));
-        let steer = |(index, ((moved, cells), scratch)): Chunk| {
-            dispatch!(self.simd, simd => step.steer_all(simd, index * CHUNK, moved, cells, scratch));
-        };
-        if in_parallel {
-            let slices = self.moved.par_chunks_mut(CHUNK).zip(self.cells.par_chunks_mut(CHUNK));
-            slices.zip(&mut self.scratches).enumerate().for_each(steer);
-        } else {
-            let slices = self.moved.chunks_mut(CHUNK).zip(self.cells.chunks_mut(CHUNK));
-            slices.zip(&mut self.scratches).enumerate().for_each(steer);
-        }
+        self.move_everyone(in_parallel);
         std::mem::swap(&mut self.people, &mut self.moved);
 
         self.step += 1;
@@ -125,6 +117,70 @@ impl CpuBackend {
         }
         self.admit();
         Ok(())
+    }
+
+    /// Has the model step `people` into `moved`. Each pass ends before the next starts, as on the GPU.
+    fn move_everyone(&mut self, in_parallel: bool) {
+        let (model, layout) = (self.world.scenario.model, self.world.ledger);
+        if model == Model::BioCrowds {
+            self.ledger.clear(layout.list(0)..layout.list(1));
+        }
+        let step = Step {
+            terrain: &self.world.terrain,
+            fields: &self.fields,
+            gate_states: &self.gate_states,
+            parameters: &self.parameters,
+            settings: &self.settings,
+            has: self.features,
+            ledger: &self.ledger,
+            grid: &self.grid,
+            people: &self.people,
+            number: self.step,
+        };
+        type Chunk<'a> = (usize, ((&'a mut [Person], &'a mut [u32]), &'a mut Scratch));
+        let mut pass = |work: &(dyn Fn(Chunk) + Sync)| {
+            if in_parallel {
+                let slices = self.moved.par_chunks_mut(CHUNK).zip(self.cells.par_chunks_mut(CHUNK));
+                slices.zip(&mut self.scratches).enumerate().for_each(work);
+            } else {
+                let slices = self.moved.chunks_mut(CHUNK).zip(self.cells.chunks_mut(CHUNK));
+                slices.zip(&mut self.scratches).enumerate().for_each(work);
+            }
+        };
+        match model {
+            Model::Steering => pass(&|(index, ((moved, cells), scratch))| {
+                step.fetch(index * CHUNK, moved);
+                dispatch!(self.simd, simd => step.steer_all(simd, moved, scratch));
+                step.file(moved, cells, &mut scratch.crossings);
+            }),
+            Model::BioCrowds => {
+                pass(&|(index, ((moved, _), scratch))| {
+                    step.fetch(index * CHUNK, moved);
+                    step.claim_markers(moved, &mut scratch.around);
+                });
+                pass(&|(_, ((moved, cells), scratch))| {
+                    step.follow_markers(moved, scratch);
+                    step.file(moved, cells, &mut scratch.crossings);
+                });
+            }
+            Model::FloorField => {
+                pass(&|(index, ((moved, _), _))| step.fetch(index * CHUNK, moved));
+                if step.starts_round() {
+                    match in_parallel {
+                        true => {
+                            (0..layout.places).into_par_iter().for_each(|site| step.spread(site))
+                        }
+                        false => (0..layout.places).for_each(|site| step.spread(site)),
+                    }
+                    pass(&|(_, ((moved, _), _))| step.occupy(moved));
+                    pass(&|(_, ((moved, _), scratch))| step.choose_sites(moved, scratch));
+                }
+                pass(&|(_, ((moved, cells), scratch))| {
+                    step.hop(moved, &mut scratch.crossings);
+                    step.file(moved, cells, &mut scratch.crossings);
+                });
+            }
+        }
     }
 
     fn update_gates(&mut self) {
@@ -145,6 +201,10 @@ impl CpuBackend {
         let words = self.settings.counter_words as usize;
         let (gate, is_new) = match crossing {
             Crossing::Gone => return self.gone += 1,
+            Crossing::Fall => {
+                self.tally.last_fall_step = self.step;
+                return self.tally.fallen += 1;
+            }
             Crossing::Held { gate, ticket } => {
                 let request = &mut self.tally.gates[gate as usize].request;
                 return *request = ticket.min(*request);
@@ -175,10 +235,14 @@ impl CpuBackend {
 
     /// Lets in the first in each inlet's queue, if they are due and there is room.
     fn admit(&mut self) {
-        let terrain = &self.world.terrain;
+        // The floor field takes people in between its rounds.
+        if !self.step.is_multiple_of(self.settings.round_steps) {
+            return;
+        }
+        let (terrain, round) = (&self.world.terrain, (self.step - 1) / self.settings.round_steps);
         for inlet in self.inlets.iter_mut().filter(|inlet| inlet.first < inlet.end) {
             let person = self.world.queued[inlet.first as usize];
-            if person.due_step >= self.step || (self.step - 1) % inlet.turns != inlet.turn {
+            if person.due_step >= self.step || round % inlet.turns != inlet.turn {
                 continue;
             }
             let cell = terrain.cell_at(person.sheet(), person.position);
@@ -203,7 +267,7 @@ impl Backend for CpuBackend {
 
     fn people(&mut self) -> Result<Vec<Person>> {
         let mut present = Vec::with_capacity(self.people.len());
-        present.extend(self.people.iter().filter(|person| person.state() == PRESENT));
+        present.extend(self.people.iter().filter(|person| person.is_inside()));
         Ok(present)
     }
 
@@ -213,6 +277,13 @@ impl Backend for CpuBackend {
 
     fn set_parameters(&mut self, parameters: &Parameters) {
         (self.parameters, self.settings) = (*parameters, Settings::new(&self.world, parameters));
+        self.features = Features::new(&self.world, parameters);
+        // They hold sums that a feature which is now off would not replace.
+        self.scratches.clear();
+    }
+
+    fn ledger(&mut self, words: Range<u32>) -> Result<Vec<u32>> {
+        Ok(words.map(|at| self.ledger.word(at)).collect())
     }
 
     fn set_gate_open(&mut self, gate: usize, open: bool) {

@@ -1,9 +1,9 @@
-//! The edges around one person. Twin of `shaders/steering/surroundings.wgsl`.
+//! The edges around one person. Twin of `shaders/person/surroundings.wgsl`.
 
 use glam::Vec2;
 
-use super::steering::{Step, falloff};
-use crate::sim::backend::SCREEN_REACH;
+use super::step::{Step, falloff};
+use crate::sim::backend::{SCREEN_REACH, WALL_REACH};
 use crate::world::layout::*;
 use crate::world::terrain::unit;
 
@@ -23,11 +23,15 @@ pub(super) struct Surroundings {
     pub onward: Vec2,
     /// Metres that the person can move without meeting any edge.
     pub leeway: f32,
+    /// For those who roam: away from the walls within `WALL_REACH`, and metres from body to wall.
+    pub wall_normal: Vec2,
+    pub wall_gap: f32,
 }
 
 impl Surroundings {
     #[inline(always)]
-    pub fn survey(&mut self, step: &Step, person: &Person, route: &Route, cell: u32) {
+    pub fn survey(&mut self, step: &Step, person: &Person, cell: u32) {
+        let route = step.route(person);
         self.blockers.clear();
         self.screens.clear();
         self.openings.clear();
@@ -72,8 +76,22 @@ impl Surroundings {
             }
         }
         self.enclosure = sides.x + sides.y;
+        if step.has.roamers {
+            self.feel_for_walls(person);
+        }
         // A curve drawn with many segments must push no harder than one drawn with few.
         self.wall_push =
             if strongest > 0.0 { push * (strongest / push.length().max(strongest)) } else { push };
+    }
+
+    fn feel_for_walls(&mut self, person: &Person) {
+        let aways =
+            self.blockers.iter().map(|edge| person.position - edge.closest_point(person.position));
+        let (mut normal, mut gap) = (Vec2::ZERO, SIGHT);
+        for away in aways.filter(|away| away.length() < WALL_REACH) {
+            normal += unit(away) * (1.0 - away.length() / WALL_REACH).powi(2);
+            gap = gap.min(away.length() - person.radius);
+        }
+        (self.wall_normal, self.wall_gap) = (unit(normal), gap);
     }
 }

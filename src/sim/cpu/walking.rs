@@ -1,9 +1,9 @@
 //! Moves a body among the edges: along walls, through portals, past gates. Twin of
-//! `shaders/steering/walking.wgsl`.
+//! `shaders/person/walking.wgsl`.
 
 use glam::Vec2;
 
-use super::steering::Step;
+use super::step::Step;
 use crate::sim::backend::{ALONGSIDE, SEAL_STANDOFF, STRIDE, TOP_SPEED, WALL_SLACK};
 use crate::world::layout::*;
 use crate::world::terrain::unit;
@@ -27,6 +27,7 @@ pub(super) enum Crossing {
     Lap {
         id: u32,
     },
+    Fall,
     Gone,
 }
 
@@ -87,7 +88,7 @@ impl Step<'_> {
                 break;
             }
             walked += to - person.position;
-            self.cross(person, route, cell, to, crossings);
+            self.take_stride(person, route, cell, to, crossings);
         }
         person.velocity = (walked / self.settings.dt).clamp_length_max(TOP_SPEED);
     }
@@ -153,7 +154,7 @@ impl Step<'_> {
     }
 
     /// Takes a stride, with whatever its gates and portals bring.
-    fn cross(
+    pub fn take_stride(
         &self,
         person: &mut Person,
         route: &Route,

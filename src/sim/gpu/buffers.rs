@@ -8,7 +8,8 @@ use wgpu::{Buffer, BufferUsages};
 use super::device::Gpu;
 use super::source::{GATE_WORDS, JOURNEY_WORDS, SCAN_RUN};
 use crate::error::{Error, Result};
-use crate::sim::backend::{GateTally, Journey, Settings};
+use crate::sim::backend::{GateTally, Journey};
+use crate::sim::settings::Settings;
 use crate::world::World;
 use crate::world::layout::{MOST_ROUTES, MOST_SHEETS, Person, Route, Sheet, shared_record};
 
@@ -59,7 +60,7 @@ shared_record! {
         slot_of_id: u32,
         journeys: u32,
         counted: u32,
-        padding: u32,
+        ledger: u32,
     }
 }
 
@@ -73,6 +74,8 @@ pub(super) struct TallyHeader {
     pub entered: u32,
     pub evacuated: u32,
     pub gone: u32,
+    pub fallen: u32,
+    pub last_fall_step: u32,
 }
 
 /// Bytes before the `words` of the shaders' `Index`.
@@ -104,6 +107,8 @@ impl Buffers {
         let settings = Settings::new(world, &parameters);
         let (cells, gates) = (terrain.cells.len() as u32, world.scenario.gates.len() as u32);
         let people = world.head_count() as u64;
+        let counted = u64::from(gates * GATE_WORDS) + people * u64::from(JOURNEY_WORDS);
+        let ledger = counted + people * u64::from(settings.counter_words);
         let extents = Extents {
             cell_count: cells,
             block_count: (cells + 1).div_ceil(workgroup_size * SCAN_RUN),
@@ -111,8 +116,8 @@ impl Buffers {
             gate_states: cells + 1,
             slot_of_id: cells + 1 + gates,
             journeys: gates * GATE_WORDS,
-            counted: gates * GATE_WORDS + people as u32 * JOURNEY_WORDS,
-            padding: 0,
+            counted: counted as u32,
+            ledger: ledger as u32,
         };
         let present = world.present.len() as u32;
         let header = TallyHeader { filled: present, entered: present, ..TallyHeader::default() };
@@ -149,10 +154,9 @@ impl Buffers {
                 Binding::Index => {
                     (&[], INDEX_HEADER + 4 * (u64::from(extents.slot_of_id) + grouped))
                 }
-                Binding::Tally => (
-                    &tally,
-                    tally_offset(extents.counted) + 4 * people * u64::from(settings.counter_words),
-                ),
+                Binding::Tally => {
+                    (&tally, tally_offset(0) + 4 * (ledger + world.ledger.length as u64))
+                }
             }
         };
         // A binding must hold at least one element, and the largest is a person.
@@ -175,8 +179,10 @@ impl Buffers {
         let create = |&(binding, name, _): &(Binding, &str, &str)| {
             let usage = match binding {
                 _ if binding.is_uniform() => BufferUsages::UNIFORM,
-                // Drawn as it is. Some backends have no storage buffers in the vertex stage.
-                Binding::People => BufferUsages::STORAGE | BufferUsages::VERTEX,
+                // Drawn as they are. Some backends have no storage buffers in the vertex stage.
+                Binding::People | Binding::Fields | Binding::Tally => {
+                    BufferUsages::STORAGE | BufferUsages::VERTEX
+                }
                 _ => BufferUsages::STORAGE,
             };
             let buffer = gpu.buffer(name, size(binding), usage);

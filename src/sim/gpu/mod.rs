@@ -8,19 +8,22 @@ mod source;
 #[cfg(test)]
 mod tests;
 
+use std::collections::HashMap;
+use std::ops::Range;
 use std::sync::Arc;
 use std::time::Instant;
 
 pub(crate) use self::device::Gpu;
 
 use self::buffers::{BINDINGS, Binding, Buffers, TallyHeader, tally_offset};
-use self::passes::{PASSES, Pass, Threads};
-use self::source::{DISPATCH_WIDTH, GATE_IS_OPEN, GATE_WORDS, Variant};
-use super::backend::{Backend, Journey, Settings, Tally, check_failures};
+use self::passes::{Pass, Threads};
+use self::source::{DISPATCH_WIDTH, GATE_IS_OPEN, GATE_WORDS};
+use super::backend::{Backend, DeviceBuffers, Journey, Tally, check_failures};
+use super::settings::{Features, Settings};
 use crate::error::Result;
 use crate::scenario::Parameters;
 use crate::world::World;
-use crate::world::layout::{PRESENT, Person};
+use crate::world::layout::Person;
 
 pub(super) const WORKGROUP_SIZE: u32 = 128;
 /// Seconds of work in one submit. Windows resets a GPU that is busy for two, and a window that
@@ -31,7 +34,7 @@ const MOST_STEPS_A_SUBMIT: u32 = 50;
 struct Stage {
     pipeline: wgpu::ComputePipeline,
     bind_group: wgpu::BindGroup,
-    threads: Threads,
+    pass: &'static Pass,
 }
 
 pub(super) struct GpuBackend {
@@ -39,7 +42,10 @@ pub(super) struct GpuBackend {
     world: Arc<World>,
     workgroup_size: u32,
     buffers: Buffers,
-    stages: Vec<Stage>,
+    sort: Vec<Stage>,
+    features: Features,
+    /// The stages after the sort, for each set of features so far.
+    variants: HashMap<Features, Vec<Stage>>,
     /// As last read back.
     header: TallyHeader,
     /// When each person of an inflow is due, in order.
@@ -50,13 +56,10 @@ pub(super) struct GpuBackend {
 impl GpuBackend {
     pub fn new(gpu: &Gpu, world: &Arc<World>, workgroup_size: u32) -> Result<Self> {
         let buffers = Buffers::new(gpu, world, workgroup_size)?;
-        let variant = Variant::new(world, workgroup_size);
-        let is_needed =
-            |pass: &&Pass| !matches!(pass.threads, Threads::Inlets) || !world.inlets.is_empty();
-        let stages = PASSES
+        let features = Features::new(world, &world.scenario.parameters);
+        let sort = passes::SORT
             .iter()
-            .filter(is_needed)
-            .map(|pass| stage(gpu, pass, variant, &buffers))
+            .map(|pass| stage(gpu, pass, workgroup_size, features, &buffers))
             .collect();
         let mut due_steps: Vec<u32> = world.queued.iter().map(|person| person.due_step).collect();
         due_steps.sort_unstable();
@@ -65,11 +68,14 @@ impl GpuBackend {
             world: Arc::clone(world),
             workgroup_size,
             buffers,
-            stages,
+            sort,
+            features,
+            variants: HashMap::new(),
             header: TallyHeader::default(),
             due_steps,
             steps_a_submit: 1,
         };
+        backend.compile();
         backend.read_tally()?;
         Ok(backend)
     }
@@ -81,16 +87,31 @@ impl GpuBackend {
         self.header.filled + (self.world.present.len() + due) as u32 - self.header.entered
     }
 
-    fn submit(&self, steps: u32, slots: u32) -> wgpu::SubmissionIndex {
+    /// Compiles the passes after the sort for `features`, unless that has been done before.
+    fn compile(&mut self) {
+        let admit = (!self.world.inlets.is_empty()).then_some(passes::ADMIT);
+        let passes = passes::moving(self.world.scenario.model).iter().chain(admit);
+        let compile =
+            |pass| stage(&self.gpu, pass, self.workgroup_size, self.features, &self.buffers);
+        self.variants.entry(self.features).or_insert_with(|| passes.map(compile).collect());
+    }
+
+    fn submit(&self, steps: Range<u32>, slots: u32) -> wgpu::SubmissionIndex {
         let mut encoder = self.gpu.device.create_command_encoder(&Default::default());
         let mut pass = encoder.begin_compute_pass(&Default::default());
-        for stage in (0..steps).flat_map(|_| &self.stages) {
-            let threads = match stage.threads {
+        let stages_of = |step: u32| {
+            let starts_round = step.is_multiple_of(self.world.round_steps);
+            let all = self.sort.iter().chain(&self.variants[&self.features]);
+            all.filter(move |stage| starts_round || !stage.pass.is_once_a_round)
+        };
+        for stage in steps.flat_map(stages_of) {
+            let threads = match stage.pass.threads {
                 Threads::Slots => slots,
                 Threads::ScanBlocks => self.buffers.extents.block_count * self.workgroup_size,
                 Threads::OneWorkgroup => 1,
                 Threads::Gates => self.buffers.extents.gate_count,
                 Threads::Inlets => self.world.inlets.len() as u32,
+                Threads::Places => self.world.ledger.places,
             };
             let groups = threads.div_ceil(self.workgroup_size).max(1);
             pass.set_pipeline(&stage.pipeline);
@@ -114,12 +135,20 @@ impl GpuBackend {
         Ok(Tally {
             entered: self.header.entered,
             evacuated: self.header.evacuated,
+            fallen: self.header.fallen,
+            last_fall_step: self.header.last_fall_step,
             gates: bytemuck::cast_slice(gates).to_vec(),
         })
     }
 }
 
-fn stage(gpu: &Gpu, pass: &Pass, variant: Variant, buffers: &Buffers) -> Stage {
+fn stage(
+    gpu: &Gpu,
+    pass: &'static Pass,
+    workgroup_size: u32,
+    features: Features,
+    buffers: &Buffers,
+) -> Stage {
     let (device, label) = (&gpu.device, Some(pass.name));
     let uniforms =
         BINDINGS.iter().map(|(binding, ..)| binding).filter(|binding| binding.is_uniform());
@@ -146,7 +175,7 @@ fn stage(gpu: &Gpu, pass: &Pass, variant: Variant, buffers: &Buffers) -> Stage {
         uniforms.chain(pass.reads).chain(pass.writes).map(describe).unzip();
     let layout = device
         .create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor { label, entries: &slots });
-    let source = wgpu::ShaderSource::Wgsl(source::of_pass(pass, variant).into());
+    let source = wgpu::ShaderSource::Wgsl(source::of_pass(pass, workgroup_size, features).into());
     let pipeline = device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
         label,
         layout: Some(&device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
@@ -168,16 +197,15 @@ fn stage(gpu: &Gpu, pass: &Pass, variant: Variant, buffers: &Buffers) -> Stage {
         layout: &layout,
         entries: &entries,
     });
-    Stage { pipeline, bind_group, threads: pass.threads }
+    Stage { pipeline, bind_group, pass }
 }
 
 impl Backend for GpuBackend {
     fn advance(&mut self, steps: u32) -> Result<Tally> {
         let (started, slots) = (Instant::now(), self.slot_bound(steps));
-        let (mut left, mut in_flight) = (steps, None);
-        while left > 0 {
-            let batch = left.min(self.steps_a_submit);
-            left -= batch;
+        let (end, mut in_flight) = (self.header.steps + steps, None);
+        for first in (self.header.steps..end).step_by(self.steps_a_submit as usize) {
+            let batch = first..end.min(first + self.steps_a_submit);
             // One submit runs while the next is recorded.
             if let Some(earlier) = in_flight.replace(self.submit(batch, slots)) {
                 self.gpu.wait(Some(earlier))?;
@@ -192,7 +220,7 @@ impl Backend for GpuBackend {
     fn people(&mut self) -> Result<Vec<Person>> {
         let mut people: Vec<Person> =
             self.gpu.read(&self.buffers[Binding::People], 0, self.header.filled as usize)?;
-        people.retain(|person| person.state() == PRESENT);
+        people.retain(Person::is_inside);
         Ok(people)
     }
 
@@ -201,7 +229,14 @@ impl Backend for GpuBackend {
         self.gpu.read(&self.buffers[Binding::Tally], offset, self.world.head_count())
     }
 
+    fn ledger(&mut self, words: Range<u32>) -> Result<Vec<u32>> {
+        let offset = tally_offset(self.buffers.extents.ledger + words.start);
+        self.gpu.read(&self.buffers[Binding::Tally], offset, words.len())
+    }
+
     fn set_parameters(&mut self, parameters: &Parameters) {
+        self.features = Features::new(&self.world, parameters);
+        self.compile();
         self.gpu.write(&self.buffers[Binding::Parameters], 0, &[*parameters]);
         self.gpu.write(
             &self.buffers[Binding::Settings],
@@ -219,7 +254,15 @@ impl Backend for GpuBackend {
         self.gpu.write(&self.buffers[Binding::Fields], 0, &fields);
     }
 
-    fn people_buffer(&self) -> Option<(wgpu::Buffer, u32)> {
-        Some((self.buffers[Binding::People].clone(), self.slot_bound(super::LONGEST_STRETCH)))
+    fn device_buffers(&self) -> Option<DeviceBuffers> {
+        Some(DeviceBuffers {
+            people: self.buffers[Binding::People].clone(),
+            slots: self.slot_bound(super::LONGEST_STRETCH),
+            fields: self.buffers[Binding::Fields].clone(),
+            ledger: (
+                self.buffers[Binding::Tally].clone(),
+                tally_offset(self.buffers.extents.ledger),
+            ),
+        })
     }
 }

@@ -1,6 +1,7 @@
 //! The passes of a step, in order, with the files and buffers of each.
 
 use super::buffers::Binding::{self, *};
+use crate::scenario::Model;
 
 /// How many threads a pass needs.
 #[derive(Clone, Copy)]
@@ -10,13 +11,18 @@ pub(super) enum Threads {
     OneWorkgroup,
     Gates,
     Inlets,
+    /// Markers or sites.
+    Places,
 }
+
+type Files = &'static [&'static [&'static str]];
 
 pub(super) struct Pass {
     pub name: &'static str,
     pub entry_point: &'static str,
-    pub files: &'static [&'static str],
+    pub files: Files,
     pub threads: Threads,
+    pub is_once_a_round: bool,
     /// Storage buffers; every pass has all the uniform ones.
     pub reads: &'static [Binding],
     pub writes: &'static [Binding],
@@ -32,35 +38,31 @@ pub(super) const COMMON: &[&str] =
 
 const fn pass(
     name: &'static str,
-    files: &'static [&'static str],
+    files: Files,
     threads: Threads,
     reads: &'static [Binding],
     writes: &'static [Binding],
 ) -> Pass {
-    Pass { name, entry_point: "main", files, threads, reads, writes }
+    Pass { name, entry_point: "main", files, threads, is_once_a_round: false, reads, writes }
 }
 
 const fn scan(name: &'static str, threads: Threads) -> Pass {
     Pass {
         entry_point: name,
-        ..pass(name, shaders!["grid/scan"], threads, &[], &[Counts, BlockStarts, Index])
+        ..pass(
+            name,
+            const { &[shaders!["grid/scan"]] },
+            threads,
+            &[],
+            &[Counts, BlockStarts, Index],
+        )
     }
 }
 
-const STEERING: &[&str] = shaders![
-    "steering/surroundings",
-    "steering/guidance",
-    "steering/neighbours",
-    "steering/group",
-    "steering/tallies",
-    "steering/walking",
-    "steering/steer"
-];
-
-pub(super) const PASSES: &[Pass] = &[
+pub(super) const SORT: &[Pass] = &[
     pass(
         "count",
-        shaders!["grid/count"],
+        &[shaders!["grid/count"]],
         Threads::Slots,
         &[People, Lookup],
         &[Counts, Tickets, Tally],
@@ -68,27 +70,92 @@ pub(super) const PASSES: &[Pass] = &[
     scan("sum_blocks", Threads::ScanBlocks),
     scan("scan_blocks", Threads::OneWorkgroup),
     scan("scan_cells", Threads::ScanBlocks),
-    pass("scatter", shaders!["grid/scatter"], Threads::Slots, &[People, Tickets, Index], &[Ids]),
+    pass("scatter", &[shaders!["grid/scatter"]], Threads::Slots, &[People, Tickets, Index], &[Ids]),
     pass(
         "reorder",
-        shaders!["grid/reorder"],
+        &[shaders!["grid/reorder"]],
         Threads::Slots,
         &[People, Tickets, Ids],
         &[Sorted, Index, Tally],
     ),
-    pass("tick", shaders!["grid/tick"], Threads::Gates, &[], &[Index, Tally]),
-    pass(
-        "steer",
-        STEERING,
-        Threads::Slots,
-        &[Sorted, Index, Lookup, Cells, Edges, Fields],
-        &[People, Tally],
-    ),
-    pass(
-        "admit",
-        shaders!["grid/admit"],
-        Threads::Inlets,
-        &[Sorted, Index, Lookup, Cells, Queued],
-        &[People, Inlets, Tally],
-    ),
+    pass("tick", &[shaders!["grid/tick"]], Threads::Gates, &[], &[Index, Tally]),
 ];
+
+/// What all models share.
+const PERSON: &[&str] = shaders![
+    "common/ledger",
+    "person/surroundings",
+    "person/guidance",
+    "person/group",
+    "person/danger",
+    "person/bearings",
+    "person/tallies",
+    "person/walking",
+    "person/step"
+];
+
+const STEERING: Files = &[
+    PERSON,
+    shaders![
+        "steering/neighbours",
+        "steering/flocking",
+        "steering/behaviours",
+        "steering/panic",
+        "steering/crush",
+        "steering/steer"
+    ],
+];
+const BIOCROWDS: Files = &[PERSON, shaders!["biocrowds/markers"]];
+const FLOOR_FIELD: Files = &[PERSON, shaders!["floor_field/sites", "floor_field/hop"]];
+
+const fn of_model(
+    name: &'static str,
+    entry_point: &'static str,
+    files: Files,
+    threads: Threads,
+) -> Pass {
+    let reads = &[Sorted, Index, Lookup, Cells, Edges, Fields];
+    Pass { entry_point, ..pass(name, files, threads, reads, &[People, Tally]) }
+}
+
+/// The passes that move people, after the sort.
+pub(super) fn moving(model: Model) -> &'static [Pass] {
+    use Threads::{Places, Slots};
+    match model {
+        Model::Steering => const { &[of_model("steer", "main", STEERING, Slots)] },
+        Model::BioCrowds => {
+            const {
+                &[
+                    of_model("release", "release", BIOCROWDS, Places),
+                    of_model("claim", "claim", BIOCROWDS, Slots),
+                    of_model("follow markers", "main", BIOCROWDS, Slots),
+                ]
+            }
+        }
+        Model::FloorField => {
+            const {
+                &[
+                    Pass {
+                        is_once_a_round: true,
+                        ..of_model("spread", "spread", FLOOR_FIELD, Places)
+                    },
+                    Pass {
+                        is_once_a_round: true,
+                        ..of_model("occupy", "occupy", FLOOR_FIELD, Slots)
+                    },
+                    of_model("choose", "main", FLOOR_FIELD, Slots),
+                    of_model("hop", "hop", FLOOR_FIELD, Slots),
+                ]
+            }
+        }
+    }
+}
+
+/// Last, if there is an inflow.
+pub(super) const ADMIT: &Pass = &pass(
+    "admit",
+    &[shaders!["grid/admit"]],
+    Threads::Inlets,
+    &[Sorted, Index, Lookup, Cells, Queued],
+    &[People, Inlets, Tally],
+);

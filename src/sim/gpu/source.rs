@@ -4,17 +4,13 @@ use std::mem::offset_of;
 
 use super::buffers::{BINDINGS, Extents};
 use super::passes::{COMMON, Pass};
-use crate::random::Purpose;
+use crate::random::{Bearing, Purpose};
 use crate::scenario::parameters::{Parameters, TABLE};
-use crate::sim::backend::{self, GateTally, Journey, Settings};
-use crate::world::World;
+use crate::sim::backend::{self, GateTally, Journey};
+use crate::sim::settings::{Features, Settings};
 use crate::world::layout::{
-    self, Cell, Edge, Inlet, PORTAL, Person, Record, Route, Sheet, shared_constants,
+    self, Cell, Edge, Inlet, Person, Record, Route, Sheet, shared_constants, word,
 };
-
-const fn word(bytes: usize) -> u32 {
-    bytes as u32 / 4
-}
 
 shared_constants! {
     constants_wgsl;
@@ -22,6 +18,15 @@ shared_constants! {
     DISPATCH_WIDTH: u32 = 32_768;
     /// Cells that one thread of the scan sums by itself.
     SCAN_RUN: u32 = 8;
+    PI: f32 = std::f32::consts::PI;
+    BEARING_STRANGER: u32 = Bearing::Stranger as u32;
+    BEARING_HEADING: u32 = Bearing::Heading as u32;
+    PURPOSE_BEARINGS: u32 = Purpose::Bearings as u32;
+    PURPOSE_WANDER: u32 = Purpose::Wander as u32;
+    PURPOSE_MOOD: u32 = Purpose::Mood as u32;
+    PURPOSE_MARKER: u32 = Purpose::Marker as u32;
+    PURPOSE_HOP: u32 = Purpose::Hop as u32;
+    PURPOSE_CONFLICT: u32 = Purpose::Conflict as u32;
     PURPOSE_SWAY: u32 = Purpose::Sway as u32;
     PURPOSE_TIME_GAP: u32 = Purpose::TimeGap as u32;
     // These records live among atomics, where they are addressed by word.
@@ -38,21 +43,6 @@ shared_constants! {
     JOURNEY_ENTRY_STEP: u32 = word(offset_of!(Journey, entry_step));
     JOURNEY_EXIT_STEP: u32 = word(offset_of!(Journey, exit_step));
     JOURNEY_EXIT: u32 = word(offset_of!(Journey, exit));
-}
-
-/// What is decided when the shaders are compiled, so that unused features cost nothing.
-#[derive(Clone, Copy)]
-pub(super) struct Variant {
-    pub workgroup_size: u32,
-    pub has_portals: bool,
-    pub has_groups: bool,
-}
-
-impl Variant {
-    pub fn new(world: &World, workgroup_size: u32) -> Self {
-        let has_portals = world.terrain.edges.iter().any(|edge| edge.kind == PORTAL);
-        Self { workgroup_size, has_portals, has_groups: world.has_groups() }
-    }
 }
 
 pub(super) fn records() -> Vec<Record> {
@@ -78,11 +68,8 @@ pub(super) fn records() -> Vec<Record> {
     shared.iter().map(|record| record()).chain([parameters]).collect()
 }
 
-pub(super) fn of_pass(pass: &Pass, variant: Variant) -> String {
-    let Variant { workgroup_size, has_portals, has_groups } = variant;
-    let mut source = format!(
-        "const WORKGROUP_SIZE: u32 = {workgroup_size};\nconst HAS_PORTALS = {has_portals};\nconst HAS_GROUPS = {has_groups};\n"
-    );
+pub(super) fn of_pass(pass: &Pass, workgroup_size: u32, features: Features) -> String {
+    let mut source = format!("const WORKGROUP_SIZE: u32 = {workgroup_size};\n{}", features.wgsl());
     source.extend([layout::constants_wgsl(), backend::constants_wgsl(), constants_wgsl()]);
     source.extend(records().iter().map(Record::wgsl));
     for (binding, name, wgsl_type) in BINDINGS {
@@ -94,6 +81,6 @@ pub(super) fn of_pass(pass: &Pass, variant: Variant) -> String {
         source +=
             &format!("@group(0) @binding({}) var<{space}> {name}: {wgsl_type};\n", *binding as u32);
     }
-    source.extend(COMMON.iter().chain(pass.files).copied());
+    source.extend(COMMON.iter().chain(pass.files.iter().copied().flatten()).copied());
     source
 }

@@ -9,12 +9,10 @@ use crate::world::layout::{GONE, SIGHT};
 
 #[test]
 fn every_pass_is_valid_on_every_backend_within_default_limits() {
-    for (has_portals, has_groups) in [(false, false), (true, true)] {
-        for pass in PASSES {
-            assert_portable(&source::of_pass(
-                pass,
-                Variant { workgroup_size: WORKGROUP_SIZE, has_portals, has_groups },
-            ));
+    let moving = crate::scenario::Model::ALL.into_iter().flat_map(passes::moving);
+    for pass in passes::SORT.iter().chain(moving).chain([passes::ADMIT]) {
+        for features in [Features::default(), Features::ALL] {
+            assert_portable(&source::of_pass(pass, WORKGROUP_SIZE, features));
             assert!(
                 pass.reads.len() + pass.writes.len()
                     <= wgpu::Limits::default().max_storage_buffers_per_shader_stage as usize
@@ -25,8 +23,7 @@ fn every_pass_is_valid_on_every_backend_within_default_limits() {
 
 #[test]
 fn shared_structs_have_the_same_layout_in_wgsl_and_rust() {
-    let variant = Variant { workgroup_size: WORKGROUP_SIZE, has_portals: true, has_groups: true };
-    let module = assert_portable(&source::of_pass(&PASSES[0], variant));
+    let module = assert_portable(&source::of_pass(&passes::SORT[0], WORKGROUP_SIZE, Features::ALL));
     for record in source::records() {
         assert_same_layout(&module, &record);
     }
@@ -37,6 +34,8 @@ fn shared_structs_have_the_same_layout_in_wgsl_and_rust() {
         ("entered", offset_of!(TallyHeader, entered)),
         ("evacuated", offset_of!(TallyHeader, evacuated)),
         ("gone", offset_of!(TallyHeader, gone)),
+        ("fallen", offset_of!(TallyHeader, fallen)),
+        ("last_fall_step", offset_of!(TallyHeader, last_fall_step)),
         ("words", tally_offset(0) as usize),
     ];
     assert_eq!(

@@ -26,7 +26,7 @@ fn people_wait_for_a_door_that_opens_much_later() {
         ["run.dt=0.1", "door.inner.open=false", "event=[{ time = 130, open = 'inner' }]"];
     for mut simulation in on_both(CORRIDOR, &settings) {
         agents_at(&mut simulation, 100.0);
-        assert_eq!(simulation.summary().unwrap().remaining_by_cause.no_route, 6);
+        assert_eq!(simulation.summary().unwrap().remaining_by_cause.trapped, 6);
         let door = finish(&mut simulation).counters["inner"];
         assert!(door.count == 6 && door.first.unwrap() > 130.0);
     }
@@ -40,7 +40,7 @@ fn a_crowd_that_is_shut_in_for_good_stalls_and_says_where() {
         assert_eq!(simulation.run().unwrap(), Status::Stalled);
         let summary = simulation.summary().unwrap();
         assert_eq!(
-            (summary.remaining, summary.remaining_by_cause.no_route, summary.evacuation_time),
+            (summary.remaining, summary.remaining_by_cause.trapped, summary.evacuation_time),
             (6, 6, None)
         );
         assert!(

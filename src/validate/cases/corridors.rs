@@ -56,9 +56,9 @@ fn compare(found: &mut Findings, measured: &[(f64, f64)], speeds: &[f64]) {
         found.near(Ours, &format!("speed at {density}/m2, m/s"), *speed, *target, SPEED_TOLERANCE);
     }
     let densities: Vec<f64> = measured.iter().map(|(density, _)| *density).collect();
-    found
-        .plots
-        .push(speed_plot().reference("measured", measured).simulated("Throng", &densities, speeds));
+    found.plots.push(
+        speed_plot().reference("laboratory", measured).simulated("Throng", &densities, speeds),
+    );
 }
 
 fn one_way_speed(rig: &Rig, density: f64) -> Result<f64> {

@@ -48,7 +48,7 @@ fn compare(found: &mut Findings, flows: &[f64]) {
         );
     }
     let plot = Plot::new("width, m", "flow, persons/s")
-        .reference("measured", &DOORS.map(|(width, _, flow)| (width, flow)));
+        .reference("laboratory", &DOORS.map(|(width, _, flow)| (width, flow)));
     found.plots.push(plot.simulated("Throng", &DOORS.map(|(width, ..)| width), flows));
 }
 

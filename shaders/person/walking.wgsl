@@ -115,8 +115,7 @@ fn walk() {
     let strides = u32(length(wanted) / (STRIDE * me.radius)) + 1u;
     var walked = vec2f();
     for (var taken = 0u; taken < strides; taken++) {
-        route = routes[route_of(me.whereabouts)];
-        cell = cell_record(locate(sheet_of(me.whereabouts), me.position).cell);
+        settle_in();
         let end = slide(wanted / f32(strides));
         if is_stopped(end) {
             break;

@@ -25,7 +25,8 @@ fn screened_nodes(screens: u32, corner: vec2i) -> u32 {
     return screened;
 }
 
-fn guidance(at: Located, around: Surroundings) -> Guidance {
+// From the field that lies `beyond` words after the route's own.
+fn guidance(at: Located, around: Surroundings, beyond: u32) -> Guidance {
     var found = Guidance(around.onward, me.remaining, NONE);
     if state_of(me.whereabouts) == LEAVING {
         return found;
@@ -33,7 +34,7 @@ fn guidance(at: Located, around: Surroundings) -> Guidance {
     if route.field == NONE {
         return Guidance(route.direction, me.remaining, NONE);
     }
-    let first = route.field + at.cell * PATCH_WORDS + at.within.y * PATCH_SIDE + at.within.x;
+    let first = route.field + beyond + at.cell * PATCH_WORDS + at.within.y * PATCH_SIDE + at.within.x;
     let fraction = in_nodes(me.position) - vec2f(at.node);
     let screened = screened_nodes(around.screens, at.node);
     var direction = vec2f();

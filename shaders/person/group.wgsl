@@ -7,16 +7,6 @@ struct Company {
     restraint: f32,
 }
 
-fn is_hidden(blockers: u32, point: vec2f) -> bool {
-    for (var number = next_in(blockers, 0u); number < cell.edge_count; number = next_in(blockers, number + 1u)) {
-        let edge = edge_near(number);
-        if is_crossed(edge, me.position, point) && faces_me(edge) && is_solid(edge) {
-            return true;
-        }
-    }
-    return false;
-}
-
 fn company(goal: vec2f, blockers: u32) -> Company {
     var lead = 0.0;
     var aside = 0.0;

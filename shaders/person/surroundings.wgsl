@@ -22,6 +22,17 @@ struct Surroundings {
     onward: vec2f,
     // Metres that the person can move without meeting any edge.
     leeway: f32,
+    // For those who roam: away from the walls within `WALL_REACH`, and metres from body to wall.
+    wall_normal: vec2f,
+    wall_gap: f32,
+}
+
+// Looks up the route and cell of `me`.
+fn settle_in() -> Located {
+    let at = locate(sheet_of(me.whereabouts), me.position);
+    route = routes[route_of(me.whereabouts)];
+    cell = cell_record(at.cell);
+    return at;
 }
 
 // The first edge of a set from `start` on; `NONE` if the set is empty.
@@ -69,6 +80,17 @@ fn faces_me(edge: Edge) -> bool {
     return edge.kind != WALL || side(edge, me.position) >= 0.0;
 }
 
+// Whether a solid edge of a set stands between the person and a point.
+fn is_hidden(blockers: u32, point: vec2f) -> bool {
+    for (var number = next_in(blockers, 0u); number < cell.edge_count; number = next_in(blockers, number + 1u)) {
+        let edge = edge_near(number);
+        if is_crossed(edge, me.position, point) && faces_me(edge) && is_solid(edge) {
+            return true;
+        }
+    }
+    return false;
+}
+
 // Close to exp(-ranges), but zero from 8 on, and the same on every device.
 fn falloff(ranges: f32) -> f32 {
     let base = max(1.0 - ranges * 0.125, 0.0);
@@ -77,7 +99,7 @@ fn falloff(ranges: f32) -> f32 {
 }
 
 fn survey() -> Surroundings {
-    var around = Surroundings(0u, 0u, 0u, vec2f(), vec2f(), me.heading, SIGHT - me.radius);
+    var around = Surroundings(0u, 0u, 0u, vec2f(), vec2f(), me.heading, SIGHT - me.radius, vec2f(), SIGHT);
     var least_detour = SIGHT;
     var strongest = 0.0;
     for (var number = 0u; number < cell.edge_count; number++) {
@@ -111,8 +133,13 @@ fn survey() -> Surroundings {
             let strength = falloff(max(gap - me.radius, 0.0) / parameters.wall_range);
             around.wall_push += unit(away) * strength;
             strongest = max(strongest, strength);
+            if HAS_ROAMERS && gap < WALL_REACH {
+                around.wall_normal += unit(away) * (1.0 - gap / WALL_REACH) * (1.0 - gap / WALL_REACH);
+                around.wall_gap = min(around.wall_gap, gap - me.radius);
+            }
         }
     }
+    around.wall_normal = unit(around.wall_normal);
     // A curve drawn with many segments must push no harder than one drawn with few.
     if strongest > 0.0 {
         around.wall_push *= strongest / max(length(around.wall_push), strongest);

@@ -4,22 +4,15 @@
 use fearless_simd::prelude::*;
 use glam::Vec2;
 
-use super::grid::{COLUMNS, MOST_LANES};
-use super::steering::Step;
-use super::surroundings::Surroundings;
 use crate::sim::backend::{CROWDING_AREA, WORTH_OVERTAKING};
+use crate::sim::cpu::bearings::Bearings;
+use crate::sim::cpu::grid::{COLUMNS, MOST_LANES, PANIC_COLUMN};
+use crate::sim::cpu::step::Step;
+use crate::sim::cpu::surroundings::Surroundings;
 use crate::world::layout::{Edge, Person, SIGHT};
 
 /// Metres; stands for "nobody ahead".
 const FAR: f32 = 1e3;
-
-/// How a person looks at the others.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Outlook {
-    pub goal: Vec2,
-    pub facing: Vec2,
-    pub free_speed: f32,
-}
 
 #[derive(Default)]
 pub(super) struct Neighbourhood {
@@ -36,15 +29,13 @@ pub(super) struct Neighbourhood {
     pub headway: f32,
     /// Metres to the nearest body in the lane, negative for an overlap.
     pub tightest_gap: f32,
-    pub mean_offset: Vec2,
-    pub mean_velocity: Vec2,
 }
 
 /// The neighbours in sight, packed into columns like the grid's but with offsets for positions.
 #[derive(Default)]
 pub(super) struct InSight {
-    columns: [Vec<f32>; COLUMNS],
-    count: usize,
+    pub columns: [Vec<f32>; COLUMNS],
+    pub count: usize,
 }
 
 /// `Edge::is_crossed`, from the origin to each of (x, y), for an edge given relative to the origin.
@@ -60,7 +51,7 @@ fn crosses<S: Simd>(start: Vec2, end: Vec2, x: S::f32s, y: S::f32s) -> S::mask32
 }
 
 #[inline(always)]
-fn falloff<S: Simd>(simd: S, ranges: S::f32s) -> S::f32s {
+pub(super) fn falloff<S: Simd>(simd: S, ranges: S::f32s) -> S::f32s {
     let base = (S::f32s::splat(simd, 1.0) - ranges * 0.125).max(0.0);
     let squared = base * base;
     let fourth = squared * squared;
@@ -68,7 +59,7 @@ fn falloff<S: Simd>(simd: S, ranges: S::f32s) -> S::f32s {
 }
 
 #[inline(always)]
-fn load<S: Simd>(simd: S, column: &[f32], first: usize) -> S::f32s {
+pub(super) fn load<S: Simd>(simd: S, column: &[f32], first: usize) -> S::f32s {
     S::f32s::from_slice(simd, &column[first..first + S::f32s::LEN])
 }
 
@@ -115,8 +106,10 @@ impl InSight {
                 x.compress(seen).store_slice(&mut to[0][count..count + lanes]);
                 y.compress(seen).store_slice(&mut to[1][count..count + lanes]);
                 for column in 2..COLUMNS {
-                    let values = load(simd, from[column], slot);
-                    values.compress(seen).store_slice(&mut to[column][count..count + lanes]);
+                    if column < PANIC_COLUMN || step.has.panic {
+                        let values = load(simd, from[column], slot);
+                        values.compress(seen).store_slice(&mut to[column][count..count + lanes]);
+                    }
                 }
                 count += seen.to_bitmask().count_ones() as usize;
                 slot += lanes;
@@ -143,38 +136,50 @@ impl InSight {
         }
     }
 
+    /// Which of the neighbours from `first` on no wall hides, and their offsets.
+    #[inline(always)]
+    pub fn unhidden<S: Simd>(
+        &self,
+        simd: S,
+        first: usize,
+        person: &Person,
+        blockers: &[Edge],
+    ) -> (S::mask32s, S::f32s, S::f32s) {
+        let (lane, one) = (S::f32s::from_fn(simd, |lane| lane as f32), S::f32s::splat(simd, 1.0));
+        let mut seen = lane.simd_lt((self.count - first) as u32 as f32);
+        // Spare lanes hold leftovers, which must stay finite.
+        let x = seen.select(load(simd, &self.columns[0], first), one);
+        let y = seen.select(load(simd, &self.columns[1], first), one);
+        for edge in blockers {
+            seen &= !crosses::<S>(edge.start - person.position, edge.end - person.position, x, y);
+        }
+        (seen, x, y)
+    }
+
     #[inline(always)]
     pub fn weigh<S: Simd>(
         &self,
         simd: S,
         step: &Step,
         person: &Person,
-        outlook: &Outlook,
+        bearings: &Bearings,
         blockers: &[Edge],
     ) -> Neighbourhood {
-        let (p, Outlook { goal, facing, free_speed }) = (step.parameters, outlook);
+        let (p, Bearings { goal, facing, .. }, free_speed) =
+            (step.parameters, bearings, bearings.wanted_speed());
         let (zero, one, far) =
             (S::f32s::splat(simd, 0.0), S::f32s::splat(simd, 1.0), S::f32s::splat(simd, FAR));
         let [mut apart_x, mut apart_y, mut sidestep, mut contact_x, mut contact_y, mut crowding] =
             [zero; 6];
-        let [mut mates, mut offset_x, mut offset_y, mut velocity_x, mut velocity_y] = [zero; 5];
         let [mut headway, mut tightest, mut reluctance] = [far, far, zero];
-        let lane = S::f32s::from_fn(simd, |lane| lane as f32);
         let mut first = 0;
         while first < self.count {
-            let mut seen = lane.simd_lt((self.count - first) as u32 as f32);
-            // Spare lanes hold leftovers, which must stay finite.
-            let x = seen.select(load(simd, &self.columns[0], first), one);
-            let y = seen.select(load(simd, &self.columns[1], first), one);
+            let (seen, x, y) = self.unhidden(simd, first, person, blockers);
             let (vx, vy) =
                 (load(simd, &self.columns[2], first), load(simd, &self.columns[3], first));
             let (hx, hy) =
                 (load(simd, &self.columns[4], first), load(simd, &self.columns[5], first));
             let bodies = load(simd, &self.columns[6], first) + person.radius;
-            for edge in blockers {
-                seen &=
-                    !crosses::<S>(edge.start - person.position, edge.end - person.position, x, y);
-            }
             let squared = x * x + y * y;
             let distance = squared.sqrt();
             let inverse = one / distance;
@@ -219,14 +224,9 @@ impl InSight {
             tightest =
                 tightest.min(in_lane.select(gap * (one - oncoming) * (one - off_centre), far));
 
-            if step.settings.flocks == 1 {
-                mates += nearness;
-                (offset_x, offset_y) = (offset_x + x * nearness, offset_y + y * nearness);
-                (velocity_x, velocity_y) = (velocity_x + vx * nearness, velocity_y + vy * nearness);
-            }
             first += S::f32s::LEN;
         }
-        let mut sums = Neighbourhood {
+        Neighbourhood {
             separation: Vec2::new(apart_x.reduce_sum(), apart_y.reduce_sum()),
             reluctance: reluctance.reduce_sum(),
             sidestep: sidestep.reduce_sum(),
@@ -234,14 +234,6 @@ impl InSight {
             density_ahead: crowding.reduce_sum() / CROWDING_AREA,
             headway: headway.reduce_min(),
             tightest_gap: tightest.reduce_min(),
-            ..Neighbourhood::default()
-        };
-        if step.settings.flocks == 1 {
-            let mates = mates.reduce_sum().max(0.5);
-            sums.mean_offset = Vec2::new(offset_x.reduce_sum(), offset_y.reduce_sum()) / mates;
-            sums.mean_velocity =
-                Vec2::new(velocity_x.reduce_sum(), velocity_y.reduce_sum()) / mates;
         }
-        sums
     }
 }

@@ -1,0 +1,130 @@
+// BioCrowds (Bicho and others, 2012): every marker on the floor belongs to the nearest person, who
+// moves toward those of their markers that lie their way. Twin of `src/sim/cpu/biocrowds.rs`.
+
+struct Motion {
+    weighted: vec2f,
+    weight: f32,
+}
+
+var<private> motion: Motion;
+
+// Offset from the corner of its cell.
+fn marker_at(marker: u32, square: vec2u) -> vec2f {
+    let bits = hash(settings.key, marker, 0u, PURPOSE_MARKER);
+    let jitter = vec2f(vec2u(bits & 0xffffu, bits >> 16u)) / 65536.0;
+    return (vec2f(square) + jitter) * (SIGHT / f32(settings.marker_side));
+}
+
+// Greater for the nearer person.
+fn claim_on(offset: vec2f) -> u32 {
+    let nearness = 1.0 - dot(offset, offset) / (SIGHT * SIGHT);
+    return (u32(nearness * CLAIM_STEPS) + 1u) * (TAG_MASK + 1u) + (me.id & TAG_MASK);
+}
+
+// The two passes may round a distance differently.
+fn is_mine(claim: u32, mine: u32) -> bool {
+    return ((claim ^ mine) & TAG_MASK) == 0u && max(claim, mine) - min(claim, mine) <= 2u * (TAG_MASK + 1u);
+}
+
+fn is_in_view(around: Surroundings, opening: Edge, point: vec2f) -> bool {
+    if HAS_PORTALS && opening.kind >= PORTAL {
+        return is_crossed(opening, me.position, point) && !is_hidden(around.blockers, point);
+    }
+    for (var number = next_in(around.openings, 0u); HAS_PORTALS && number < cell.edge_count; number = next_in(around.openings, number + 1u)) {
+        if edge_near(number).kind == PORTAL && is_crossed(edge_near(number), me.position, point) {
+            return false;
+        }
+    }
+    return !is_hidden(around.blockers, point);
+}
+
+// Claims the markers of one cell or, once all have claimed, weighs those that were won.
+fn visit_cell(at: Located, eye: vec2f, around: Surroundings, opening: Edge, goal: vec2f, is_claiming: bool) {
+    let side = settings.marker_side;
+    let corner = node_position(at.node - vec2i(at.within)) - eye;
+    let low = vec2u(clamp((-parameters.perception - corner) * (f32(side) / SIGHT), vec2f(), vec2f(f32(side))));
+    let end = vec2u(clamp((parameters.perception - corner) * (f32(side) / SIGHT) + 1.0, vec2f(), vec2f(f32(side))));
+    for (var y = low.y; y < end.y; y++) {
+        for (var x = low.x; x < end.x; x++) {
+            let marker = (at.cell * side + y) * side + x;
+            let offset = corner + marker_at(marker, vec2u(x, y));
+            let metres = length(offset);
+            if metres >= parameters.perception {
+                continue;
+            }
+            let held = ledger_word(settings.ground + marker);
+            let mine = claim_on(offset);
+            if is_claiming {
+                if mine > held && (metres < around.leeway || is_in_view(around, opening, me.position + offset)) {
+                    raise_ledger_word(settings.ground + marker, mine);
+                }
+            } else if is_mine(held, mine) {
+                let weight = (1.0 + dot(goal, unit(offset))) / (1.0 + metres);
+                motion.weighted += offset * weight;
+                motion.weight += weight;
+            }
+        }
+    }
+}
+
+fn visit_sheet(sheet: u32, around: Surroundings, opening: Edge, goal: vec2f, is_claiming: bool) {
+    let eye = me.position + opening.shift;
+    let middle = node_position(locate(sheet, eye).node) + NODE_SPACING / 2.0;
+    for (var near = 0u; near < 9u; near++) {
+        let at = locate(sheet, middle + (vec2f(vec2u(near % 3u, near / 3u)) - 1.0) * SIGHT);
+        if at.cell != NONE {
+            visit_cell(at, eye, around, opening, goal, is_claiming);
+        }
+    }
+}
+
+fn visit_markers(around: Surroundings, goal: vec2f, is_claiming: bool) {
+    visit_sheet(sheet_of(me.whereabouts), around, Edge(), goal, is_claiming);
+    for (var number = next_in(around.openings, 0u); HAS_PORTALS && number < cell.edge_count; number = next_in(around.openings, number + 1u)) {
+        let opening = edge_near(number);
+        if opening.kind >= PORTAL {
+            // Nothing beyond an opening is within leeway.
+            var beyond = around;
+            beyond.leeway = 0.0;
+            visit_sheet(opening.link, beyond, opening, goal, is_claiming);
+        }
+    }
+}
+
+@compute @workgroup_size(WORKGROUP_SIZE)
+fn release(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) thread: u32) {
+    let marker = thread_number(group, thread);
+    if marker < settings.places {
+        set_ledger_word(settings.ground + marker, 0u);
+    }
+}
+
+@compute @workgroup_size(WORKGROUP_SIZE)
+fn claim(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) thread: u32) {
+    let slot = thread_number(group, thread);
+    if slot < index.present {
+        me = sorted[slot];
+        settle_in();
+        visit_markers(survey(), vec2f(), true);
+        check_loops_ran();
+    }
+}
+
+fn act() {
+    let at = settle_in();
+    let around = survey();
+    let bearings = take_bearings(at, around);
+    if !bearings.acts || is_waiting() {
+        return;
+    }
+    // Without it, a pattern of markers could hold someone for ever.
+    let jostle = MARKER_JOSTLE * whim() * (1.0 - me.pace);
+    let aside = parameters.group_cohesion * bearings.group_pull + jostle;
+    visit_markers(around, unit(bearings.goal + perp(bearings.goal) * aside), false);
+    // The mean lies among the person's own markers, and `approach_time` is at least a step.
+    let mean = motion.weighted / max(motion.weight, 1e-6);
+    let speed = min(bearings.free_speed, length(mean) / parameters.approach_time);
+    me.velocity = select(vec2f(), unit(mean) * speed, bearings.is_going);
+    me.heading = select(vec2f(), unit(mix(bearings.facing, bearings.goal + unit(mean), settings.turn_share)), bearings.is_going);
+    proceed(bearings, around.leeway);
+}

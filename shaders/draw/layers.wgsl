@@ -1,0 +1,64 @@
+// Squares on the floor: the hazards, and the layers of `src/render/layers.rs`.
+
+fn spot(vertex: u32, centre: vec2f, sheet: u32, size: f32, colour: vec4f) -> Fill {
+    let side = max(size, 1.0 / view.pixels_a_metre);
+    let position = project(sheet, centre + corner_of(vertex) * side / 2.0);
+    return Fill(select(HIDDEN, position, size > 0.0 && colour.a > 0.0), colour);
+}
+
+// Clear at nothing, yellow at a half, and red from the threshold on.
+fn danger_colour(share: f32) -> vec4f {
+    return vec4f(ramp(1.0 - share), 0.75 * saturate(share * 8.0));
+}
+
+fn field_colour(units: u32) -> vec4f {
+    let metres = f32(units) * REMAINING_UNIT;
+    let band = floor(metres / view.contour_step) % 2.0;
+    let colour = mix(FIELD_NEAR, FIELD_FAR, saturate(metres / (view.contour_step * f32(CONTOURS))));
+    return vec4f(colour, select(0.4 + 0.15 * band, 0.0, units >= NO_ROUTE));
+}
+
+fn layer_colour(word: u32) -> vec4f {
+    let number = bitcast<f32>(word);
+    switch view.layer {
+        case LAYER_FIELD: { return field_colour(word >> 16u); }
+        case LAYER_LOAD: { return danger_colour(number / view.injury_load); }
+        case LAYER_TURBULENCE: { return danger_colour(number / TURBULENT); }
+        case LAYER_MARKERS: { return select(vec4f(own_colour(word), 1.0), vec4f(1.0, 1.0, 1.0, 0.12), word == 0u); }
+        default: { return vec4f(TRACE, 0.8 * sqrt(saturate(number / FULL_TRACE))); }
+    }
+}
+
+@vertex
+fn layer_vertex(
+    @builtin(vertex_index) vertex: u32,
+    @location(0) centre: vec2f,
+    @location(1) sheet: u32,
+    @location(2) size: f32,
+    @location(3) word: u32,
+) -> Fill {
+    return spot(vertex, centre, sheet, size, layer_colour(word));
+}
+
+@fragment
+fn layer_fragment(fill: Fill) -> @location(0) vec4f {
+    return fill.colour;
+}
+
+@vertex
+fn hazard_vertex(
+    @builtin(vertex_index) vertex: u32,
+    @location(0) centre: vec2f,
+    @location(1) sheet: u32,
+    @location(2) size: f32,
+    // When the fire comes, and the smoke.
+    @location(3) steps: vec2u,
+) -> Fill {
+    let smoke = vec4f(SMOKE, select(0.0, 0.35, view.step >= steps.y));
+    return spot(vertex, centre, sheet, size, select(smoke, vec4f(FIRE, 1.0), view.step >= steps.x));
+}
+
+@fragment
+fn hazard_fragment(fill: Fill) -> @location(0) vec4f {
+    return fill.colour;
+}

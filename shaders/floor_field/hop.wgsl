@@ -1,0 +1,165 @@
+// The floor field (Burstedde and others, 2001; Kirchner and Schadschneider, 2002). At the start of a
+// round all choose a site at once; the winners then glide there, so that gates see them pass. Twin
+// of `src/sim/cpu/floor_field.rs`.
+
+// Where the ledger has the metres that a person still owes for their last try, and then the site
+// that they claimed.
+fn own_words() -> u32 {
+    return ledger_list(3u) + 2u * me.id;
+}
+
+fn round_time() -> f32 {
+    return f32(settings.round_steps) * settings.dt;
+}
+
+struct Move {
+    is_possible: bool,
+    // `NONE` for a way out that ends off the grid.
+    site: u32,
+}
+
+fn examine(step: vec2f) -> Move {
+    let end = site_centre(me.position + step * SITE_SIDE);
+    // How far along the move each is met, from 0 to 1.
+    var wall = 2.0;
+    var exit = 2.0;
+    var sheet = sheet_of(me.whereabouts);
+    var shift = vec2f();
+    for (var number = 0u; number < cell.edge_count; number++) {
+        let edge = edge_near(number);
+        let crosses = is_crossed(edge, me.position, end);
+        let before = abs(side(edge, me.position));
+        let met = before / max(before + abs(side(edge, end)), 1e-12);
+        if is_solid(edge) {
+            let grazes = distance(closest_point(edge, end), end) < SITE_MARGIN;
+            wall = min(wall, select(select(2.0, 1.0, grazes), met, crosses));
+        } else if crosses && route.next == NONE && ends_leg(edge) {
+            exit = min(exit, met);
+        } else if crosses && edge.kind == PORTAL {
+            sheet = edge.link;
+            shift += edge.shift;
+        }
+    }
+    let site = site_at(sheet, end + shift);
+    if exit < wall {
+        return Move(true, site);
+    }
+    return Move(wall > 1.0 && site != NONE && (ledger_word(ledger_list(0u) + site) & OCCUPIED) == 0u, site);
+}
+
+// The logarithm of a move's weight, against staying with no trace.
+fn preference(way: vec2f, site: u32, goal: vec2f) -> f32 {
+    let onward = dot(way, me.heading);
+    var trace = 0.0;
+    if site != NONE {
+        // One's own last step is no trail to follow.
+        let own = select(0.0, settings.trace_kept, onward < -0.99);
+        trace = max(ledger_number(trace_list(round_number()) + site) - own, 0.0);
+    }
+    return parameters.static_weight * dot(way, goal)
+        + parameters.trace_weight * trace
+        + select(0.0, parameters.inertia, onward > 0.99);
+}
+
+// Adding this to each logarithm makes the greatest a draw in proportion to the weights.
+fn gumbel(option: u32) -> f32 {
+    let bits = mix_bits(hash(settings.key, me.id, round_number(), PURPOSE_HOP) + option);
+    return -log(-log(clamp(chance(bits), 1e-7, 0.99999)));
+}
+
+fn choose(goal: vec2f) {
+    var best = preference(vec2f(), site_at(sheet_of(me.whereabouts), me.position), goal) + gumbel(8u);
+    var chosen = NONE;
+    var site = NONE;
+    for (var direction = 0u; direction < 8u; direction++) {
+        let option = examine(move_in(direction));
+        if option.is_possible {
+            let score = preference(unit(move_in(direction)), option.site, goal) + gumbel(direction);
+            if score > best {
+                best = score;
+                chosen = direction;
+                site = option.site;
+            }
+        }
+    }
+    me.pace *= 1.0 - HOP_PACE_SHARE;
+    if chosen == NONE {
+        return;
+    }
+    me.velocity = move_in(chosen) * (SITE_SIDE / round_time());
+    me.pace += select(0.0, HOP_PACE_SHARE, dot(unit(me.velocity), goal) > 0.5 || all(goal == vec2f()));
+    set_ledger_word(own_words() + 1u, site);
+    if site != NONE {
+        set_ledger_bits(ledger_list(0u) + site, 1u << chosen);
+    }
+}
+
+fn act() {
+    if index.step % settings.round_steps != 0u || state_of(me.whereabouts) != PRESENT {
+        return;
+    }
+    me.velocity = vec2f();
+    let at = settle_in();
+    let bearings = take_bearings(at, survey());
+    if !bearings.acts || is_waiting() {
+        return;
+    }
+    me.remaining = bearings.remaining;
+    var owed = max(ledger_number(own_words()) - bearings.free_speed * round_time(), -SITE_SIDE);
+    if owed <= 0.0 {
+        owed += SITE_SIDE;
+        choose(bearings.goal);
+    }
+    set_ledger_number(own_words(), owed);
+}
+
+// Of several who claimed a site, friction stops all or one wins by lot. Each came from a direction
+// of their own.
+fn wins(site: u32) -> bool {
+    var claims = ledger_word(ledger_list(0u) + site) & (OCCUPIED - 1u);
+    let rivals = countOneBits(claims);
+    let lot = hash(settings.key, site, round_number(), PURPOSE_CONFLICT);
+    for (var passed = mix_bits(lot) % max(rivals, 1u); passed > 0u; passed--) {
+        claims &= claims - 1u;
+    }
+    let is_drawn = all(move_in(firstTrailingBit(claims)) == sign(me.velocity));
+    return is_drawn && (rivals == 1u || chance(lot) >= parameters.friction);
+}
+
+fn set_off() {
+    let site = ledger_word(own_words() + 1u);
+    if site != NONE && !wins(site) {
+        me.velocity = vec2f();
+        me.pace = max(me.pace - HOP_PACE_SHARE, 0.0);
+        return;
+    }
+    me.heading = unit(me.velocity);
+    // A diagonal takes longer.
+    set_ledger_number(own_words(), ledger_number(own_words()) + length(me.velocity) * round_time() - SITE_SIDE);
+    let vacated = trace_list(round_number()) + site_at(sheet_of(me.whereabouts), me.position);
+    set_ledger_number(vacated, ledger_number(vacated) + 1.0);
+}
+
+@compute @workgroup_size(WORKGROUP_SIZE)
+fn hop(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) thread: u32) {
+    let slot = thread_number(group, thread);
+    if slot >= index.present || state_of(people[slot].whereabouts) != PRESENT || all(people[slot].velocity == vec2f()) {
+        return;
+    }
+    me = people[slot];
+    let phase = index.step % settings.round_steps;
+    if phase == 0u {
+        set_off();
+    }
+    let start = me;
+    let end = me.position + me.velocity * settings.dt;
+    settle_in();
+    take_stride(select(end, site_centre(end), phase + 1u == settings.round_steps));
+    if state_of(me.whereabouts) == LEAVING {
+        // What is beyond the exit may be off the grid.
+        me.position = start.position;
+        me.whereabouts = whereabouts(LEAVING, sheet_of(start.whereabouts), route_of(me.whereabouts));
+    }
+    people[slot] = me;
+    check_loops_ran();
+}

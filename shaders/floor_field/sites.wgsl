@@ -1,0 +1,63 @@
+// The cells of the floor field, called sites here, and their trace. Twin of `src/world/sites.rs` and
+// of the upkeep in `src/sim/cpu/floor_field.rs`.
+
+fn square_at(position: vec2f) -> vec2i {
+    return vec2i(round((position - SITE_OFFSET) / SITE_SIDE));
+}
+
+fn site_centre(position: vec2f) -> vec2f {
+    return vec2f(square_at(position)) * SITE_SIDE + SITE_OFFSET;
+}
+
+fn site_at(sheet: u32, position: vec2f) -> u32 {
+    let within = bitcast<vec2u>(square_at(position)) & vec2u(3u);
+    let cell = locate(sheet, site_centre(position)).cell;
+    return select(cell * SITES_PER_CELL + within.y * 4u + within.x, NONE, cell == NONE);
+}
+
+// One of the eight moves, anticlockwise from east, in sites.
+fn move_in(direction: u32) -> vec2f {
+    let angle = f32(direction) * (PI / 4.0);
+    return round(vec2f(cos(angle), sin(angle)));
+}
+
+fn round_number() -> u32 {
+    return index.step / settings.round_steps;
+}
+
+// Where the ledger has the trace of a round.
+fn trace_list(round: u32) -> u32 {
+    return ledger_list(1u + round % 2u);
+}
+
+// Starts a round: frees every site, and lets the trace spread and fade.
+@compute @workgroup_size(WORKGROUP_SIZE)
+fn spread(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) thread: u32) {
+    let site = thread_number(group, thread);
+    if site >= settings.places {
+        return;
+    }
+    let old = trace_list(round_number() + 1u);
+    let here = ledger_number(old + site);
+    var inflow = 0.0;
+    for (var side = 0u; side < 4u; side++) {
+        let next = lookup[settings.adjoining_sites + site * 4u + side];
+        if next != NONE {
+            inflow += ledger_number(old + next) - here;
+        }
+    }
+    let trace = (here + inflow * settings.trace_spread / 4.0) * settings.trace_kept;
+    set_ledger_number(trace_list(round_number()) + site, select(trace, 0.0, trace < FAINTEST_TRACE));
+    set_ledger_word(ledger_list(0u) + site, 0u);
+}
+
+@compute @workgroup_size(WORKGROUP_SIZE)
+fn occupy(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) thread: u32) {
+    let slot = thread_number(group, thread);
+    if slot < index.present && state_of(sorted[slot].whereabouts) != LEAVING {
+        let site = site_at(sheet_of(sorted[slot].whereabouts), sorted[slot].position);
+        if site != NONE {
+            set_ledger_bits(ledger_list(0u) + site, OCCUPIED);
+        }
+    }
+}

@@ -1,0 +1,36 @@
+// The frame of every model's step: reads `sorted`, has the model `act`, and writes `people`. Twin of
+// `src/sim/cpu/step.rs`.
+
+fn is_waiting() -> bool {
+    return state_of(me.whereabouts) == PRESENT && index.step < me.due_step;
+}
+
+// From -1 to 1, drawn anew for each period of swaying.
+fn whim() -> f32 {
+    let period = (index.step + me.id % settings.sway_steps) / settings.sway_steps;
+    return signed_unit(hash(settings.key, me.id, period, PURPOSE_SWAY));
+}
+
+@compute @workgroup_size(WORKGROUP_SIZE)
+fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) thread: u32) {
+    let slot = thread_number(group, thread);
+    if slot >= index.present {
+        // The sort closed the gaps that leavers left; what was beyond them must not count twice.
+        if slot < index.stale {
+            people[slot].whereabouts = whereabouts(GONE, 0u, 0u);
+        }
+        return;
+    }
+    me = sorted[slot];
+    // Fire, fright and pressure reach those who have not started, too.
+    if state_of(me.whereabouts) != FALLEN && (HAS_HAZARDS || HAS_CRUSH || !is_waiting()) {
+        act();
+    }
+    if state_of(me.whereabouts) == LEAVING
+        && (index.step >= me.due_step || locate(sheet_of(me.whereabouts), me.position).cell == NONE) {
+        me.whereabouts = whereabouts(GONE, 0u, 0u);
+        atomicAdd(&tally.gone, 1u);
+    }
+    people[slot] = me;
+    check_loops_ran();
+}

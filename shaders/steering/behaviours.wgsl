@@ -1,0 +1,122 @@
+// The behaviours that need no neighbours, and the blending of all. Twin of
+// `src/sim/cpu/steering/behaviours.rs`.
+
+// Random steering to the left, which breaks the arches that form at a door.
+fn sway() -> f32 {
+    return parameters.sway * whim() * max(1.0 - me.pace, FREE_SWAY);
+}
+
+// Toward a point that drifts on a circle held ahead.
+fn wander(facing: vec2f) -> vec2f {
+    let tick = index.step + me.id % settings.wander_steps;
+    let period = tick / settings.wander_steps;
+    let before = signed_unit(hash(settings.key, me.id, period, PURPOSE_WANDER));
+    let after = signed_unit(hash(settings.key, me.id, period + 1u, PURPOSE_WANDER));
+    let angle = PI * mix(before, after, f32(tick % settings.wander_steps) / f32(settings.wander_steps));
+    return unit(facing + (facing * cos(angle) + perp(facing) * sin(angle)) * parameters.wander_circle);
+}
+
+// Toward the nearest point of an open goal on this sheet where the body fits through.
+fn seek() -> vec2f {
+    let list = route.goals + settings.gate_words;
+    var nearest = vec2f();
+    var least = UNREACHABLE;
+    for (var number = 0u; number < lookup[list]; number++) {
+        var edge = edges[lookup[list + 2u * number + 2u]];
+        let along = edge.end - edge.start;
+        let inset = along * min(me.radius / max(length(along), 1e-6), 0.5);
+        edge.start += inset;
+        edge.end -= inset;
+        let offset = closest_point(edge, me.position) - me.position;
+        let is_here = lookup[list + 2u * number + 1u] == sheet_of(me.whereabouts);
+        if is_here && gate_state(edge.link) != GATE_CLOSED && dot(offset, offset) < least {
+            least = dot(offset, offset);
+            nearest = offset;
+        }
+    }
+    return unit(nearest);
+}
+
+// Sideways from the first wall that a body-wide feeler meets, and harder the nearer it is.
+fn avoid_obstacles(blockers: u32, facing: vec2f) -> vec2f {
+    let reach = min(me.radius + parameters.agility * length(me.velocity), SIGHT);
+    let half_width = me.radius - 2.0 * WALL_SLACK;
+    // x is ahead, and y to the left.
+    let to_local = transpose(mat2x2f(facing, perp(facing)));
+    var first = vec2f(reach, 0.0);
+    for (var number = next_in(blockers, 0u); number < cell.edge_count; number = next_in(blockers, number + 1u)) {
+        let edge = edge_near(number);
+        let start = to_local * (edge.start - me.position);
+        let end = to_local * (edge.end - me.position);
+        if min(start.y, end.y) > half_width || max(start.y, end.y) < -half_width || !faces_me(edge) || !is_solid(edge) {
+            continue;
+        }
+        let across = select(end.y - start.y, 1e-6, abs(end.y - start.y) < 1e-6);
+        let right = mix(start, end, saturate((-half_width - start.y) / across));
+        let left = mix(start, end, saturate((half_width - start.y) / across));
+        // Met squarely, a wall counts as on the left, so that everyone turns right.
+        let met = select(right, left, left.x <= right.x + 1e-4);
+        if max(left.x, right.x) > 0.0 && met.x < first.x {
+            first = met;
+        }
+    }
+    return perp(facing) * select(1.0, -1.0, first.y >= 0.0) * saturate(1.0 - first.x / reach);
+}
+
+// Whoever sees no exit goes with their neighbours or, when alone, feels their way along a wall.
+fn follow(around: Surroundings, facing: vec2f) -> vec2f {
+    if length(seen.mean_velocity) > WORTH_FOLLOWING {
+        return unit(seen.mean_velocity);
+    }
+    return along_wall(facing, around.wall_normal) + around.wall_normal * (WALL_BERTH - around.wall_gap);
+}
+
+// What is left of `parameters.budget`.
+var<private> unspent: f32;
+
+// By priority, as much of a behaviour as the budget still allows; weighted, all of it.
+fn draw(behaviour: vec2f) -> vec2f {
+    if !HAS_PRIORITY {
+        return behaviour;
+    }
+    let granted = min(length(behaviour), unspent);
+    unspent -= granted;
+    return unit(behaviour) * granted;
+}
+
+fn cohesion(calm: f32) -> vec2f {
+    return seen.mean_offset * (parameters.cohesion + 1.0 - calm);
+}
+
+// The draws are in the order of priority. `calm` is the share that panic has not traded for cohesion.
+fn blend_behaviours(bearings: Bearings, around: Surroundings, calm: f32) -> vec2f {
+    let goal = bearings.goal;
+    let is_present = state_of(me.whereabouts) == PRESENT;
+    unspent = parameters.budget;
+    var avoidance = around.wall_push * parameters.wall_avoidance;
+    if HAS_FEELER {
+        avoidance += avoid_obstacles(around.blockers, bearings.facing) * parameters.feeler;
+    }
+    let walls = draw(avoidance * calm);
+    let apart = parameters.separation * (1.0 - parameters.urgency * me.panic);
+    let separation = draw(seen.separation * apart * calm);
+    let aside = parameters.sidestep * seen.sidestep + parameters.group_cohesion * bearings.group_pull + sway();
+    let dodge = draw(perp(goal) * aside * calm);
+    let excess = max(seen.reluctance * apart - MOST_RELUCTANCE * parameters.goal, 0.0);
+    var purpose = goal * (parameters.goal + excess);
+    if HAS_ROAMERS && bearings.is_lost {
+        purpose += follow(around, bearings.facing) * parameters.following;
+    } else if HAS_SEEKING && is_present {
+        purpose += seek() * parameters.seek;
+    }
+    var wish = draw(purpose * calm) + dodge + separation;
+    if HAS_FLOCKING {
+        wish += draw(seen.mean_velocity * (parameters.alignment / me.free_speed) * calm);
+        wish += draw(cohesion(calm));
+    }
+    if HAS_WANDERING && is_present {
+        wish += draw(wander(bearings.facing) * parameters.wander * calm);
+    }
+    let deterrence = max(-dot(walls, goal) - MOST_DETERRENCE * parameters.goal, 0.0) * min(parameters.goal, 1.0);
+    return wish + walls + goal * deterrence;
+}

@@ -1,0 +1,35 @@
+// Contact load, turbulence and injury. Twin of `src/sim/cpu/steering/crush.rs`.
+
+// Density times the variance of the velocities around, after Helbing and others (2007).
+fn turbulence(own_velocity: vec2f) -> f32 {
+    let weight = seen.local_weight + 1.0;
+    let mean = (seen.local_velocity + own_velocity) / weight;
+    let variance = max((seen.local_energy + dot(own_velocity, own_velocity)) / weight - dot(mean, mean), 0.0);
+    // The person in the middle is no sample of how full the ground is.
+    let density = seen.local_weight / LOCAL_AREA;
+    return select(0.0, density * variance, density >= parameters.dense);
+}
+
+// `stopped` is the velocity that walls took away in this step.
+fn bear_crush(screens: u32, own_velocity: vec2f, stopped: f32) {
+    let newtons = (seen.pressed + stopped) / settings.dt * parameters.mass;
+    me.load = averaged(me.load, newtons / (2.0 * PI * me.radius));
+    let ordeal = me.id * ORDEAL_WORDS;
+    let swirl = averaged(ledger_number(ordeal + ORDEAL_TURBULENCE), turbulence(own_velocity));
+    set_ledger_number(ordeal + ORDEAL_TURBULENCE, swirl);
+    raise_ledger_number(ordeal + ORDEAL_PEAK_TURBULENCE, swirl);
+    raise_ledger_number(ordeal + ORDEAL_PEAK_LOAD, me.load);
+    let node = node_under(screens);
+    if node != NONE {
+        raise_ledger_number(ledger_list(0u) + node, me.load);
+        raise_ledger_number(ledger_list(1u) + node, swirl);
+    }
+    if parameters.injury == 1.0 && me.load > parameters.injury_load {
+        fall(INJURED);
+    }
+}
+
+fn averaged(so_far: f32, now: f32) -> f32 {
+    let average = mix(so_far, now, settings.load_share);
+    return select(average, 0.0, average < 1e-9);
+}

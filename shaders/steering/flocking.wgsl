@@ -1,0 +1,41 @@
+// The sums over neighbours that a calm evacuation does without. Twin of
+// `src/sim/cpu/steering/flocking.rs`.
+
+fn is_in_view(other: Other, outlook: Outlook) -> bool {
+    return dot(other.toward, outlook.facing) >= settings.view_cosine;
+}
+
+// The strength of separation, with every option.
+fn custom_push(other: Other, outlook: Outlook, usual: f32) -> f32 {
+    let push = select(usual, min(other.bodies / other.distance, 1.0), tuning.separation_law == 1.0);
+    return select(0.0, push, is_in_view(other, outlook) && other.distance < tuning.separation_radius);
+}
+
+// 1 on top of the person, and 0 from `radius` on, or if out of view.
+fn weight_within(radius: f32, other: Other, outlook: Outlook) -> f32 {
+    let weight = max(1.0 - other.distance * other.distance / (radius * radius), 0.0);
+    return select(0.0, weight, is_in_view(other, outlook) && other.distance < outlook.sight);
+}
+
+fn cohere(other: Other, outlook: Outlook) {
+    let weight = weight_within(tuning.cohesion_radius, other, outlook);
+    seen.cohering += weight;
+    seen.mean_offset += other.offset * weight;
+}
+
+fn align(other: Other, outlook: Outlook) {
+    let weight = weight_within(tuning.alignment_radius, other, outlook);
+    seen.aligning += weight;
+    seen.mean_velocity += other.velocity * weight;
+}
+
+fn feel_crush(other: Other) {
+    let overlap = max(-other.gap, 0.0);
+    let hard = max(overlap - tuning.give, 0.0);
+    seen.hard_contact -= other.toward * hard;
+    seen.pressed += overlap * settings.contact_gain + hard * settings.hard_gain;
+    let weight = other.nearness * other.nearness;
+    seen.local_weight += weight;
+    seen.local_velocity += other.velocity * weight;
+    seen.local_energy += dot(other.velocity, other.velocity) * weight;
+}

@@ -1,0 +1,46 @@
+// How panic comes and goes, and how it pushes. Twin of `src/sim/cpu/steering/panic.rs`.
+
+// After Trivedi and Rao (2018).
+fn stress(bearings: Bearings) -> f32 {
+    if is_waiting() {
+        return 0.0;
+    }
+    // A moment's halt, such as before the first step, is no cause.
+    let speed = max(length(me.velocity), select(0.0, me.pace * bearings.free_speed, bearings.is_going));
+    let top_speed = min(me.free_speed * (1.0 + parameters.haste), parameters.max_speed);
+    let slower = saturate((length(seen.mean_velocity) - speed) / top_speed);
+    let lagging = saturate(1.0 - speed / parameters.comfortable_speed);
+    return (parameters.far * bearings.farness + parameters.slower * slower + parameters.lagging * lagging) / 3.0;
+}
+
+fn binary_panic(has_cause: bool) -> f32 {
+    let lot = chance(hash(settings.key, me.id, index.step, PURPOSE_MOOD));
+    let stays = me.panic > 0.5 && lot >= settings.fade_share;
+    let catches = me.panic <= 0.5 && seen.worst_panic > 0.5 && lot < settings.contagion_share;
+    return f32(has_cause || stays || catches);
+}
+
+// Nobody catches more than a neighbour has, so contagion alone cannot keep a panic alive.
+fn graded_panic(due: f32) -> f32 {
+    var level = mix(me.panic, due, select(settings.fade_share, settings.rise_share, due > me.panic));
+    level += max(seen.worst_panic - level, 0.0) * settings.contagion_share;
+    return select(level, 0.0, level < min(me.panic, FAINTEST_PANIC));
+}
+
+fn update_panic(bearings: Bearings) {
+    let excess = select(stress(bearings) - parameters.threshold, 1.0, bearings.is_frightened);
+    if parameters.rule == 1.0 {
+        me.panic = binary_panic(excess > 0.0);
+    } else {
+        me.panic = graded_panic(saturate(0.5 + excess / STRESS_BAND));
+    }
+    raise_ledger_number(me.id * ORDEAL_WORDS + ORDEAL_PEAK_PANIC, me.panic);
+}
+
+// Change of velocity in one step. It fades out toward free speed, and under a load that pins.
+fn push(bearings: Bearings, calm: f32) -> vec2f {
+    let way = unit(bearings.goal * calm + cohesion(calm));
+    let held_up = saturate(1.0 - dot(me.velocity, way) / max(bearings.free_speed, 0.01));
+    let able = saturate(1.0 - me.load / parameters.pinning_load);
+    return way * (parameters.pushing / parameters.mass * settings.dt * me.panic * held_up * able);
+}

@@ -1,0 +1,112 @@
+//! What can be drawn on the floor, under the people: one spot for each word of a simulation's buffer.
+
+use std::ops::Range;
+
+use bytemuck::{Pod, Zeroable};
+use glam::Vec2;
+
+use crate::scenario::Model;
+use crate::world::lattice::Lattice;
+use crate::world::layout::{NODE_SPACING, NONE, PATCH_WORDS, SITE_SIDE};
+use crate::world::{World, markers, sites};
+
+/// Metres across.
+const MARKER_SIZE: f32 = 0.06;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub(crate) enum Layer {
+    /// The travel time to the first crowd's goal: the static field
+    Field,
+    /// The greatest load that anyone bore at each place
+    Load,
+    /// The greatest turbulence at each place
+    Turbulence,
+    /// BioCrowds' markers, in the colours of their owners
+    Markers,
+    /// The floor field's trace
+    Trace,
+}
+
+/// Where a layer's words are.
+pub(super) enum Words {
+    Fields(Range<u32>),
+    Ledger(Range<u32>),
+}
+
+#[repr(C)]
+#[derive(Clone, Copy, Default, Pod, Zeroable)]
+pub(super) struct Spot {
+    position: Vec2,
+    sheet: u32,
+    /// Metres; zero for a word that stands for no place on the floor.
+    size: f32,
+}
+
+impl Spot {
+    fn all(places: impl IntoIterator<Item = Option<(u32, Vec2)>>, size: f32) -> Vec<Self> {
+        let spot = |(sheet, position)| Self { position, sheet, size };
+        places.into_iter().map(|place| place.map(spot).unwrap_or_default()).collect()
+    }
+}
+
+/// A node that fire or smoke comes to, and the steps at which they do.
+#[repr(C)]
+#[derive(Clone, Copy, Pod, Zeroable)]
+pub(super) struct HazardSpot(Spot, [u32; 2]);
+
+fn nodes(lattice: &Lattice) -> impl Iterator<Item = Option<(u32, Vec2)>> {
+    let place = |node| (lattice.sheet_of(node), lattice.position(node));
+    (0..lattice.node_count() as u32).map(move |node| lattice.is_walkable(node).then(|| place(node)))
+}
+
+pub(super) fn hazard_spots(world: &World) -> Vec<HazardSpot> {
+    if world.scenario.hazards.is_empty() {
+        return Vec::new();
+    }
+    let spots =
+        Spot::all(nodes(&world.lattice), NODE_SPACING).into_iter().zip(world.terrain.dangers());
+    let spots = spots.map(|(spot, danger)| HazardSpot(spot, [danger.burn_step, danger.smoke_step]));
+    spots.filter(|HazardSpot(_, steps)| *steps != [NONE; 2]).collect()
+}
+
+impl Layer {
+    /// What a scenario lacks to have this layer, if anything.
+    pub fn missing_from(self, world: &World) -> Option<&'static str> {
+        let scenario = &world.scenario;
+        let (is_there, needed) = match self {
+            Self::Field => (!world.field_routes.is_empty(), "a crowd that heads for an exit"),
+            Self::Load | Self::Turbulence => {
+                (scenario.has_crush, "a `[crush]` or `[panic]` section")
+            }
+            Self::Markers => (scenario.model == Model::BioCrowds, "`model.kind = \"biocrowds\"`"),
+            Self::Trace => (scenario.model == Model::FloorField, "`model.kind = \"floor-field\"`"),
+        };
+        (!is_there).then_some(needed)
+    }
+
+    pub(super) fn words(self, world: &World, step: u32) -> Words {
+        let list = |number| Words::Ledger(world.ledger.list(number)..world.ledger.list(number + 1));
+        match self {
+            Self::Field => Words::Fields(0..world.terrain.cells.len() as u32 * PATCH_WORDS),
+            Self::Load | Self::Markers => list(0),
+            Self::Turbulence => list(1),
+            Self::Trace => list(1 + step.saturating_sub(1) / world.round_steps % 2),
+        }
+    }
+
+    /// One for each of its words.
+    pub(super) fn spots(self, world: &World) -> Vec<Spot> {
+        match self {
+            Self::Field => {
+                let mut by_word = vec![None; world.terrain.cells.len() * PATCH_WORDS as usize];
+                for (node, place) in (0..).zip(nodes(&world.lattice)) {
+                    by_word[Lattice::word_of(node)] = place;
+                }
+                Spot::all(by_word, NODE_SPACING)
+            }
+            Self::Load | Self::Turbulence => Spot::all(nodes(&world.lattice), NODE_SPACING),
+            Self::Markers => Spot::all(markers::all(world), MARKER_SIZE),
+            Self::Trace => Spot::all(sites::all(world), SITE_SIDE),
+        }
+    }
+}

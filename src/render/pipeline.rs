@@ -1,0 +1,85 @@
+//! One kind of thing to draw: its shaders, inputs and bindings.
+
+use wgpu::{BufferSlice, VertexAttribute, VertexBufferLayout, VertexStepMode};
+
+use crate::sim::gpu::Gpu;
+
+pub(super) struct Pipeline(wgpu::RenderPipeline, wgpu::BindGroup);
+
+/// A buffer with one `T` for each instance.
+pub(super) fn instances<T>(attributes: &[VertexAttribute]) -> VertexBufferLayout<'_> {
+    VertexBufferLayout {
+        array_stride: size_of::<T>() as u64,
+        step_mode: VertexStepMode::Instance,
+        attributes,
+    }
+}
+
+impl Pipeline {
+    /// Instances are quads; anything else is a list of triangles.
+    pub fn new(
+        gpu: &Gpu,
+        module: &wgpu::ShaderModule,
+        name: &str,
+        format: wgpu::TextureFormat,
+        inputs: &[VertexBufferLayout],
+        uniforms: &[&wgpu::Buffer],
+    ) -> Self {
+        let topology = match inputs[0].step_mode {
+            VertexStepMode::Vertex => wgpu::PrimitiveTopology::TriangleList,
+            VertexStepMode::Instance => wgpu::PrimitiveTopology::TriangleStrip,
+        };
+        let target = wgpu::ColorTargetState {
+            format,
+            blend: Some(wgpu::BlendState::ALPHA_BLENDING),
+            write_mask: wgpu::ColorWrites::ALL,
+        };
+        let pipeline = gpu.device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
+            label: Some(name),
+            layout: None,
+            vertex: wgpu::VertexState {
+                module,
+                entry_point: Some(&format!("{name}_vertex")),
+                compilation_options: Default::default(),
+                buffers: &inputs.iter().cloned().map(Some).collect::<Vec<_>>(),
+            },
+            fragment: Some(wgpu::FragmentState {
+                module,
+                entry_point: Some(&format!("{name}_fragment")),
+                compilation_options: Default::default(),
+                targets: &[Some(target)],
+            }),
+            primitive: wgpu::PrimitiveState { topology, ..Default::default() },
+            depth_stencil: None,
+            multisample: Default::default(),
+            multiview_mask: None,
+            cache: None,
+        });
+        let entries: Vec<_> = (0..)
+            .zip(uniforms)
+            .map(|(binding, buffer)| wgpu::BindGroupEntry {
+                binding,
+                resource: buffer.as_entire_binding(),
+            })
+            .collect();
+        let descriptor = wgpu::BindGroupDescriptor {
+            label: Some(name),
+            layout: &pipeline.get_bind_group_layout(0),
+            entries: &entries,
+        };
+        Self(pipeline.clone(), gpu.device.create_bind_group(&descriptor))
+    }
+
+    pub fn draw(
+        &self,
+        pass: &mut wgpu::RenderPass,
+        inputs: &[BufferSlice],
+        vertices: u32,
+        instances: u32,
+    ) {
+        pass.set_pipeline(&self.0);
+        pass.set_bind_group(0, &self.1, &[]);
+        (0..).zip(inputs).for_each(|(slot, input)| pass.set_vertex_buffer(slot, *input));
+        pass.draw(0..vertices, 0..instances);
+    }
+}

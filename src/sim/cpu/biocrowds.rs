@@ -1,0 +1,114 @@
+//! BioCrowds (Bicho and others, 2012): every marker on the floor belongs to the nearest person, who
+//! moves toward those of their markers that lie their way. Twin of `shaders/biocrowds/markers.wgsl`.
+
+use glam::{IVec2, UVec2, Vec2};
+
+use super::step::{Scratch, Step};
+use super::surroundings::Surroundings;
+use crate::sim::backend::{CLAIM_STEPS, MARKER_JOSTLE};
+use crate::world::layout::*;
+use crate::world::markers::marker_at;
+use crate::world::terrain::{node_below, node_position, unit};
+
+/// Greater for the nearer person.
+#[inline(always)]
+fn claim_on(person: &Person, offset: Vec2) -> u32 {
+    let nearness = 1.0 - offset.length_squared() / (SIGHT * SIGHT);
+    ((nearness * CLAIM_STEPS) as u32 + 1) * (TAG_MASK + 1) + (person.id & TAG_MASK)
+}
+
+fn is_in_view(around: &Surroundings, opening: Option<&Edge>, from: Vec2, to: Vec2) -> bool {
+    let is_crossed = |edge: &Edge| edge.is_crossed(from, to);
+    let is_on_that_sheet = match opening {
+        Some(opening) => is_crossed(opening),
+        None => !around.openings.iter().any(|edge| edge.kind == PORTAL && is_crossed(edge)),
+    };
+    is_on_that_sheet && !around.blockers.iter().any(is_crossed)
+}
+
+impl Step<'_> {
+    /// Calls `visit` with each marker within perception: its word in the ledger, its offset, and
+    /// the opening that it lies beyond.
+    #[inline(always)]
+    fn visit_markers(
+        &self,
+        person: &Person,
+        around: &Surroundings,
+        mut visit: impl FnMut(u32, Vec2, Option<&Edge>),
+    ) {
+        let (side, reach) = (self.settings.marker_side, self.parameters.perception);
+        for opening in [None].into_iter().chain(around.openings.iter().map(Some)) {
+            let (sheet, shift) =
+                opening.map_or((person.sheet(), Vec2::ZERO), |edge| (edge.link, edge.shift));
+            let eye = person.position + shift;
+            let middle = node_below(eye);
+            for near in 0..9 {
+                let node = middle + IVec2::new(near % 3 - 1, near / 3 - 1) * CELL_NODES as i32;
+                let (cell, within) = self.terrain.locate_node(sheet, node);
+                if cell == NONE {
+                    continue;
+                }
+                let corner = node_position(node - within.as_ivec2()) - eye;
+                let [low, end] = [(-reach, 0.0), (reach, 1.0)].map(|(bound, beyond)| {
+                    ((bound - corner) * (side as f32 / SIGHT) + beyond)
+                        .as_uvec2()
+                        .min(UVec2::splat(side))
+                });
+                for y in low.y..end.y {
+                    for x in low.x..end.x {
+                        let (marker, place) =
+                            marker_at(self.settings.key, side, cell, UVec2::new(x, y));
+                        if (corner + place).length_squared() < reach * reach {
+                            visit(self.settings.ground + marker, corner + place, opening);
+                        }
+                    }
+                }
+            }
+        }
+    }
+
+    pub fn claim_markers(&self, people: &[Person], around: &mut Surroundings) {
+        for person in people {
+            around.survey(self, person, self.cell_of(person));
+            let (from, leeway) = (person.position, around.leeway.max(0.0));
+            self.visit_markers(person, around, |word, offset, opening| {
+                let (claim, is_close) =
+                    (claim_on(person, offset), offset.length_squared() < leeway * leeway);
+                if claim > self.ledger.word(word)
+                    && (is_close && opening.is_none()
+                        || is_in_view(around, opening, from, from + offset))
+                {
+                    self.ledger.raise_word(word, claim);
+                }
+            });
+        }
+    }
+
+    pub fn follow_markers(&self, moved: &mut [Person], scratch: &mut Scratch) {
+        let (p, Scratch { around, crossings, .. }) = (self.parameters, scratch);
+        for person in moved.iter_mut().filter(|person| self.acts(person)) {
+            around.survey(self, person, self.cell_of(person));
+            let bearings = self.take_bearings(person, around, crossings);
+            let Some(bearings) = bearings.filter(|_| !self.is_waiting(person)) else { continue };
+            // Without it, a pattern of markers could hold someone for ever.
+            let jostle = MARKER_JOSTLE * self.whim(person) * (1.0 - person.pace);
+            let aside = p.group_cohesion * bearings.group_pull + jostle;
+            let goal = unit(bearings.goal + bearings.goal.perp() * aside);
+            let (mut weighted, mut total) = (Vec2::ZERO, 0.0_f32);
+            self.visit_markers(person, around, |word, offset, _| {
+                if self.ledger.word(word) == claim_on(person, offset) {
+                    let weight = (1.0 + goal.dot(unit(offset))) / (1.0 + offset.length());
+                    (weighted, total) = (weighted + offset * weight, total + weight);
+                }
+            });
+            // The mean lies among the person's own markers, and `approach_time` is at least a step.
+            let mean = weighted / total.max(1e-6);
+            person.velocity =
+                unit(mean) * bearings.wanted_speed().min(mean.length() / p.approach_time);
+            let turned =
+                unit(bearings.facing.lerp(bearings.goal + unit(mean), self.settings.turn_share));
+            person.heading = if bearings.is_going { turned } else { Vec2::ZERO };
+            self.proceed(person, &bearings, around.leeway, crossings);
+        }
+    }
+}

@@ -1,0 +1,58 @@
+//! What the hazards do to one person. Twin of `shaders/person/danger.wgsl`.
+
+use glam::Vec2;
+
+use super::step::Step;
+use super::walking::Crossing;
+use crate::world::grid::nearest_node;
+use crate::world::lattice::node_index;
+use crate::world::layout::*;
+use crate::world::terrain::{node_position, unit};
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct Exposure {
+    pub burns: bool,
+    pub is_near: bool,
+    pub is_frightened: bool,
+    /// Of the smoke, per metre.
+    pub extinction: f32,
+    pub away: Vec2,
+}
+
+/// Along the fire's edge and away from it, where the goal would lead in.
+pub(super) fn flee(goal: Vec2, away: Vec2) -> Vec2 {
+    unit(goal + away * (0.5 - goal.dot(away).min(0.0)))
+}
+
+impl Step<'_> {
+    /// The node nearest to the person, unless a wall is in between.
+    #[inline(always)]
+    pub fn node_under(&self, person: &Person, blockers: &[Edge]) -> Option<u32> {
+        let node = nearest_node(person.position);
+        let is_hidden =
+            blockers.iter().any(|edge| edge.is_crossed(person.position, node_position(node)));
+        node_index(self.terrain, person.sheet(), node).filter(|_| !is_hidden)
+    }
+
+    pub fn exposure(&self, person: &Person, blockers: &[Edge]) -> Exposure {
+        let Some(node) = self.node_under(person, blockers) else { return Exposure::default() };
+        let danger = &self.terrain.dangers()[node as usize];
+        let density = danger.smoke_density as f32 * SMOKE_UNIT;
+        Exposure {
+            burns: self.number >= danger.burn_step,
+            is_near: self.number >= danger.near_step,
+            is_frightened: self.number >= danger.seen_step,
+            extinction: if self.number >= danger.smoke_step { density } else { 0.0 },
+            away: danger.away.into(),
+        }
+    }
+
+    pub fn fall(&self, person: &mut Person, cause: u32, crossings: &mut Vec<Crossing>) {
+        person.set_whereabouts(FALLEN, person.sheet(), person.route());
+        (person.velocity, person.heading, person.panic, person.pace) =
+            (Vec2::ZERO, Vec2::ZERO, 0.0, 0.0);
+        self.ledger.set_word(person.id * ORDEAL_WORDS + ORDEAL_FALL_STEP, self.number + 1);
+        self.ledger.set_word(person.id * ORDEAL_WORDS + ORDEAL_CAUSE, cause);
+        crossings.push(Crossing::Fall);
+    }
+}

@@ -1,0 +1,104 @@
+//! The frame of every model's step. Twin of `shaders/person/step.wgsl`.
+
+use super::grid::Grid;
+use super::ledger::Ledger;
+use super::steering::Minds;
+use super::surroundings::Surroundings;
+use super::walking::Crossing;
+use crate::random::{Purpose, hash, signed_unit};
+use crate::scenario::Parameters;
+use crate::sim::settings::{Features, Settings};
+use crate::world::layout::*;
+use crate::world::terrain::Terrain;
+
+/// All that a step reads.
+pub(super) struct Step<'a> {
+    pub terrain: &'a Terrain,
+    pub fields: &'a [u32],
+    pub gate_states: &'a [u32],
+    pub parameters: &'a Parameters,
+    pub settings: &'a Settings,
+    pub has: Features,
+    pub ledger: &'a Ledger,
+    pub grid: &'a Grid,
+    pub people: &'a [Person],
+    pub number: u32,
+}
+
+/// Working memory that lasts from step to step.
+#[derive(Default)]
+pub(super) struct Scratch {
+    pub minds: Minds,
+    pub around: Surroundings,
+    pub crossings: Vec<Crossing>,
+}
+
+impl Step<'_> {
+    /// Copies the people from `first_slot` on into `moved`.
+    #[inline(always)]
+    pub fn fetch(&self, first_slot: usize, moved: &mut [Person]) {
+        for (slot, person) in (first_slot..).zip(moved) {
+            *person = self.people[self.grid.index_in(slot)];
+        }
+    }
+
+    /// Notes people's new cells, and takes out those who are gone.
+    #[inline(always)]
+    pub fn file(&self, moved: &mut [Person], cells: &mut [u32], crossings: &mut Vec<Crossing>) {
+        for (person, cell) in moved.iter_mut().zip(cells) {
+            *cell = self.cell_of(person);
+            if person.state() == LEAVING && (self.number >= person.due_step || *cell == NONE) {
+                person.set_whereabouts(GONE, 0, 0);
+                *cell = NONE;
+                crossings.push(Crossing::Gone);
+            }
+        }
+    }
+
+    #[inline(always)]
+    pub fn is_waiting(&self, person: &Person) -> bool {
+        person.state() == PRESENT && self.number < person.due_step
+    }
+
+    /// Fire, fright and pressure reach those who have not started, too.
+    #[inline(always)]
+    pub fn acts(&self, person: &Person) -> bool {
+        person.state() != FALLEN && (self.has.hazards || self.has.crush || !self.is_waiting(person))
+    }
+
+    #[inline(always)]
+    pub fn route(&self, person: &Person) -> &Route {
+        &self.terrain.routes[person.route() as usize]
+    }
+
+    #[inline(always)]
+    pub fn cell_of(&self, person: &Person) -> u32 {
+        self.terrain.cell_at(person.sheet(), person.position)
+    }
+
+    /// Where one of the model's lists by place starts in the ledger.
+    #[inline(always)]
+    pub fn ledger_list(&self, number: u32) -> u32 {
+        self.settings.ground + number * self.settings.places
+    }
+
+    /// From -1 to 1, drawn anew for each period of swaying.
+    #[inline(always)]
+    pub fn whim(&self, person: &Person) -> f32 {
+        let period =
+            (self.number + person.id % self.settings.sway_steps) / self.settings.sway_steps;
+        signed_unit(hash(self.settings.key, person.id, period, Purpose::Sway))
+    }
+}
+
+/// Close to exp(-ranges), but zero from 8 on, and the same on every device.
+#[inline(always)]
+pub(super) fn falloff(ranges: f32) -> f32 {
+    let squared = (1.0 - ranges * 0.125).max(0.0).powi(2);
+    squared * squared * (squared * squared)
+}
+
+#[inline(always)]
+pub(super) fn saturate(value: f32) -> f32 {
+    value.clamp(0.0, 1.0)
+}

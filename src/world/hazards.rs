@@ -1,0 +1,205 @@
+//! Where and when each fire and its smoke spread, and from where it is seen.
+//!
+//! All of it follows from the plan, so it is worked out once. A step only compares the clock with
+//! the times at a person's node.
+
+use glam::Vec2;
+use rayon::prelude::*;
+
+use super::World;
+use super::field::{self, Perils};
+use super::grid::nodes_inside;
+use super::lattice::{Lattice, node_index};
+use super::layout::{Danger, GATE_CLOSED, GATE_LINE, NODE_SPACING, NONE, SMOKE_UNIT};
+use super::scanline::{Scanline, point};
+use crate::scenario::{Hazard, Reporter};
+
+const MOST_HAZARDS: usize = 100;
+/// Metres beyond the flames through which no route leads.
+const BERTH: f64 = 0.5;
+/// Metres beyond that which people avoid if they can.
+const HEAT: f64 = 2.0;
+/// Cost of a metre at the inner edge of the heat.
+const HEAT_COST: f32 = 8.0;
+/// Radians to either side of the way to the fire, for sight that grazes a corner.
+const GLANCE: f32 = 0.06;
+
+/// A node within reach of one hazard.
+struct Reached {
+    node: u32,
+    /// Along the floor, from the hazard's shape.
+    metres: f32,
+}
+
+#[derive(Default)]
+pub(crate) struct Hazards {
+    /// By hazard, the nodes that it may come to affect, nearest first.
+    reached: Vec<Vec<Reached>>,
+}
+
+impl Hazards {
+    /// `gate_states` has every door open that ever opens; only the others hold a hazard back.
+    /// Also returns the dangers by node, which are none without hazards.
+    pub(super) fn new(
+        world: &World,
+        gate_states: &[u32],
+        report: &Reporter,
+    ) -> (Self, Vec<Danger>) {
+        let (scenario, lattice) = (&world.scenario, &world.lattice);
+        let mut hazards = Self::default();
+        if let Some(hazard) = scenario.hazards.get(MOST_HAZARDS) {
+            let help = format!("the limit is {MOST_HAZARDS}");
+            report.error(&hazard.shape.place, "there are too many hazards", help);
+        }
+        if !(1..=MOST_HAZARDS).contains(&scenario.hazards.len()) {
+            return (hazards, Vec::new());
+        }
+        let links = lattice.links_without(|index| {
+            let edge = &world.terrain.edges[index as usize];
+            edge.kind == GATE_LINE && gate_states[edge.link as usize] == GATE_CLOSED
+        });
+        let mut dangers = vec![Danger::NEVER; lattice.node_count()];
+        for hazard in &scenario.hazards {
+            let sources = sources(world, hazard);
+            if sources.is_empty() {
+                let message = format!("hazard \"{}\" does not touch the floor", hazard.name);
+                report.error(&hazard.shape.place, message, "move it, or check its `level`");
+            }
+            hazards.add(world, hazard, &links, &sources, &mut dangers);
+        }
+        (hazards, dangers)
+    }
+
+    fn add(
+        &mut self,
+        world: &World,
+        hazard: &Hazard,
+        links: &[u8],
+        sources: &[u32],
+        dangers: &mut [Danger],
+    ) {
+        let (scenario, lattice) = (&world.scenario, &world.lattice);
+        // A route refresh looks a little beyond the end of the run.
+        let end = scenario.max_time + 60.0;
+        let sight = if hazard.frightens { hazard.sight } else { 0.0 };
+        let furthest = hazard.fire_extent(end) + sight.max(BERTH + HEAT);
+        let ways =
+            field::spread(world, links, sources, furthest.max(hazard.smoke_extent(end)) as f32);
+        let middle = sources.iter().map(|&node| lattice.position(node)).sum::<Vec2>()
+            / sources.len().max(1) as f32;
+        let view = View { lattice, links, ways: &ways, range: sight as f32 };
+        let step = |time: Option<f64>| time.map_or(NONE, |time| scenario.step_at(time));
+        dangers.par_iter_mut().enumerate().for_each(|(node, danger)| {
+            let Some((metres, toward)) = ways[node] else { return };
+            let metres = f64::from(metres);
+            let smoke_step = step(hazard.smoke_time(metres));
+            let near_step = step(hazard.fire_time(metres - BERTH - HEAT));
+            danger.burn_step = danger.burn_step.min(step(hazard.fire_time(metres)));
+            danger.smoke_step = danger.smoke_step.min(smoke_step);
+            if smoke_step != NONE {
+                let density = (hazard.extinction as f32 / SMOKE_UNIT).round() as u32;
+                danger.smoke_density = danger.smoke_density.max(density);
+            }
+            if near_step < danger.near_step {
+                (danger.near_step, danger.away) = (near_step, (-toward).to_array());
+            }
+            if hazard.frightens {
+                let node = node as u32;
+                let aims = [0.0, GLANCE, -GLANCE].map(|turn| Vec2::from_angle(turn).rotate(toward));
+                let nearest = view.nearest(node, aims, middle - lattice.position(node));
+                let seen_step = step(hazard.fire_time(nearest.into())).min(smoke_step);
+                danger.seen_step = danger.seen_step.min(seen_step);
+            }
+        });
+        let reached = (0..)
+            .zip(&ways)
+            .filter_map(|(node, way)| Some(Reached { node, metres: way.as_ref()?.0 }));
+        let mut reached: Vec<Reached> = reached.collect();
+        reached.sort_by(|a, b| a.metres.total_cmp(&b.metres));
+        self.reached.push(reached);
+    }
+
+    /// What routes must mind from step `now` to step `until`. A fire counts only once it has begun.
+    pub fn perils(&self, world: &World, now: u32, until: u32, smoke_cost: f32) -> Perils {
+        let scenario = &world.scenario;
+        let mut perils = Perils::default();
+        for (hazard, reached) in scenario.hazards.iter().zip(&self.reached) {
+            if scenario.step_at(hazard.start) > now {
+                continue;
+            }
+            perils.costs.resize(world.lattice.node_count(), 1.0);
+            let time = scenario.time_of(until);
+            let barred = (hazard.fire_extent(time) + BERTH) as f32;
+            let smoky = if hazard.has_smoke() { hazard.smoke_extent(time) as f32 } else { -1.0 };
+            let furthest = smoky.max(barred + HEAT as f32);
+            for &Reached { node, metres } in reached.iter().take_while(|at| at.metres <= furthest) {
+                let heat = (1.0 - (metres - barred) / HEAT as f32).clamp(0.0, 1.0);
+                let smoke = if metres <= smoky { smoke_cost } else { 1.0 };
+                let cost = &mut perils.costs[node as usize];
+                *cost = cost.max(smoke + heat * (HEAT_COST - 1.0));
+                if metres <= barred {
+                    perils.barred.push(node);
+                }
+            }
+        }
+        perils
+    }
+}
+
+/// The walkable nodes in a hazard's shape or, if it is too small to hold one, under it.
+fn sources(world: &World, hazard: &Hazard) -> Vec<u32> {
+    let (terrain, lattice) = (&world.terrain, &world.lattice);
+    let sheet = world.plan.sheet_of(hazard.shape.level).unwrap_or_default() as u32;
+    let area = world.plan.area(&hazard.shape);
+    let scanline = Scanline::new(&area);
+    let inside = nodes_inside(&scanline).flat_map(|(row, columns)| {
+        columns.filter_map(move |x| node_index(terrain, sheet, glam::IVec2::new(x, row)))
+    });
+    let mut nodes: Vec<u32> = inside.filter(|&node| lattice.is_walkable(node)).collect();
+    if nodes.is_empty() {
+        let middle = geo::Centroid::centroid(&area).map(|middle| point(middle.0).as_vec2());
+        nodes.extend(middle.and_then(|middle| lattice.node_under(terrain, sheet, middle)));
+    }
+    nodes
+}
+
+/// Lines of sight, traced along the links of the lattice so that every wall stops them.
+struct View<'a> {
+    lattice: &'a Lattice,
+    links: &'a [u8],
+    ways: &'a [Option<(f32, Vec2)>],
+    /// Metres.
+    range: f32,
+}
+
+impl View<'_> {
+    fn metres(&self, node: u32) -> f32 {
+        self.ways[node as usize].map_or(f32::MAX, |(metres, _)| metres)
+    }
+
+    /// How far the fire must spread to come into view from a node.
+    fn nearest(&self, node: u32, aims: [Vec2; 3], to_middle: Vec2) -> f32 {
+        let best_possible = (self.metres(node) - self.range + NODE_SPACING).max(0.0);
+        let mut nearest = self.metres(node);
+        for aim in aims.into_iter().chain([to_middle.normalize_or_zero()]) {
+            if nearest > best_possible && aim != Vec2::ZERO {
+                nearest = nearest.min(self.trace(node, aim));
+            }
+        }
+        nearest
+    }
+
+    fn trace(&self, mut node: u32, aim: Vec2) -> f32 {
+        let steps = [usize::from(aim.x < 0.0), 2 + usize::from(aim.y < 0.0)];
+        let (slope, mut gone, mut nearest) = (aim.abs(), Vec2::ZERO, f32::MAX);
+        while gone.length_squared() <= self.range * self.range && nearest > 0.0 {
+            nearest = nearest.min(self.metres(node));
+            let axis = usize::from(slope.perp_dot(gone + NODE_SPACING / 2.0) < 0.0);
+            match self.lattice.follow(node, self.links[node as usize], steps[axis]) {
+                Some(next) => (node, gone[axis]) = (next, gone[axis] + NODE_SPACING),
+                None => break,
+            }
+        }
+        nearest
+    }
+}
