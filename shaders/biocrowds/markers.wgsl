@@ -117,10 +117,10 @@ fn act() {
     if !bearings.acts || is_waiting() {
         return;
     }
-    // Without it, a pattern of markers could hold someone for ever.
-    let jostle = MARKER_JOSTLE * whim() * (1.0 - me.pace);
-    let aside = parameters.group_cohesion * bearings.group_pull + jostle;
-    visit_markers(around, unit(bearings.goal + perp(bearings.goal) * aside), false);
+    // Without jostling, a pattern of markers or a crowd that comes the other way holds people for ever.
+    let stuck = (1.0 - me.pace) * (1.0 - me.pace);
+    let turn = radians(parameters.jostle) * whim() * stuck * stuck + parameters.group_cohesion * bearings.group_pull;
+    visit_markers(around, bearings.goal * cos(turn) + perp(bearings.goal) * sin(turn), false);
     // The mean lies among the person's own markers, and `approach_time` is at least a step.
     let mean = motion.weighted / max(motion.weight, 1e-6);
     let speed = min(bearings.free_speed, length(mean) / parameters.approach_time);

@@ -2,6 +2,8 @@
 
 // Pixels. A smaller body would flicker as it moves.
 const SMALLEST_RADIUS = 0.9;
+// Metres.
+const DOT_RADIUS = 0.05;
 
 struct Body {
     @builtin(position) position: vec4f,
@@ -55,7 +57,9 @@ fn person_vertex(
 ) -> Body {
     let whereabouts = identity.y;
     let has_fallen = (whereabouts >> 30u) == FALLEN;
-    let radius = max(body.z * view.pixels_a_metre, SMALLEST_RADIUS);
+    // A crush would hide the map of itself.
+    let is_dot = (view.layer == LAYER_LOAD || view.layer == LAYER_TURBULENCE) && !has_fallen;
+    let radius = max(select(body.z, DOT_RADIUS, is_dot) * view.pixels_a_metre, SMALLEST_RADIUS);
     let local = corner_of(vertex) * (1.0 + 0.5 / radius);
     let forward = select(body.xy, vec2f(0.0, -1.0), all(body.xy == vec2f()));
     let offset = (forward * local.x + vec2f(-forward.y, forward.x) * local.y) * radius / view.pixels_a_metre;

@@ -10,10 +10,14 @@ fn turbulence(own_velocity: vec2f) -> f32 {
     return select(0.0, density * variance, density >= parameters.dense);
 }
 
+// From changes of velocity in one step to newtons a metre of the body's circumference.
+fn as_load(pressed: f32) -> f32 {
+    return pressed / settings.dt * parameters.mass / (2.0 * PI * me.radius);
+}
+
 // `stopped` is the velocity that walls took away in this step.
 fn bear_crush(screens: u32, own_velocity: vec2f, stopped: f32) {
-    let newtons = (seen.pressed + stopped) / settings.dt * parameters.mass;
-    me.load = averaged(me.load, newtons / (2.0 * PI * me.radius));
+    me.load = averaged(me.load, as_load(seen.pressed + stopped));
     let ordeal = me.id * ORDEAL_WORDS;
     let swirl = averaged(ledger_number(ordeal + ORDEAL_TURBULENCE), turbulence(own_velocity));
     set_ledger_number(ordeal + ORDEAL_TURBULENCE, swirl);

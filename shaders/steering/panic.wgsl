@@ -39,7 +39,9 @@ fn update_panic(bearings: Bearings) {
 
 // Change of velocity in one step. It fades out toward free speed, and under a load that pins.
 fn push(bearings: Bearings, calm: f32) -> vec2f {
-    let way = unit(bearings.goal * calm + cohesion(calm));
+    // Crowds that pushed each other squarely would never get past.
+    let past = bearings.goal + perp(bearings.goal) * parameters.sidestep * seen.sidestep;
+    let way = unit(past * calm + cohesion(calm));
     let held_up = saturate(1.0 - dot(me.velocity, way) / max(bearings.free_speed, 0.01));
     let able = saturate(1.0 - me.load / parameters.pinning_load);
     return way * (parameters.pushing / parameters.mass * settings.dt * me.panic * held_up * able);

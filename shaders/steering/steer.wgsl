@@ -28,6 +28,10 @@ fn steer(bearings: Bearings, around: Surroundings, free: f32) -> vec2f {
     if HAS_VEHICLE {
         speed = min(mix(unhindered, speed, parameters.brake), parameters.max_speed);
     }
+    if HAS_PANIC {
+        // Between hard bodies, everyone's steps would add up to loads that no legs could make.
+        speed *= saturate(1.0 - as_load(seen.pressed) / parameters.stifling_load);
+    }
     var effort = (me.heading * speed - me.velocity) * settings.reaction_share;
     if HAS_PANIC && bearings.is_going {
         effort += push(bearings, calm);
@@ -50,11 +54,12 @@ fn act() {
     let before = me.velocity;
     var stopped = 0.0;
     if !is_waiting() {
-        let driven = steer(bearings, around, free);
-        me.velocity = limited(driven + seen.contact * settings.contact_gain + seen.hard_contact * settings.hard_gain);
+        let contact = seen.contact * settings.contact_gain + seen.hard_contact * settings.hard_gain;
+        me.velocity = limited(steer(bearings, around, free) + contact);
         let unchecked = me.velocity;
         proceed(bearings, around.leeway);
-        stopped = distance(unchecked, me.velocity);
+        // Brushing along a wall is no load; being pressed against it is.
+        stopped = min(distance(unchecked, me.velocity), length(contact));
     }
     if HAS_PANIC && state_of(me.whereabouts) == PRESENT {
         update_panic(bearings);

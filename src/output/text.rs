@@ -46,7 +46,9 @@ fn duration(seconds: f64) -> String {
 pub(crate) fn summary(summary: &Summary) -> String {
     let (name, time) = (plain(&summary.name), duration(summary.simulated_time));
     let (agents, remaining) = (grouped(summary.agents), grouped(summary.remaining));
+    let causes = summary.remaining_by_cause;
     let ending = match summary.status {
+        Status::Stalled if causes.injured + causes.caught == summary.remaining => "over",
         Status::Stalled => "STALLED",
         Status::TimedOut => "time was up",
         _ => "interrupted",
@@ -55,7 +57,6 @@ pub(crate) fn summary(summary: &Summary) -> String {
         Status::Evacuated => format!("{name}: all {agents} people were out after {time}\n"),
         _ => format!("{name}: {ending} at {time}, with {remaining} of {agents} people not out\n"),
     };
-    let causes = summary.remaining_by_cause;
     for (count, cause) in [
         (causes.injured, "injured by the crush"),
         (causes.caught, "caught by a hazard"),

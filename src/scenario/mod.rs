@@ -145,6 +145,7 @@ impl Scenario {
         let mut rows = parameters::TABLE.iter().zip(values);
         self.model == Model::Steering
             && !self.has_panic
+            && self.hazards.is_empty()
             && rows.all(|(row, (value, usual))| row.section != "model" || value == usual)
     }
 

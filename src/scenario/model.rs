@@ -54,9 +54,13 @@ impl Preset {
         match self {
             Self::LooseSwarm => Parameters { separation: 2.5, wander: 1.0, ..boids },
             Self::AlignedFlock => Parameters { alignment: 2.5, cohesion: 0.3, ..boids },
-            Self::TightClumps => {
-                Parameters { cohesion: 8.0, separation_range: 0.15, turn_time: 0.1, ..boids }
-            }
+            Self::TightClumps => Parameters {
+                cohesion: 8.0,
+                separation: 6.0,
+                separation_range: 0.15,
+                turn_time: 0.1,
+                ..boids
+            },
         }
     }
 }
@@ -86,10 +90,11 @@ pub(super) fn check(scenario: &Scenario, sections: &[(&str, Option<Table>)], rep
         if let Some(entry) = table.peek("profile").filter(|_| scenario.profile == Profile::Design) {
             refuse(&entry.place, "the `design` profile", "leave it out");
         }
-        for (parameter, value) in TABLE.iter().zip(scenario.parameters.values()) {
-            let Some(entry) = table.peek(parameter.key) else { continue };
+        let keys = TABLE.iter().map(|parameter| parameter.key).zip(scenario.parameters.values());
+        for (name, value) in keys.chain([("markers", &0.0)]) {
+            let Some(entry) = table.peek(name) else { continue };
             let key = format!("`{}`", entry.place.key);
-            if *value > 0.0 && OPTIONAL_BEHAVIOURS.contains(&parameter.key) {
+            if *value > 0.0 && OPTIONAL_BEHAVIOURS.contains(&name) {
                 refuse(&entry.place, &key, "set it to 0");
             } else {
                 let message = format!("the {} model does not read {key}", model.name());

@@ -102,7 +102,7 @@ fn read(root: &Table, source: &Arc<Source>) -> Scenario {
             .unwrap_or(true),
         has_random_exits: choice(routing, "exits", &[("best", false), ("random", true)])
             .unwrap_or(false),
-        marker_density: number(biocrowds, "markers", 4.0..=100.0).unwrap_or(40.0),
+        marker_density: number(biocrowds, "markers", 4.0..=100.0).unwrap_or(20.0),
         has_panic,
         has_crush: has_panic || crush.is_some(),
         stair_cost: number(routing, "stair_cost", 1.0..=20.0).unwrap_or(1.8),

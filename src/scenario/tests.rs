@@ -238,17 +238,17 @@ fn the_manual_lists_every_parameter_as_it_is() {
             parameter.key
         );
         let cautious = if cautious == usual { String::new() } else { cautious.to_string() };
-        let parameters::Parameter { section, key, unit, range, help } = parameter;
-        format!(
-            "| `{section}.{key}` | {usual} | {cautious} | {} to {} | {unit} | {help} |\n",
-            range.start(),
-            range.end()
-        )
+        let parameters::Parameter { section, key, unit, range, help, choices } = parameter;
+        let (usual, range) = match choices {
+            [] => (usual.to_string(), format!("{} to {}", range.start(), range.end())),
+            _ => (choices[usual as usize].to_owned(), choices.join(" or ")),
+        };
+        format!("| `{section}.{key}` | {usual} | {cautious} | {range} | {unit} | {help} |\n")
     };
     let table: String = TABLE.iter().enumerate().map(row).collect();
     assert!(
-        include_str!("../../docs/model.md").contains(&table),
-        "docs/model.md should hold:\n{table}"
+        include_str!("../../docs/parameters.md").contains(&table),
+        "docs/parameters.md should hold:\n{table}"
     );
 }
 

@@ -68,8 +68,6 @@ shared_constants! {
 
     /// Distances that a claim on a marker tells apart; with the tag, they fill 32 bits.
     CLAIM_STEPS: f32 = 1e6;
-    /// The most by which being held up turns the goal in `biocrowds`, as a tangent.
-    MARKER_JOSTLE: f32 = 1.0;
     /// In a site's word, above a bit for each direction from which it is claimed.
     OCCUPIED: u32 = 1 << 8;
     /// How much one try in the floor field counts in `Person::pace`.

@@ -137,7 +137,7 @@ pub struct Summary {
     pub model: String,
     /// `measured` or `design`.
     pub profile: String,
-    /// Whether the model and its parameters are those that `throng validate` checks, with no panic.
+    /// Whether the model and its parameters are those that `throng validate` checks, with no panic or hazard.
     pub validated: bool,
     /// `gpu` or `cpu`.
     pub backend: String,

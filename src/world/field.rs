@@ -28,7 +28,7 @@ const UNKNOWN: f32 = f32::MAX;
 pub(crate) struct Perils {
     /// Nodes that no route passes.
     pub barred: Vec<u32>,
-    /// By node, a factor on the cost of a metre. Empty for none.
+    /// By node, the extra metres that a metre is worth. Empty for none.
     pub costs: Vec<f32>,
 }
 
@@ -173,8 +173,8 @@ impl<'a> Front<'a> {
             .get(node)
             .map_or(0.0, |delay| delay * self.conditions.impatience);
         let corner = self.corner_costs[usize::from(self.lattice.clearance[node])];
-        let peril = self.conditions.peril_costs.get(node).copied().unwrap_or(1.0);
-        ((1.0 + delay) * corner * self.ground_costs[node / NODES_PER_CELL] * peril).min(DEAREST)
+        let peril = self.conditions.peril_costs.get(node).copied().unwrap_or(0.0);
+        ((1.0 + delay + peril) * corner * self.ground_costs[node / NODES_PER_CELL]).min(DEAREST)
             * NODE_SPACING
     }
 

@@ -19,8 +19,8 @@ const MOST_HAZARDS: usize = 100;
 const BERTH: f64 = 0.5;
 /// Metres beyond that which people avoid if they can.
 const HEAT: f64 = 2.0;
-/// Cost of a metre at the inner edge of the heat.
-const HEAT_COST: f32 = 8.0;
+/// Extra cost of a metre at the inner edge of the heat.
+const HEAT_COST: f32 = 12.0;
 /// Radians to either side of the way to the fire, for sight that grazes a corner.
 const GLANCE: f32 = 0.06;
 
@@ -127,16 +127,16 @@ impl Hazards {
             if scenario.step_at(hazard.start) > now {
                 continue;
             }
-            perils.costs.resize(world.lattice.node_count(), 1.0);
+            perils.costs.resize(world.lattice.node_count(), 0.0);
             let time = scenario.time_of(until);
             let barred = (hazard.fire_extent(time) + BERTH) as f32;
             let smoky = if hazard.has_smoke() { hazard.smoke_extent(time) as f32 } else { -1.0 };
             let furthest = smoky.max(barred + HEAT as f32);
             for &Reached { node, metres } in reached.iter().take_while(|at| at.metres <= furthest) {
                 let heat = (1.0 - (metres - barred) / HEAT as f32).clamp(0.0, 1.0);
-                let smoke = if metres <= smoky { smoke_cost } else { 1.0 };
+                let smoke = if metres <= smoky { smoke_cost - 1.0 } else { 0.0 };
                 let cost = &mut perils.costs[node as usize];
-                *cost = cost.max(smoke + heat * (HEAT_COST - 1.0));
+                *cost = cost.max(smoke + heat * heat * HEAT_COST);
                 if metres <= barred {
                     perils.barred.push(node);
                 }

@@ -5,7 +5,7 @@ use glam::{IVec2, UVec2, Vec2};
 
 use super::step::{Scratch, Step};
 use super::surroundings::Surroundings;
-use crate::sim::backend::{CLAIM_STEPS, MARKER_JOSTLE};
+use crate::sim::backend::CLAIM_STEPS;
 use crate::world::layout::*;
 use crate::world::markers::marker_at;
 use crate::world::terrain::{node_below, node_position, unit};
@@ -90,10 +90,10 @@ impl Step<'_> {
             around.survey(self, person, self.cell_of(person));
             let bearings = self.take_bearings(person, around, crossings);
             let Some(bearings) = bearings.filter(|_| !self.is_waiting(person)) else { continue };
-            // Without it, a pattern of markers could hold someone for ever.
-            let jostle = MARKER_JOSTLE * self.whim(person) * (1.0 - person.pace);
-            let aside = p.group_cohesion * bearings.group_pull + jostle;
-            let goal = unit(bearings.goal + bearings.goal.perp() * aside);
+            // Without jostling, a pattern of markers or a crowd that comes the other way holds people for ever.
+            let jostle = p.jostle.to_radians() * self.whim(person) * (1.0 - person.pace).powi(4);
+            let goal = Vec2::from_angle(jostle + p.group_cohesion * bearings.group_pull)
+                .rotate(bearings.goal);
             let (mut weighted, mut total) = (Vec2::ZERO, 0.0_f32);
             self.visit_markers(person, around, |word, offset, _| {
                 if self.ledger.word(word) == claim_on(person, offset) {

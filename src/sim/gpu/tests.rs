@@ -123,7 +123,6 @@ fn three_strips_hold_every_neighbour_exactly_once() {
 
 #[test]
 fn a_run_repeats_to_the_bit_whatever_the_input_order_workgroup_size_and_submit_length() {
-    let world = || compile(crate::sim::tests::EVERYTHING, &[]);
     let hash = |world: Arc<World>, workgroup_size, stretch: u32| {
         let mut simulation = Simulation::on(Arc::clone(&world), Some(&GPU), 1).unwrap();
         simulation.backend = Box::new(GpuBackend::new(&GPU, &world, workgroup_size).unwrap());
@@ -134,8 +133,15 @@ fn a_run_repeats_to_the_bit_whatever_the_input_order_workgroup_size_and_submit_l
         assert!(summary.evacuated > 0 && summary.remaining > 0);
         (summary.state_hash, summary.exits, summary.counters)
     };
-    let usual = hash(Arc::new(world()), WORKGROUP_SIZE, 300);
-    assert_eq!(hash(shuffled(world()), 32, 3), usual);
+    let plain = crate::sim::tests::models::plain();
+    for (text, model) in [
+        (crate::sim::tests::EVERYTHING, "steering"),
+        (&plain, "biocrowds"),
+        (&plain, "floor-field"),
+    ] {
+        let world = || compile(text, &[&format!("model.kind={model}")]);
+        assert_eq!(hash(shuffled(world()), 32, 3), hash(Arc::new(world()), WORKGROUP_SIZE, 300));
+    }
 }
 
 #[test]

@@ -22,7 +22,26 @@ fn one_step_on_the_gpu_equals_one_on_the_cpu() {
         "crowd.1.rect=[3, 0, 8, 6]",
         "crowd.1.count=100",
     ];
+    let by_priority = [
+        &far_exits[..],
+        &[
+            "model.blending=priority",
+            "model.separation_law=inverse",
+            "model.brake=0.8",
+            "panic.visibility=4",
+            "panic.rule=binary",
+        ],
+    ]
+    .concat();
+    let (plain, roaming) = (super::models::plain(), ["model.preset=tight-clumps"]);
+    let biocrowds =
+        [&far_exits[..1], &far_exits[2..], &["model.kind=biocrowds", "exit.corner.max_flow=0.01"]]
+            .concat();
     for (text, overrides, seconds) in [
+        (EVERYTHING, &by_priority[..], 1.0),
+        (bundled("wander"), &roaming, 3.0),
+        (bundled("crush"), &[], 10.0),
+        (&plain, &biocrowds, 1.0),
         (EVERYTHING, &far_exits[..], 2.0),
         (bundled("validation/corridor"), &two_way, 4.0),
         (bundled("stadium"), &["crowd.fans.delay=0", "crowd.fans.count=20000"], 5.0),
@@ -45,6 +64,8 @@ fn one_step_on_the_gpu_equals_one_on_the_cpu() {
             a.velocity.distance(b.velocity) < 1e-3
                 && a.heading.distance(b.heading) < 1e-3
                 && (a.pace - b.pace).abs() < 1e-3
+                && (a.panic - b.panic).abs() < 1e-4
+                && (a.load - b.load).abs() < 0.1
         };
         // Rounding may put a rare neighbour on the other side of a threshold, such as the lane's edge.
         let agreeing = cpu.iter().zip(&gpu).filter(agrees).count();
@@ -73,9 +94,11 @@ fn whole_runs_agree_between_the_backends() {
 
 #[test]
 fn the_cpu_repeats_to_the_bit_whatever_the_input_order_threads_and_stretches() {
-    let hash = |seed: u32, is_shuffled: bool, threads: usize, stretch: u32| {
-        let mut world =
-            compile(bundled("plaza"), &["crowd.people.count=5000", &format!("run.seed={seed}")]);
+    let hash = |setting: &str, seed: u32, is_shuffled: bool, threads: usize, stretch: u32| {
+        let mut world = compile(
+            bundled("plaza"),
+            &["crowd.people.count=5000", setting, &format!("run.seed={seed}")],
+        );
         if is_shuffled {
             Stream::new(1, 0, Purpose::Placement).shuffle(&mut world.present);
         }
@@ -85,9 +108,16 @@ fn the_cpu_repeats_to_the_bit_whatever_the_input_order_threads_and_stretches() {
         }
         simulation.summary().unwrap().state_hash
     };
-    let usual = hash(1, false, 1, 210);
-    assert_eq!(hash(1, true, 3, 7), usual);
-    assert_ne!(hash(2, false, 1, 210), usual);
+    for setting in [
+        "model.kind=steering",
+        "panic.initial_share=0.2",
+        "model.kind=biocrowds",
+        "model.kind=floor-field",
+    ] {
+        let usual = hash(setting, 1, false, 1, 210);
+        assert_eq!(hash(setting, 1, true, 3, 7), usual);
+        assert_ne!(hash(setting, 2, false, 1, 210), usual);
+    }
 }
 
 #[test]
@@ -118,9 +148,16 @@ fn an_empty_plan_is_evacuated_at_once() {
 
 #[test]
 fn every_slider_at_either_end_leaves_everyone_finite_and_on_the_floor() {
-    for mut simulation in on_both(EVERYTHING, &["run.dt=0.1"]) {
-        let usual = simulation.parameters;
-        for (index, parameter) in crate::scenario::parameters::TABLE.iter().enumerate() {
+    let plain = super::models::plain();
+    let setups = [
+        (EVERYTHING, "run.dt=0.1"),
+        (&plain, "model.kind=biocrowds"),
+        (&plain, "model.kind=floor-field"),
+    ];
+    for mut simulation in setups.into_iter().flat_map(|(text, setting)| on_both(text, &[setting])) {
+        let (usual, model) = (simulation.parameters, simulation.world.scenario.model);
+        let table = crate::scenario::parameters::TABLE.iter().enumerate();
+        for (index, parameter) in table.filter(|(_, parameter)| model.reads(parameter.section)) {
             for value in [parameter.range.start(), parameter.range.end()] {
                 let mut parameters = usual;
                 parameters.values_mut()[index] = *value as f32;

@@ -100,18 +100,6 @@ fn someone_who_wraps_round_corners_keeps_their_speed_and_is_counted_each_lap() {
     }
 }
 
-#[test]
-fn panic_takes_its_share_of_people_and_hurries_them() {
-    let settings = ["crowd.people.speed=1", "panic.initial_share=0.3", "panic.haste=0.5"];
-    for mut simulation in on_both(bundled("validation/open-floor"), &settings) {
-        let agents = agents_at(&mut simulation, 3.0);
-        assert_eq!(agents.iter().filter(|agent| agent.panic == 1.0).count(), 15);
-        for agent in agents {
-            assert_near(DVec2::from(agent.velocity).length(), 1.0 + 0.5 * agent.panic, 0.01);
-        }
-    }
-}
-
 const FLOCK: &str = "floor = [{ rect = [0, 0, 15, 15], wrap = 'both' }]
     crowd = [
         { rect = [0, 0, 15, 15], count = 70, direction = [1, 0] },

@@ -1,18 +1,29 @@
 mod backends;
 mod behaviour;
+mod bundled;
+mod crush;
 mod drawing;
 mod gates;
+mod hazards;
+pub(super) mod models;
+mod panic;
 mod random_plans;
 mod routing;
+mod steering;
 
 use glam::{DVec2, DVec3};
 
 use super::{Agent, Simulation, Status, Summary};
 
+/// Marks the lines of `EVERYTHING` that other models refuse.
+const STEERING_ONLY: &str = "# steering";
+
 /// Two levels, with nearly every feature at once.
 pub(super) const EVERYTHING: &str = r#"
-    model = { alignment = 0.2, cohesion = 0.1 }
-    panic = { initial_share = 0.2 }
+    model = { alignment = 0.2, cohesion = 0.1, view_angle = 300, wander = 0.1, seek = 0.1, feeler = 0.3, max_force = 2000 } # steering
+    panic = { initial_share = 0.2, pushing = 30, visibility = 30, strangers = 0.3 } # steering
+    crush = { hardness = 600 } # steering
+    hazard = [{ circle = [4, 9.5, 0.2], start = 1, growth = 0.05, reach = 0.2, smoke = 2 }] # steering
     floor = [{ rect = [0, 0, 16, 10] }, { rect = [10, 0, 16, 10], level = 1 }]
     obstacle = [{ circle = [4, 5, 0.3], repeat = { count = 3, step = [0.9, 0] } }]
     wall = [{ line = [[2, 0], [2, 4]], thickness = 0.05 }, { line = [[2, 5.2], [2, 10]] }]

@@ -11,7 +11,16 @@ use crate::testing::*;
 use crate::{Error, Scenario};
 
 const SIDE: f64 = 14.0;
-const HURRY: &str = "run.dt = 0.1\npanic = { initial_share = 1, haste = 3, pushing = 2 }";
+const CALM: &str = "";
+/// The longest strides.
+const HURRY: &str = "run.dt = 0.1\npanic = { initial_share = 1, haste = 3, pushing = 0 }";
+const PUSHING: &str = "panic = { initial_share = 1, haste = 3, pushing = 800 }";
+const BIOCROWDS: &str = "model = { kind = 'biocrowds' }";
+const FLOOR_FIELD: &str = "model = { kind = 'floor-field' }";
+
+fn manner() -> impl Strategy<Value = &'static str> {
+    prop::sample::select(&[CALM, CALM, CALM, HURRY, HURRY, PUSHING, BIOCROWDS, FLOOR_FIELD][..])
+}
 
 /// A wall as drawn, which is what the checks go by.
 #[derive(Clone, Debug)]
@@ -47,17 +56,13 @@ fn slab() -> impl Strategy<Value = Slab> {
     )
 }
 
-fn check(
-    slabs: &[Slab],
-    seed: u32,
-    is_hurried: bool,
-    gpu: Option<&Gpu>,
-) -> Result<(), TestCaseError> {
-    let hurry = if is_hurried { HURRY } else { "" };
+fn check(slabs: &[Slab], seed: u32, manner: &str, gpu: Option<&Gpu>) -> Result<(), TestCaseError> {
+    // A cell of the floor field holds no larger body, and keeps only its centre out of the walls.
+    let (largest, is_body_solid) = if manner == FLOOR_FIELD { (0.2, false) } else { (0.22, true) };
     let mut text = format!(
-        "run.seed = {seed}\n{hurry}\nfloor = [{{ rect = [0, 0, {SIDE}, {SIDE}] }}]
+        "run.seed = {seed}\n{manner}\nfloor = [{{ rect = [0, 0, {SIDE}, {SIDE}] }}]
         exit = [{{ line = [[0, 0.2], [0, 1.2]] }}, {{ circle = [{SIDE}, {SIDE}, 1] }}]
-        crowd = [{{ rect = [0, 0, {SIDE}, {SIDE}], count = 90, radius = {{ uniform = [0.15, 0.22] }} }}]\n"
+        crowd = [{{ rect = [0, 0, {SIDE}, {SIDE}], count = 90, radius = {{ uniform = [0.15, {largest}] }} }}]\n"
     );
     for slab in slabs {
         let [start, end] =
@@ -89,7 +94,8 @@ fn check(
                 // What stands within an exit is open, so there only the centre must keep out.
                 let is_at_exit = to.distance(DVec2::splat(SIDE)) < 1.01 + agent.radius;
                 prop_assert!(
-                    slab.distance(to) > if is_at_exit { 0.0 } else { agent.radius - 1e-3 },
+                    slab.distance(to)
+                        > if is_at_exit || !is_body_solid { 0.0 } else { agent.radius - 1e-3 },
                     "{agent:?} is in a wall\n{text}"
                 );
                 // A long step slides round a wall's end, and its chord may then cut the corner.
@@ -110,7 +116,7 @@ fn check_stairs(
     width: f64,
     well: f64,
     turn: f64,
-    is_hurried: bool,
+    manner: &str,
     gpu: Option<&Gpu>,
 ) -> Result<(), TestCaseError> {
     let (near, far) = (width + well, 2.0 * width + well);
@@ -129,7 +135,7 @@ fn check_stairs(
             {{ rect = [0, -2, 5, 7], level = 1, repeat = {{ count = 2, rise = 1 }}, count = 90, exits = 'street' }},
             {{ positions = [[3, 5]], exits = 'roof' }},
         ]",
-        if is_hurried { HURRY } else { "" }
+        manner
     );
     let mut simulation = Simulation::on(Arc::new(compile(&text, &[])), gpu, 1).unwrap();
     while simulation.advance(2).unwrap() == Status::Running {
@@ -147,33 +153,35 @@ fn check_stairs(
 }
 
 proptest! {
-    #![proptest_config(seeded(40))]
+    #![proptest_config(seeded(60))]
 
     #[test]
-    fn stairs_on_the_cpu(width in 1.0..2.0, well in prop_oneof![Just(0.0), 0.0..0.4], turn in prop_oneof![Just(0.0), 0.0..360.0], is_hurried: bool) {
-        check_stairs(width, well, turn, is_hurried, None)?;
+    fn stairs_on_the_cpu(width in 1.0..2.0, well in prop_oneof![Just(0.0), 0.0..0.4], turn in prop_oneof![Just(0.0), 0.0..360.0], manner in manner()) {
+        check_stairs(width, well, turn, manner, None)?;
     }
 }
 
 #[test]
 fn stairs_on_the_gpu() {
-    check_stairs(1.5, 0.0, 45.0, true, Some(&GPU)).unwrap();
-}
-
-proptest! {
-    #![proptest_config(seeded(200))]
-
-    #[test]
-    fn on_the_cpu(slabs in prop::collection::vec(slab(), 0..22), seed in 0..1000_u32, is_hurried: bool) {
-        check(&slabs, seed, is_hurried, None)?;
+    for manner in [HURRY, BIOCROWDS, FLOOR_FIELD] {
+        check_stairs(1.5, 0.0, 45.0, manner, Some(&GPU)).unwrap();
     }
 }
 
 proptest! {
-    #![proptest_config(seeded(10))]
+    #![proptest_config(seeded(280))]
 
     #[test]
-    fn on_the_gpu(slabs in prop::collection::vec(slab(), 8..22), seed in 0..1000_u32, is_hurried: bool) {
-        check(&slabs, seed, is_hurried, Some(&GPU))?;
+    fn on_the_cpu(slabs in prop::collection::vec(slab(), 0..22), seed in 0..1000_u32, manner in manner()) {
+        check(&slabs, seed, manner, None)?;
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(14))]
+
+    #[test]
+    fn on_the_gpu(slabs in prop::collection::vec(slab(), 8..22), seed in 0..1000_u32, manner in manner()) {
+        check(&slabs, seed, manner, Some(&GPU))?;
     }
 }

@@ -34,6 +34,12 @@ impl Step<'_> {
         if average < 1e-9 { 0.0 } else { average }
     }
 
+    /// From changes of velocity in one step to newtons a metre of the body's circumference.
+    #[inline(always)]
+    pub(super) fn as_load(&self, person: &Person, pressed: f32) -> f32 {
+        pressed / self.settings.dt * self.parameters.mass / (TAU * person.radius)
+    }
+
     /// `stopped` is the velocity that walls took away in this step.
     #[inline(always)]
     pub(super) fn bear_crush(
@@ -45,8 +51,8 @@ impl Step<'_> {
         crossings: &mut Vec<Crossing>,
     ) {
         let (p, ledger, ordeal) = (self.parameters, self.ledger, person.id * ORDEAL_WORDS);
-        let newtons = (mind.flock.pressed + stopped) / self.settings.dt * p.mass;
-        person.load = self.averaged(person.load, newtons / (TAU * person.radius));
+        person.load =
+            self.averaged(person.load, self.as_load(person, mind.flock.pressed + stopped));
         let so_far = ledger.number(ordeal + ORDEAL_TURBULENCE);
         let swirl = self.averaged(so_far, self.turbulence(&mind.flock, own_velocity));
         ledger.set_number(ordeal + ORDEAL_TURBULENCE, swirl);

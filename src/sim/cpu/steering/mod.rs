@@ -108,7 +108,7 @@ impl Step<'_> {
     /// The gap ahead chooses the speed, and bodies push.
     #[inline(always)]
     fn advance(&self, person: &mut Person, mind: &Mind, crossings: &mut Vec<Crossing>) {
-        let (settings, before, mut stopped) = (self.settings, person.velocity, Vec2::ZERO);
+        let (settings, before, mut stopped) = (self.settings, person.velocity, 0.0);
         if !self.is_waiting(person) {
             let contact = mind.seen.contact * settings.contact_gain
                 + mind.flock.hard_contact * settings.hard_gain;
@@ -116,13 +116,16 @@ impl Step<'_> {
                 (person.velocity + self.effort(person, mind) + contact).clamp_length_max(TOP_SPEED);
             person.velocity = unchecked;
             self.proceed(person, &mind.bearings, mind.around.leeway, crossings);
-            stopped = unchecked - person.velocity;
+            if self.has.crush {
+                // Brushing along a wall is no load; being pressed against it is.
+                stopped = unchecked.distance(person.velocity).min(contact.length());
+            }
         }
         if self.has.panic && person.state() == PRESENT {
             self.update_panic(person, mind);
         }
         if self.has.crush && person.state() == PRESENT {
-            self.bear_crush(person, mind, before, stopped.length(), crossings);
+            self.bear_crush(person, mind, before, stopped, crossings);
         }
     }
 
@@ -136,6 +139,10 @@ impl Step<'_> {
         let mut speed = self.brake(person, mind).min(unhindered);
         if self.has.vehicle {
             speed = (unhindered + (speed - unhindered) * p.brake).min(p.max_speed);
+        }
+        if self.has.panic {
+            // Between hard bodies, everyone's steps would add up to loads that no legs could make.
+            speed *= saturate(1.0 - self.as_load(person, mind.flock.pressed) / p.stifling_load);
         }
         let mut effort = (person.heading * speed - person.velocity) * self.settings.reaction_share;
         if self.has.panic && bearings.is_going {

@@ -63,7 +63,9 @@ impl Step<'_> {
     #[inline(always)]
     pub(super) fn push(&self, person: &Person, mind: &Mind) -> Vec2 {
         let (p, calm) = (self.parameters, self.calm(person));
-        let way = unit(mind.bearings.goal * calm + self.cohesion(mind, calm));
+        // Crowds that pushed each other squarely would never get past.
+        let past = mind.bearings.goal + mind.bearings.goal.perp() * p.sidestep * mind.seen.sidestep;
+        let way = unit(past * calm + self.cohesion(mind, calm));
         let held_up = saturate(1.0 - person.velocity.dot(way) / mind.bearings.free_speed.max(0.01));
         let able = saturate(1.0 - person.load / p.pinning_load);
         way * (p.pushing / p.mass * self.settings.dt * person.panic * held_up * able)

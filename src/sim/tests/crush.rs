@@ -1,0 +1,141 @@
+//! Load, turbulence and injury.
+
+use super::*;
+use crate::testing::*;
+
+/// A crowd in lasting panic that presses east into a dead end, behind whose thin wall is more floor.
+const DEAD_END: &str = "panic = { initial_share = 1, fade_time = 100000, herding = 0 }
+    floor = [{ rect = [0, 0, 22, 4] }]
+    wall = [{ line = [[20, 0], [20, 4]], thickness = 0.01 }]
+    crowd = [{ rect = [4, 0, 19.9, 4], count = 250, direction = [1, 0], radius = { uniform = [0.18, 0.22] } }]";
+
+#[test]
+fn the_load_on_a_pair_is_their_contact_force_over_the_circumference() {
+    let text = "crush = { load_time = 0 }
+        model = { mass = 70 }
+        floor = [{ rect = [0, 0, 9, 9] }]
+        crowd = [{ positions = [[4, 4], [4.45, 4]], radius = 0.25, direction = [1, 0], delay = 9 }]";
+    // 5 cm of overlap: all soft in a calm crowd, and 3 cm of it hard where there is panic.
+    for (settings, acceleration) in
+        [(&[][..], 100.0 * 0.05), (&["panic.haste=1"], 100.0 * 0.02 + 1500.0 * 0.03)]
+    {
+        for mut simulation in on_both(text, settings) {
+            let load = agents_at(&mut simulation, 0.1)[0].load.unwrap();
+            assert_near(load, 70.0 * acceleration / (std::f64::consts::TAU * 0.25), 1.0);
+        }
+    }
+}
+
+#[test]
+fn a_crowd_at_rest_bears_the_pushes_of_those_behind() {
+    for mut simulation in on_both(DEAD_END, &["panic.pushing=60", "crush.pinning_load=10000"]) {
+        let agents = agents_at(&mut simulation, 25.0);
+        let front: Vec<&Agent> =
+            agents.iter().filter(|agent| (17.5..19.0).contains(&agent.position[0])).collect();
+        let mean = front.iter().map(|agent| agent.load.unwrap()).sum::<f64>() / front.len() as f64;
+        // Pressure in newtons a metre, from all who are behind; pushes fade as it nears pinning. The
+        // load on a disc is the pressure over the share of the ground that discs cover.
+        let behind = agents.iter().filter(|agent| agent.position[0] < 18.25).count() as f64;
+        let cover = front.len() as f64 * std::f64::consts::PI * 0.04 / (1.5 * 4.0);
+        let expected = 10_000.0 * (1.0 - (-60.0 * behind / 4.0 / cover / 10_000.0).exp());
+        assert_near(mean / expected, 1.0, 0.25);
+        // A motionless crush is no turbulent one.
+        assert!(front.iter().all(|agent| agent.turbulence.unwrap() < 0.002));
+    }
+}
+
+#[test]
+fn under_the_hardest_pushing_walls_hold_and_the_crowd_comes_to_rest() {
+    let hardest = [
+        "panic.pushing=800",
+        "panic.haste=3",
+        "panic.urgency=0.95",
+        "crush.pinning_load=10000",
+        "run.dt=0.1",
+    ];
+    for mut simulation in on_both(DEAD_END, &hardest) {
+        for second in 1..=20 {
+            for agent in agents_at(&mut simulation, second.into()) {
+                let [x, y, _] = agent.position;
+                assert!((19.995 - x).min(y).min(4.0 - y) > agent.radius - 0.001, "{agent:?}");
+            }
+        }
+        let agents = simulation.agents().unwrap();
+        let speed =
+            agents.iter().map(|agent| DVec2::from(agent.velocity).length()).sum::<f64>() / 250.0;
+        let overlap = |a: &Agent, b: &Agent| a.radius + b.radius - xy(a).distance(xy(b));
+        let deepest =
+            agents.iter().flat_map(|a| agents[..a.id as usize].iter().map(move |b| overlap(a, b)));
+        let deepest = deepest.fold(0.0, f64::max);
+        assert!(speed < 0.02 && deepest < 0.12, "{speed} m/s, {deepest} m");
+    }
+}
+
+#[test]
+fn turbulence_is_density_times_the_variance_of_velocity() {
+    let settings = [
+        "crush.load_time=0",
+        "crush.dense=0",
+        "crowd.east.density=1.5",
+        "crowd.west.density=1.5",
+        "floor.corridor.rect=[0, 0, 20, 3]",
+    ];
+    for mut simulation in on_both(bundled("validation/corridor"), &settings) {
+        let (before, after) = (agents_at(&mut simulation, 2.0), agents_at(&mut simulation, 2.05));
+        for (agent, later) in
+            before.iter().zip(&after).filter(|(agent, _)| (2.0..18.0).contains(&agent.position[0]))
+        {
+            let weight = |other: &Agent| {
+                (1.0 - xy(agent).distance_squared(xy(other)) / 2.25).max(0.0).powi(2)
+            };
+            let total: f64 = before.iter().map(weight).sum();
+            let mean = before
+                .iter()
+                .map(|other| DVec2::from(other.velocity) * weight(other))
+                .sum::<DVec2>()
+                / total;
+            let spread =
+                |other: &Agent| DVec2::from(other.velocity).distance_squared(mean) * weight(other);
+            let density = (total - 1.0) / (std::f64::consts::PI * 2.25 / 3.0);
+            assert_near(
+                later.turbulence.unwrap(),
+                density * before.iter().map(spread).sum::<f64>() / total,
+                1e-3,
+            );
+        }
+    }
+}
+
+#[test]
+fn measuring_crush_does_not_change_a_calm_run() {
+    let journeys = |settings: &[&str]| {
+        let mut simulation = on_cpu(bundled("room"), settings);
+        (finish(&mut simulation).crush.is_some(), simulation.journeys().unwrap())
+    };
+    assert_eq!(journeys(&["crush.injury=true"]), (true, journeys(&[]).1));
+}
+
+#[test]
+fn the_injured_stay_where_they_fell_as_obstacles_and_are_reported() {
+    for mut simulation in on_both(DEAD_END, &["crush.injury=true"]) {
+        let fallen: Vec<Agent> =
+            agents_at(&mut simulation, 12.0).into_iter().filter(|agent| agent.has_fallen).collect();
+        let later = agents_at(&mut simulation, 16.0);
+        assert!(fallen.len() > 5);
+        for agent in &fallen {
+            assert!(later[agent.id as usize] == *agent && agent.load.unwrap() > 1600.0);
+            assert!(
+                later
+                    .iter()
+                    .all(|other| other.id == agent.id || xy(other).distance(xy(agent)) > 0.25)
+            );
+        }
+        let summary = simulation.summary().unwrap();
+        let injured = later.iter().filter(|agent| agent.has_fallen).count() as u32;
+        assert_eq!(
+            (summary.remaining_by_cause.injured, summary.crush.unwrap().load.people_over),
+            (injured, injured)
+        );
+        assert_eq!(summary.remaining_by_cause.on_the_way + injured, 250);
+    }
+}
