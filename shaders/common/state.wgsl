@@ -1,4 +1,4 @@
-// The two buffers that passes talk through, and the packed words of a `Person`. The shared structs,
+// The buffers that passes talk through, and the packed words of a `Person`. The shared structs,
 // constants and bindings are generated from Rust: see `src/sim/gpu/passes.rs`.
 
 // Written by the sort, read by the step.
@@ -25,6 +25,15 @@ struct Tally {
     fallen: atomic<u32>,
     last_fall_step: atomic<u32>,
     // Each gate's `GateTally`, then the regions named in `Extents`.
+    words: array<atomic<u32>>,
+}
+
+// The state of solving the fields. A patch is a cell of one field.
+struct Worklist {
+    // Patches in the list of each turn, of four that go round.
+    lengths: array<atomic<u32>, 4>,
+    largest_delay: atomic<u32>,
+    // By patch, whether it is awake; then a list for each colour.
     words: array<atomic<u32>>,
 }
 

@@ -48,7 +48,7 @@ impl SceneFeed {
                     }
                     (Words::Fields(words), None) => self.upload_words(
                         layer,
-                        &simulation.fields[words.start as usize..words.end as usize],
+                        &simulation.fields()?[words.start as usize..words.end as usize],
                     ),
                     (Words::Ledger(words), None) => {
                         self.upload_words(layer, &simulation.ledger(words)?)

@@ -1,10 +1,11 @@
 //! What the CPU and GPU backends have in common.
 
 use std::ops::Range;
-use std::sync::Arc;
+use std::time::Duration;
 
 use bytemuck::{Pod, Zeroable};
 
+use super::routing::Router;
 use crate::error::{Error, Result};
 use crate::scenario::Parameters;
 use crate::world::World;
@@ -166,7 +167,7 @@ pub(crate) fn check_failures(bits: u32, step: u32) -> Result<()> {
     Err(Error::Simulation(format!("stopped by step {step}, as results would be wrong: {cause}")))
 }
 
-pub(crate) trait Backend: Send {
+pub(crate) trait Backend: Router + Send {
     /// Takes `steps` steps, and returns once they are done.
     fn advance(&mut self, steps: u32) -> Result<Tally>;
     /// Everyone who is inside, in an order that repeats from run to run but for newcomers.
@@ -176,7 +177,10 @@ pub(crate) trait Backend: Send {
     fn ledger(&mut self, words: Range<u32>) -> Result<Vec<u32>>;
     fn set_parameters(&mut self, parameters: &Parameters);
     fn set_gate_open(&mut self, gate: usize, open: bool);
-    fn set_fields(&mut self, fields: Arc<Vec<u32>>);
+    /// Takes one step, and returns the wall clock of each of its passes. On a GPU that waits for each.
+    fn time_passes(&mut self) -> Result<Vec<(&'static str, Duration)>>;
+    /// Spent on refreshing the routes so far, by one thread or by the device.
+    fn routing_time(&self) -> Duration;
     fn device_buffers(&self) -> Option<DeviceBuffers> {
         None
     }

@@ -1,12 +1,12 @@
 //! `Simulation`: the clock, and all that happens between steps.
 
 mod backend;
-mod congestion;
 mod cpu;
 pub(crate) mod fate;
 pub(crate) mod gpu;
 pub(crate) mod measurement;
 mod options;
+mod routing;
 mod settings;
 mod stall;
 pub(crate) mod summary;
@@ -24,7 +24,6 @@ pub use self::options::{BackendChoice, Options};
 pub use self::summary::{Status, Summary};
 
 use self::backend::Backend;
-use self::congestion::{Congestion, Moment};
 use self::cpu::CpuBackend;
 use self::gpu::{Gpu, GpuBackend};
 use self::measurement::Series;
@@ -76,9 +75,9 @@ pub struct Simulation {
     status: Status,
     pub(crate) tally: Tally,
     pub(crate) gate_states: Vec<u32>,
-    pub(crate) fields: Arc<Vec<u32>>,
     timetable: Timetable,
-    congestion: Congestion,
+    /// The step before which the next refresh of the routes is due, or `NONE`.
+    refresh_due: u32,
     stall_watch: StallWatch,
     pub(crate) series: Vec<Series>,
     setup_time: Duration,
@@ -123,8 +122,7 @@ impl Simulation {
             status: Status::Running,
             tally: Tally::new(&world),
             gate_states: world.gate_states.clone(),
-            fields: Arc::clone(&world.fields),
-            congestion: Congestion::new(&world),
+            refresh_due: routing::first_refresh(&world),
             stall_watch: StallWatch::new(&world, timetable.last_step()),
             timetable,
             series: Series::all(&world),
@@ -146,8 +144,8 @@ impl Simulation {
             let stop = self.next_stop().min(target).min(self.step + LONGEST_STRETCH);
             self.tally = self.backend.advance(stop - self.step)?;
             self.step = stop;
-            self.step_time = first_step_at.elapsed();
             self.between_steps()?;
+            self.step_time = first_step_at.elapsed();
         }
         Ok(self.status)
     }
@@ -210,6 +208,10 @@ impl Simulation {
         self.backend.journeys()
     }
 
+    pub(crate) fn fields(&mut self) -> Result<Arc<Vec<u32>>> {
+        self.backend.fields()
+    }
+
     pub(crate) fn ledger(&mut self, words: Range<u32>) -> Result<Vec<u32>> {
         self.backend.ledger(words)
     }
@@ -242,14 +244,6 @@ impl Simulation {
         self.world.scenario.step_at(self.world.scenario.sample_interval).max(1)
     }
 
-    fn moment(&self) -> Moment {
-        Moment {
-            step: self.step,
-            gate_states: self.gate_states.clone(),
-            parameters: self.parameters,
-        }
-    }
-
     /// The next step before which the host has work to do.
     fn next_stop(&self) -> u32 {
         let sample = if self.series.is_empty() {
@@ -258,7 +252,7 @@ impl Simulation {
             (self.step + 1).next_multiple_of(self.sample_steps())
         };
         let end = self.world.scenario.step_at(self.world.scenario.max_time);
-        end.min(sample).min(self.timetable.due()).min(self.congestion.due).min(self.stall_watch.due)
+        end.min(sample).min(self.timetable.due()).min(self.refresh_due).min(self.stall_watch.due)
     }
 
     fn between_steps(&mut self) -> Result<()> {
@@ -276,20 +270,14 @@ impl Simulation {
             return Ok(());
         }
         if !self.series.is_empty() && self.step.is_multiple_of(self.sample_steps()) {
-            let (people, time) = (self.people_by_id()?, self.time());
-            self.series
-                .iter_mut()
-                .for_each(|series| series.sample(&world, &self.fields, &people, time));
+            let (people, fields, time) = (self.people_by_id()?, self.fields()?, self.time());
+            self.series.iter_mut().for_each(|series| series.sample(&world, &fields, &people, time));
         }
         if self.timetable.due() == self.step {
             self.keep_timetable()?;
         }
-        if self.congestion.due == self.step {
-            if let Some(fields) = self.congestion.collect()? {
-                self.set_fields(fields);
-            }
-            let (people, moment) = (self.backend.people()?, self.moment());
-            self.congestion.start(&world, &self.workers, people, moment);
+        if self.refresh_due == self.step {
+            self.refresh_routes()?;
         }
         if self.stall_watch.due == self.step
             && self.stall_watch.look(&world, &self.tally, || self.backend.people())?
@@ -299,10 +287,5 @@ impl Simulation {
             self.status = Status::TimedOut;
         }
         Ok(())
-    }
-
-    fn set_fields(&mut self, fields: Vec<u32>) {
-        self.fields = Arc::new(fields);
-        self.backend.set_fields(Arc::clone(&self.fields));
     }
 }

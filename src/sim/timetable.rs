@@ -48,9 +48,6 @@ impl Simulation {
             }
             self.timetable.next += 1;
         }
-        let moment = self.moment();
-        let fields = self.congestion.solve_now(&self.world, &self.workers, &moment)?;
-        self.set_fields(fields);
-        Ok(())
+        self.reroute()
     }
 }

@@ -25,7 +25,7 @@ pub(super) struct Controls {
 }
 
 pub(super) enum Command {
-    Set(Controls),
+    Set(Box<Controls>),
     Step,
     Reset,
     Quit,
@@ -147,7 +147,7 @@ impl Worker {
             match command {
                 Ok(Command::Quit) | Err(RecvTimeoutError::Disconnected) => return Ok(()),
                 Ok(Command::Set(controls)) => {
-                    self.controls = controls;
+                    self.controls = *controls;
                     self.simulation.set_parameters(controls.parameters);
                     stepped_at = if is_running { stepped_at } else { Instant::now() };
                     // A run that goes on shows the change with its next step.

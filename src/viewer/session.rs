@@ -53,7 +53,7 @@ impl Session {
     /// Passes on what the user has changed.
     pub fn send_controls(&mut self) {
         if std::mem::replace(&mut self.sent, self.controls) != self.controls {
-            self.runner.send(Command::Set(self.controls));
+            self.runner.send(Command::Set(self.controls.into()));
         }
     }
 

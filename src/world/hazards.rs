@@ -7,7 +7,8 @@ use glam::Vec2;
 use rayon::prelude::*;
 
 use super::World;
-use super::field::{self, Perils};
+use super::field::Solver;
+use super::field::ways::{Perils, Ways};
 use super::grid::nodes_inside;
 use super::lattice::{Lattice, node_index};
 use super::layout::{Danger, GATE_CLOSED, GATE_LINE, NODE_SPACING, NONE, SMOKE_UNIT};
@@ -83,8 +84,11 @@ impl Hazards {
         let end = scenario.max_time + 60.0;
         let sight = if hazard.frightens { hazard.sight } else { 0.0 };
         let furthest = hazard.fire_extent(end) + sight.max(BERTH + HEAT);
-        let ways =
-            field::spread(world, links, sources, furthest.max(hazard.smoke_extent(end)) as f32);
+        let ways = Solver::spread(
+            lattice,
+            &Ways::from_sources(lattice, links, sources),
+            furthest.max(hazard.smoke_extent(end)) as f32,
+        );
         let middle = sources.iter().map(|&node| lattice.position(node)).sum::<Vec2>()
             / sources.len().max(1) as f32;
         let view = View { lattice, links, ways: &ways, range: sight as f32 };

@@ -1,8 +1,6 @@
 //! The graph that travel times are solved on: nodes a quarter of a metre apart, linked to their
 //! four neighbours unless an exact edge lies between. No wall is too thin for it.
 
-use std::collections::HashMap;
-
 use glam::{IVec2, Vec2};
 
 use super::grid::{CellSite, nearest_node, nodes_inside};
@@ -15,7 +13,7 @@ pub(crate) const NODES_PER_CELL: usize = (CELL_NODES * CELL_NODES) as usize;
 pub(super) const STEPS: [IVec2; 4] = [IVec2::X, IVec2::NEG_X, IVec2::Y, IVec2::NEG_Y];
 /// One of the node's links leads to another sheet.
 const JOINED: u8 = 1 << 4;
-pub(super) const WALKABLE: u8 = 1 << 5;
+const WALKABLE: u8 = 1 << 5;
 /// Metres. Which side of an edge a nearer node is on is down to rounding.
 pub(super) const ON_EDGE: f32 = 0.002;
 
@@ -34,8 +32,21 @@ pub(crate) struct Lattice {
     pub(super) clearance: Vec<u8>,
     cuts: Vec<Cut>,
     /// By cell, in the order of `STEPS`.
-    pub(super) beside: Vec<[u32; 4]>,
-    joins: HashMap<(u32, usize), u32>,
+    pub beside: Vec<[u32; 4]>,
+    /// By cell, whether no edge is within sight of it.
+    pub is_in_the_open: Vec<bool>,
+    /// In order of their ghosts.
+    pub joins: Vec<Join>,
+}
+
+/// A link to another sheet. It leads to a ghost: a node off the floor, which stands for the real one.
+#[repr(C)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, bytemuck::Pod, bytemuck::Zeroable)]
+pub(crate) struct Join {
+    pub ghost: u32,
+    pub source: u32,
+    /// Of the node whose link it is.
+    pub cell: u32,
 }
 
 /// For each place in a cell and each step: the place reached, and whether it is in the next cell.
@@ -66,7 +77,8 @@ impl Lattice {
             clearance: vec![u8::MAX; sites.len() * NODES_PER_CELL],
             cuts: Vec::new(),
             beside: sites.iter().map(beside).collect(),
-            joins: HashMap::new(),
+            is_in_the_open: terrain.cells.iter().map(|cell| cell.edge_count == 0).collect(),
+            joins: Vec::new(),
             sites,
         };
         for (sheet, surface) in (0..).zip(&plan.surfaces) {
@@ -92,6 +104,13 @@ impl Lattice {
                 lattice.join_across(terrain, node, edge);
             }
         });
+        // A ghost stands for one node.
+        lattice.joins.sort_unstable();
+        for joins in lattice.joins.chunk_by_mut(|a, b| a.ghost == b.ghost) {
+            let source = joins[0].source;
+            joins.iter_mut().for_each(|join| join.source = source);
+        }
+        lattice.joins.dedup();
         lattice.near_edges(terrain, Self::cut_by);
         lattice
     }
@@ -139,9 +158,12 @@ impl Lattice {
                     node_index(terrain, portal.link, there).filter(|&n| self.is_walkable(n));
                 target.filter(|_| portal.is_crossed(here, node_position(there)))
             });
-            if let Some(target) = across.filter(|_| self.links[node as usize] & 1 << index == 0) {
+            let ghost = self.adjacent(node, index);
+            if let Some(source) =
+                across.filter(|_| ghost != NONE && self.links[node as usize] & 1 << index == 0)
+            {
                 self.links[node as usize] |= JOINED | 1 << index;
-                self.joins.insert((node, index), target);
+                self.joins.push(Join { ghost, source, cell: node / NODES_PER_CELL as u32 });
             }
         }
     }
@@ -190,7 +212,7 @@ impl Lattice {
 
     /// The next node on the same sheet, linked or not, or `NONE`.
     #[inline(always)]
-    fn adjacent(&self, node: u32, step: usize) -> u32 {
+    pub fn adjacent(&self, node: u32, step: usize) -> u32 {
         let (cell, place) = (node / NODES_PER_CELL as u32, node as usize % NODES_PER_CELL);
         let (reached, leaves) = STEP_TABLE[place][step];
         let cell = if leaves { self.beside[cell as usize][step] } else { cell };
@@ -203,9 +225,34 @@ impl Lattice {
         if links & 1 << step == 0 {
             return None;
         }
-        let joined =
-            if links & JOINED == 0 { None } else { self.joins.get(&(node, step)).copied() };
-        Some(joined.unwrap_or_else(|| self.adjacent(node, step)))
+        let next = self.adjacent(node, step);
+        if links & JOINED == 0 {
+            return Some(next);
+        }
+        let join = self.joins.binary_search_by_key(&next, |join| join.ghost);
+        Some(join.map_or(next, |index| self.joins[index].source))
+    }
+
+    /// A node of a cell that is in the open, with the two to either side of it along an axis.
+    #[inline(always)]
+    pub fn five_in_the_open(&self, middle: u32, axis: usize) -> [u32; 5] {
+        let (cell, place) = (middle / NODES_PER_CELL as u32, middle % NODES_PER_CELL as u32);
+        let (stride, along) =
+            if axis == 0 { (1, place % CELL_NODES) } else { (CELL_NODES, place / CELL_NODES) };
+        let beside = &self.beside[cell as usize];
+        let cells = [beside[2 * axis + 1], cell, beside[2 * axis]];
+        [4, 5, 6, 7, 8].map(|shifted| {
+            let reached = along + shifted;
+            cells[(reached / CELL_NODES) as usize] * NODES_PER_CELL as u32 + place - along * stride
+                + reached % CELL_NODES * stride
+        })
+    }
+
+    /// As on a chessboard: 0 or 1.
+    #[inline(always)]
+    pub fn colour(&self, cell: u32) -> u32 {
+        // First nodes are multiples of six, whose halves are odd and even in turn.
+        (self.sites[cell as usize].first_node.element_sum() >> 1) as u32 & 1
     }
 
     /// Where a step leads, unless a wall is in the way.

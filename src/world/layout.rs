@@ -107,6 +107,29 @@ shared_constants! {
     /// `Person::remaining` of someone with no way out.
     UNREACHABLE: f32 = 1e9;
 
+    // A node's word of `Ways` has its open links in the low four bits, then its kind, and then what
+    // the kind says.
+    LINKS: u32 = 15;
+    KIND: u32 = 3 << 4;
+    /// Then the cost of a metre in 16 bits of `FACTOR_UNIT`s, and the peril in 10 of `PERIL_UNIT`s.
+    FREE: u32 = 0;
+    /// Then the number of its seed.
+    SEEDED: u32 = 1 << 4;
+    BARRED: u32 = 2 << 4;
+    /// Then zero or, for a ghost, the number of its join from 1.
+    OUTSIDE: u32 = 3 << 4;
+    FACTOR_UNIT: f32 = 1.0 / 512.0;
+    PERIL_UNIT: f32 = 1.0 / 32.0;
+    DELAY_UNIT: f32 = 1.0 / 4096.0;
+    /// The most that a metre costs.
+    DEAREST: f32 = 60.0;
+    /// The time of a node that has not been reached.
+    UNKNOWN: f32 = 1e9;
+    /// Metres of cost. A smaller gain would turn a direction by less than half a degree.
+    WORTH_PASSING_ON: f32 = 0.002;
+    /// Enough for a way that turns at every node of a cell.
+    MOST_SWEEPS: u32 = 40;
+
     /// Has the walkable side on its left, as do exit doors and portals.
     WALL: u32 = 0;
     /// Closes a gap for the bodies that do not fit through it.

@@ -35,7 +35,8 @@ use std::sync::Arc;
 use glam::Vec2;
 use rayon::prelude::*;
 
-use self::field::Conditions;
+use self::field::Solver;
+use self::field::ways::{Perils, Ways};
 use self::hazards::Hazards;
 use self::lattice::Lattice;
 use self::layout::{Edge, GATE_CLOSED, GATE_OPEN, Inlet, PATCH_WORDS, Person, Route, SITE_SIDE};
@@ -65,6 +66,8 @@ pub(crate) struct World {
     pub field_routes: Vec<Route>,
     /// All fields at the start, before any hazard, one after another.
     pub fields: Arc<Vec<u32>>,
+    /// What those were solved on.
+    pub first_ways: Arc<Vec<Ways>>,
     /// At the start.
     pub gate_states: Vec<u32>,
     /// Those who are there at the start, by id.
@@ -130,6 +133,7 @@ impl World {
             ground_costs: lattice.sites.iter().map(cost).collect(),
             field_routes: routes.fields,
             fields: Arc::default(),
+            first_ways: Arc::default(),
             gate_states: scenario.gates.iter().map(|gate| state(gate.open)).collect(),
             present: Vec::new(),
             queued: Vec::new(),
@@ -166,17 +170,19 @@ impl World {
     }
 
     fn populate(&mut self, crowds: Vec<Arrivals>, report: &Reporter) {
-        let solve = |gate_states: &[u32]| {
-            self.solve_fields(&Conditions { gate_states, ..Conditions::default() }, true)
-        };
+        let ways = |gate_states: &[u32]| self.ways(gate_states, &Perils::default(), true);
         // A way that opens later is a way out.
-        let ever_open = self.ever_open();
-        let fields = solve(&ever_open);
-        let standing = Standing { world: self, fields: &fields, gate_states: &ever_open };
-        let placed = placement::place(&standing, crowds, report);
-        let at_first = (ever_open != self.gate_states).then(|| solve(&self.gate_states));
-        routes::measure(&mut self.terrain, &fields);
-        self.fields = Arc::new(at_first.unwrap_or(fields));
+        let (ever_open, first_ways) = (self.ever_open(), ways(&self.gate_states));
+        let at_first = self.solve_fields(&first_ways);
+        let at_best = (ever_open != self.gate_states).then(|| self.solve_fields(&ways(&ever_open)));
+        let fields = at_best.as_ref().unwrap_or(&at_first);
+        let placed = placement::place(
+            &Standing { world: self, fields, gate_states: &ever_open },
+            crowds,
+            report,
+        );
+        routes::measure(&mut self.terrain, fields);
+        (self.fields, self.first_ways) = (Arc::new(at_first), Arc::new(first_ways));
         (self.present, self.queued, self.inlets) = (placed.present, placed.queued, placed.inlets);
     }
 
@@ -195,23 +201,47 @@ impl World {
         self.terrain.cells.len() * PATCH_WORDS as usize * self.field_routes.len()
     }
 
-    pub fn solve_fields(&self, conditions: &Conditions, in_parallel: bool) -> Vec<u32> {
-        let length = self.terrain.cells.len() * PATCH_WORDS as usize;
-        let plain = Conditions { delays: &[], peril_costs: &[], ..*conditions };
-        let kinds = [conditions].into_iter().chain(self.scenario.has_panic.then_some(&plain));
-        let jobs: Vec<_> = kinds
-            .flat_map(|kind| self.field_routes.iter().map(move |route| (route, kind)))
-            .collect();
-        let mut words = vec![0; length * jobs.len()];
-        let solve = |(words, (route, conditions)): (&mut [u32], &(&Route, &Conditions))| {
-            field::solve(self, route, conditions, words);
+    /// One for each field.
+    pub fn ways(&self, gate_states: &[u32], perils: &Perils, in_parallel: bool) -> Vec<Ways> {
+        let routes = self.field_routes.len();
+        let ways = |field: usize| {
+            Ways::of_route(
+                self,
+                &self.field_routes[field % routes],
+                gate_states,
+                perils,
+                field >= routes,
+            )
         };
-        if in_parallel && jobs.len() > 1 {
-            words.par_chunks_mut(length).zip(&jobs).for_each(solve);
+        let fields = 0..if self.scenario.has_panic { 2 * routes } else { routes };
+        if in_parallel {
+            fields.into_par_iter().map(ways).collect()
         } else {
-            words.chunks_mut(length).zip(&jobs).for_each(solve);
+            fields.map(ways).collect()
         }
+    }
+
+    /// The fields with nobody in the way.
+    pub fn solve_fields(&self, ways: &[Ways]) -> Vec<u32> {
+        let length = self.terrain.cells.len() * PATCH_WORDS as usize;
+        let mut words = vec![0; length * ways.len()];
+        words.par_chunks_mut(length).zip(ways).for_each_init(
+            Solver::default,
+            |solver, (words, ways)| {
+                solver.solve(fearless_simd::Level::new(), &self.lattice, ways, &[], 0.0, words);
+            },
+        );
         words
+    }
+
+    /// No state of the gates has more, over all fields.
+    pub fn most_seeds(&self) -> usize {
+        let of_route = |route| {
+            (0..).zip(&self.seeds).filter(move |(gate, _)| self.terrain.is_goal(route, *gate))
+        };
+        let seeds: usize =
+            self.field_routes.iter().flat_map(of_route).map(|(_, seeds)| seeds.len()).sum();
+        seeds * self.first_ways.len() / self.field_routes.len().max(1)
     }
 
     /// Everyone the scenario asks for.

@@ -7,6 +7,7 @@ mod floor_field;
 mod grid;
 mod group;
 mod ledger;
+mod routing;
 mod steering;
 mod step;
 mod surroundings;
@@ -14,12 +15,14 @@ mod walking;
 
 use std::ops::Range;
 use std::sync::Arc;
+use std::time::{Duration, Instant};
 
-use fearless_simd::{Level, dispatch};
+use fearless_simd::dispatch;
 use rayon::prelude::*;
 
 use self::grid::Grid;
 use self::ledger::Ledger;
+use self::routing::Routing;
 use self::step::{Scratch, Step};
 use self::walking::Crossing;
 use super::backend::*;
@@ -38,12 +41,11 @@ const FEWEST_IN_PARALLEL: usize = CHUNK + CHUNK / 2;
 pub(super) struct CpuBackend {
     world: Arc<World>,
     workers: Workers,
-    simd: Level,
     parameters: Parameters,
     settings: Settings,
     features: Features,
     ledger: Ledger,
-    fields: Arc<Vec<u32>>,
+    routing: Routing,
     step: u32,
     people: Vec<Person>,
     /// The cell of each of `people`; `NONE` for those who are gone.
@@ -60,6 +62,8 @@ pub(super) struct CpuBackend {
     /// `Settings::counter_words` for each person.
     counted: Vec<u32>,
     inlets: Vec<Inlet>,
+    /// Of the last step.
+    pass_times: [Duration; 3],
 }
 
 impl CpuBackend {
@@ -69,12 +73,11 @@ impl CpuBackend {
         Self {
             world: Arc::clone(world),
             workers,
-            simd: Level::new(),
             parameters,
             settings,
             features: Features::new(world, &parameters),
             ledger: Ledger::new(world.ledger.length),
-            fields: Arc::clone(&world.fields),
+            routing: Routing::new(world),
             step: 0,
             people: world.present.clone(),
             cells: world
@@ -91,12 +94,15 @@ impl CpuBackend {
             journeys: Journey::all(world),
             counted: vec![0; world.head_count() * settings.counter_words as usize],
             inlets: world.inlets.clone(),
+            pass_times: Default::default(),
         }
     }
 
     fn take_step(&mut self, may_fork: bool) -> Result<()> {
         let in_parallel = may_fork && self.people.len() >= FEWEST_IN_PARALLEL;
+        let started = Instant::now();
         self.grid.sort(&self.people, &self.cells, in_parallel);
+        let sorted = Instant::now();
         let count = self.grid.len();
         let is_short = count as u32 + self.gone != self.tally.entered;
         check_failures(if is_short { FAILED_OFF_GRID } else { 0 }, self.step)?;
@@ -107,6 +113,7 @@ impl CpuBackend {
         self.scratches.resize_with(chunks.max(self.scratches.len()), Scratch::default);
 
         self.move_everyone(in_parallel);
+        let moved = Instant::now();
         std::mem::swap(&mut self.people, &mut self.moved);
 
         self.step += 1;
@@ -116,6 +123,7 @@ impl CpuBackend {
             self.scratches[chunk].crossings = crossings;
         }
         self.admit();
+        self.pass_times = [sorted - started, moved - sorted, moved.elapsed()];
         Ok(())
     }
 
@@ -127,7 +135,7 @@ impl CpuBackend {
         }
         let step = Step {
             terrain: &self.world.terrain,
-            fields: &self.fields,
+            fields: &self.routing.fields,
             gate_states: &self.gate_states,
             parameters: &self.parameters,
             settings: &self.settings,
@@ -150,7 +158,7 @@ impl CpuBackend {
         match model {
             Model::Steering => pass(&|(index, ((moved, cells), scratch))| {
                 step.fetch(index * CHUNK, moved);
-                dispatch!(self.simd, simd => step.steer_all(simd, moved, scratch));
+                dispatch!(self.workers.simd, simd => step.steer_all(simd, moved, scratch));
                 step.file(moved, cells, &mut scratch.crossings);
             }),
             Model::BioCrowds => {
@@ -290,7 +298,12 @@ impl Backend for CpuBackend {
         self.tally.gates[gate].open = open.into();
     }
 
-    fn set_fields(&mut self, fields: Arc<Vec<u32>>) {
-        self.fields = fields;
+    fn time_passes(&mut self) -> Result<Vec<(&'static str, Duration)>> {
+        self.advance(1)?;
+        Ok(["sort", "move", "tally"].into_iter().zip(self.pass_times).collect())
+    }
+
+    fn routing_time(&self) -> Duration {
+        self.routing.busy
     }
 }

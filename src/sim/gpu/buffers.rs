@@ -6,12 +6,14 @@ use bytemuck::{Pod, Zeroable};
 use wgpu::{Buffer, BufferUsages};
 
 use super::device::Gpu;
+use super::routing::WorklistHeader;
 use super::source::{GATE_WORDS, JOURNEY_WORDS, SCAN_RUN};
 use crate::error::{Error, Result};
 use crate::sim::backend::{GateTally, Journey};
+use crate::sim::routing::ever_reroutes;
 use crate::sim::settings::Settings;
 use crate::world::World;
-use crate::world::layout::{MOST_ROUTES, MOST_SHEETS, Person, Route, Sheet, shared_record};
+use crate::world::layout::{MOST_ROUTES, MOST_SHEETS, Person, Route, Sheet, shared_record, word};
 
 macro_rules! bindings {
     ($($binding:ident => $name:ident: $wgsl:literal,)*) => {
@@ -26,6 +28,7 @@ bindings! {
     Parameters => parameters: "Parameters",
     Settings => settings: "Settings",
     Extents => extents: "Extents",
+    Refresh => refresh: "Refresh",
     Sheets => sheets: "array<Sheet, MOST_SHEETS>",
     Routes => routes: "array<Route, MOST_ROUTES>",
     Lookup => lookup: "array<u32>",
@@ -42,6 +45,13 @@ bindings! {
     Ids => ids: "array<u32>",
     Index => index: "Index",
     Tally => tally: "Tally",
+    Ways => ways: "array<u32>",
+    Graph => graph: "array<u32>",
+    Moments => moments: "array<atomic<u32>>",
+    Delays => delays: "array<u32>",
+    Costs => costs: "array<u32>",
+    Times => times: "array<f32>",
+    Worklist => worklist: "Worklist",
 }
 
 impl Binding {
@@ -61,6 +71,11 @@ shared_record! {
         journeys: u32,
         counted: u32,
         ledger: u32,
+        field_count: u32,
+        /// The first so many fields mind delays.
+        delayed_fields: u32,
+        join_count: u32,
+        padding: u32,
     }
 }
 
@@ -118,6 +133,10 @@ impl Buffers {
             journeys: gates * GATE_WORDS,
             counted: counted as u32,
             ledger: ledger as u32,
+            field_count: world.first_ways.len() as u32,
+            delayed_fields: world.field_routes.len() as u32,
+            join_count: world.lattice.joins.len() as u32,
+            padding: 0,
         };
         let present = world.present.len() as u32;
         let header = TallyHeader { filled: present, entered: present, ..TallyHeader::default() };
@@ -125,6 +144,13 @@ impl Buffers {
         let tally = [bytes(&[header]), bytes(&gate_tallies), bytes(&journeys)].concat();
         let grouped = if world.has_groups() { people } else { 0 };
         let (parameters, settings_record, extents_record) = ([parameters], [settings], [extents]);
+        let [cell_count, nodes, fields, joins] = [
+            cells.into(),
+            world.lattice.node_count() as u64,
+            extents.field_count.into(),
+            extents.join_count.into(),
+        ];
+        let for_routing = |words: u64| (&[][..], if ever_reroutes(world) { 4 * words } else { 0 });
         // Contents, and the size if that is larger.
         let plan = |binding: Binding| -> (&[u8], u64) {
             match binding {
@@ -133,6 +159,16 @@ impl Buffers {
                 }
                 Binding::Settings => (bytes(&settings_record), 0),
                 Binding::Extents => (bytes(&extents_record), 0),
+                Binding::Refresh => (&[], 0),
+                Binding::Ways | Binding::Costs => for_routing(fields * nodes),
+                Binding::Graph => {
+                    for_routing(5 * cell_count + 3 * joins + fields + 4 * world.most_seeds() as u64)
+                }
+                Binding::Moments | Binding::Delays => for_routing(nodes),
+                Binding::Times => for_routing(fields * (nodes + joins)),
+                Binding::Worklist => {
+                    for_routing(word(size_of::<WorklistHeader>()) as u64 + 3 * fields * cell_count)
+                }
                 Binding::Sheets => {
                     (bytes(&terrain.sheets), u64::from(MOST_SHEETS) * size_of::<Sheet>() as u64)
                 }

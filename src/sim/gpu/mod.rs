@@ -4,21 +4,26 @@ pub(crate) mod adapter;
 mod buffers;
 mod device;
 mod passes;
+mod routing;
 mod source;
+mod stage;
 #[cfg(test)]
 mod tests;
 
 use std::collections::HashMap;
 use std::ops::Range;
 use std::sync::Arc;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 pub(crate) use self::device::Gpu;
 
-use self::buffers::{BINDINGS, Binding, Buffers, TallyHeader, tally_offset};
-use self::passes::{Pass, Threads};
-use self::source::{DISPATCH_WIDTH, GATE_IS_OPEN, GATE_WORDS};
+use self::buffers::{Binding, Buffers, TallyHeader, tally_offset};
+use self::passes::Threads;
+use self::routing::Routing;
+use self::source::{GATE_IS_OPEN, GATE_WORDS};
+use self::stage::Stage;
 use super::backend::{Backend, DeviceBuffers, Journey, Tally, check_failures};
+use super::routing::ever_reroutes;
 use super::settings::{Features, Settings};
 use crate::error::Result;
 use crate::scenario::Parameters;
@@ -31,12 +36,6 @@ pub(super) const WORKGROUP_SIZE: u32 = 128;
 const SUBMIT_SECONDS: f64 = 0.02;
 const MOST_STEPS_A_SUBMIT: u32 = 50;
 
-struct Stage {
-    pipeline: wgpu::ComputePipeline,
-    bind_group: wgpu::BindGroup,
-    pass: &'static Pass,
-}
-
 pub(super) struct GpuBackend {
     gpu: Gpu,
     world: Arc<World>,
@@ -46,6 +45,9 @@ pub(super) struct GpuBackend {
     features: Features,
     /// The stages after the sort, for each set of features so far.
     variants: HashMap<Features, Vec<Stage>>,
+    /// `None` if the fields never change.
+    routing: Option<Routing>,
+    routing_time: Duration,
     /// As last read back.
     header: TallyHeader,
     /// When each person of an inflow is due, in order.
@@ -57,10 +59,9 @@ impl GpuBackend {
     pub fn new(gpu: &Gpu, world: &Arc<World>, workgroup_size: u32) -> Result<Self> {
         let buffers = Buffers::new(gpu, world, workgroup_size)?;
         let features = Features::new(world, &world.scenario.parameters);
-        let sort = passes::SORT
-            .iter()
-            .map(|pass| stage(gpu, pass, workgroup_size, features, &buffers))
-            .collect();
+        let stage = |pass| Stage::new(gpu, pass, workgroup_size, features, &buffers);
+        let sort = passes::SORT.iter().map(stage).collect();
+        let routing = ever_reroutes(world).then(|| Routing::new(world, stage));
         let mut due_steps: Vec<u32> = world.queued.iter().map(|person| person.due_step).collect();
         due_steps.sort_unstable();
         let mut backend = Self {
@@ -69,6 +70,8 @@ impl GpuBackend {
             workgroup_size,
             buffers,
             sort,
+            routing,
+            routing_time: Duration::ZERO,
             features,
             variants: HashMap::new(),
             header: TallyHeader::default(),
@@ -92,38 +95,46 @@ impl GpuBackend {
         let admit = (!self.world.inlets.is_empty()).then_some(passes::ADMIT);
         let passes = passes::moving(self.world.scenario.model).iter().chain(admit);
         let compile =
-            |pass| stage(&self.gpu, pass, self.workgroup_size, self.features, &self.buffers);
+            |pass| Stage::new(&self.gpu, pass, self.workgroup_size, self.features, &self.buffers);
         self.variants.entry(self.features).or_insert_with(|| passes.map(compile).collect());
     }
 
-    fn submit(&self, steps: Range<u32>, slots: u32) -> wgpu::SubmissionIndex {
+    /// Submits what `work` dispatches, as one compute pass.
+    fn record(&self, work: impl FnOnce(&mut wgpu::ComputePass)) -> wgpu::SubmissionIndex {
         let mut encoder = self.gpu.device.create_command_encoder(&Default::default());
-        let mut pass = encoder.begin_compute_pass(&Default::default());
-        let stages_of = |step: u32| {
-            let starts_round = step.is_multiple_of(self.world.round_steps);
-            let all = self.sort.iter().chain(&self.variants[&self.features]);
-            all.filter(move |stage| starts_round || !stage.pass.is_once_a_round)
-        };
-        for stage in steps.flat_map(stages_of) {
-            let threads = match stage.pass.threads {
-                Threads::Slots => slots,
-                Threads::ScanBlocks => self.buffers.extents.block_count * self.workgroup_size,
-                Threads::OneWorkgroup => 1,
-                Threads::Gates => self.buffers.extents.gate_count,
-                Threads::Inlets => self.world.inlets.len() as u32,
-                Threads::Places => self.world.ledger.places,
-            };
-            let groups = threads.div_ceil(self.workgroup_size).max(1);
-            pass.set_pipeline(&stage.pipeline);
-            pass.set_bind_group(0, &stage.bind_group, &[]);
-            pass.dispatch_workgroups(
-                groups.min(DISPATCH_WIDTH),
-                groups.div_ceil(DISPATCH_WIDTH),
-                1,
-            );
-        }
-        drop(pass);
+        work(&mut encoder.begin_compute_pass(&Default::default()));
         self.gpu.submit([encoder.finish()])
+    }
+
+    fn run_stages<'a>(
+        &self,
+        stages: impl IntoIterator<Item = &'a Stage>,
+        slots: u32,
+    ) -> wgpu::SubmissionIndex {
+        let extents = &self.buffers.extents;
+        let nodes = self.world.lattice.node_count() as u32;
+        self.record(|pass| {
+            for stage in stages {
+                let threads = match stage.pass.threads {
+                    Threads::Slots => slots,
+                    Threads::ScanBlocks => extents.block_count * self.workgroup_size,
+                    Threads::OneWorkgroup => 1,
+                    Threads::Gates => extents.gate_count,
+                    Threads::Inlets => self.world.inlets.len() as u32,
+                    Threads::Places => self.world.ledger.places,
+                    Threads::Nodes => nodes,
+                    Threads::Times => (nodes + extents.join_count) * extents.field_count,
+                    Threads::FieldWords => self.world.fields.len() as u32,
+                };
+                stage.dispatch(pass, threads.div_ceil(self.workgroup_size).max(1));
+            }
+        })
+    }
+
+    fn stages_of(&self, step: u32) -> impl Iterator<Item = &Stage> {
+        let starts_round = step.is_multiple_of(self.world.round_steps);
+        let all = self.sort.iter().chain(&self.variants[&self.features]);
+        all.filter(move |stage| starts_round || !stage.pass.is_once_a_round)
     }
 
     fn read_tally(&mut self) -> Result<Tally> {
@@ -142,64 +153,6 @@ impl GpuBackend {
     }
 }
 
-fn stage(
-    gpu: &Gpu,
-    pass: &'static Pass,
-    workgroup_size: u32,
-    features: Features,
-    buffers: &Buffers,
-) -> Stage {
-    let (device, label) = (&gpu.device, Some(pass.name));
-    let uniforms =
-        BINDINGS.iter().map(|(binding, ..)| binding).filter(|binding| binding.is_uniform());
-    let describe = |binding: &Binding| {
-        let ty = match binding.is_uniform() {
-            true => wgpu::BufferBindingType::Uniform,
-            false => wgpu::BufferBindingType::Storage { read_only: pass.reads.contains(binding) },
-        };
-        let layout = wgpu::BindGroupLayoutEntry {
-            binding: *binding as u32,
-            visibility: wgpu::ShaderStages::COMPUTE,
-            ty: wgpu::BindingType::Buffer { ty, has_dynamic_offset: false, min_binding_size: None },
-            count: None,
-        };
-        (
-            layout,
-            wgpu::BindGroupEntry {
-                binding: *binding as u32,
-                resource: buffers[*binding].as_entire_binding(),
-            },
-        )
-    };
-    let (slots, entries): (Vec<_>, Vec<_>) =
-        uniforms.chain(pass.reads).chain(pass.writes).map(describe).unzip();
-    let layout = device
-        .create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor { label, entries: &slots });
-    let source = wgpu::ShaderSource::Wgsl(source::of_pass(pass, workgroup_size, features).into());
-    let pipeline = device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
-        label,
-        layout: Some(&device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
-            label,
-            bind_group_layouts: &[Some(&layout)],
-            immediate_size: 0,
-        })),
-        module: &device.create_shader_module(wgpu::ShaderModuleDescriptor { label, source }),
-        entry_point: Some(pass.entry_point),
-        // The scan writes its workgroup memory before reading it.
-        compilation_options: wgpu::PipelineCompilationOptions {
-            zero_initialize_workgroup_memory: false,
-            ..Default::default()
-        },
-        cache: None,
-    });
-    let bind_group = device.create_bind_group(&wgpu::BindGroupDescriptor {
-        label,
-        layout: &layout,
-        entries: &entries,
-    });
-    Stage { pipeline, bind_group, pass }
-}
-
 impl Backend for GpuBackend {
     fn advance(&mut self, steps: u32) -> Result<Tally> {
         let (started, slots) = (Instant::now(), self.slot_bound(steps));
@@ -207,7 +160,9 @@ impl Backend for GpuBackend {
         for first in (self.header.steps..end).step_by(self.steps_a_submit as usize) {
             let batch = first..end.min(first + self.steps_a_submit);
             // One submit runs while the next is recorded.
-            if let Some(earlier) = in_flight.replace(self.submit(batch, slots)) {
+            if let Some(earlier) = in_flight
+                .replace(self.run_stages(batch.flat_map(|step| self.stages_of(step)), slots))
+            {
                 self.gpu.wait(Some(earlier))?;
             }
         }
@@ -250,8 +205,18 @@ impl Backend for GpuBackend {
         self.gpu.write(&self.buffers[Binding::Tally], offset, &[u32::from(open)]);
     }
 
-    fn set_fields(&mut self, fields: Arc<Vec<u32>>) {
-        self.gpu.write(&self.buffers[Binding::Fields], 0, &fields);
+    fn time_passes(&mut self) -> Result<Vec<(&'static str, Duration)>> {
+        let time = |stage: &Stage| {
+            let started = Instant::now();
+            self.gpu.wait(Some(self.run_stages([stage], self.slot_bound(1))))?;
+            Ok((stage.pass.name, started.elapsed()))
+        };
+        let times = self.stages_of(self.header.steps).map(time).collect();
+        self.read_tally().and(times)
+    }
+
+    fn routing_time(&self) -> Duration {
+        self.routing_time
     }
 
     fn device_buffers(&self) -> Option<DeviceBuffers> {

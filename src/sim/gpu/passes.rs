@@ -13,6 +13,10 @@ pub(super) enum Threads {
     Inlets,
     /// Markers or sites.
     Places,
+    Nodes,
+    /// The nodes and joins of every field.
+    Times,
+    FieldWords,
 }
 
 type Files = &'static [&'static [&'static str]];
@@ -159,3 +163,45 @@ pub(super) const ADMIT: &Pass = &pass(
     &[Sorted, Index, Lookup, Cells, Queued],
     &[People, Inlets, Tally],
 );
+
+/// The passes that refresh the fields.
+pub(super) mod routing {
+    use super::Binding::*;
+    use super::{Binding, Files, Pass, Threads};
+
+    const DELAYS: Files = &[shaders!["routing/graph", "routing/delays"]];
+    const TURNS: Files = &[shaders!["routing/graph", "routing/relax"]];
+
+    const fn pass(
+        name: &'static str,
+        files: Files,
+        threads: Threads,
+        reads: &'static [Binding],
+        writes: &'static [Binding],
+    ) -> Pass {
+        Pass { entry_point: name, ..super::pass(name, files, threads, reads, writes) }
+    }
+
+    pub(in crate::sim::gpu) const OBSERVE: &Pass =
+        &pass("observe", DELAYS, Threads::Slots, &[People, Lookup, Ways, Graph], &[Moments]);
+    pub(in crate::sim::gpu) const BLEND: &Pass =
+        &pass("blend", DELAYS, Threads::Nodes, &[], &[Moments, Delays, Worklist]);
+    pub(in crate::sim::gpu) const PRICE: &Pass =
+        &pass("price", DELAYS, Threads::Times, &[Ways, Graph], &[Delays, Costs, Times, Worklist]);
+    /// These two are dispatched with a size of their own.
+    pub(in crate::sim::gpu) const CROSS_JOINS: &Pass =
+        &pass("cross_joins", TURNS, Threads::OneWorkgroup, &[Graph], &[Times, Worklist]);
+    pub(in crate::sim::gpu) const RELAX: &Pass =
+        &pass("relax", TURNS, Threads::OneWorkgroup, &[Graph, Costs], &[Times, Worklist, Tally]);
+    pub(in crate::sim::gpu) const PUBLISH: &Pass = &pass(
+        "publish",
+        &[shaders!["routing/graph", "routing/publish"]],
+        Threads::FieldWords,
+        &[Ways, Graph, Times],
+        &[Fields],
+    );
+
+    #[cfg(test)]
+    pub(in crate::sim::gpu) const ALL: [&Pass; 6] =
+        [OBSERVE, BLEND, PRICE, CROSS_JOINS, RELAX, PUBLISH];
+}

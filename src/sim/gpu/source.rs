@@ -7,6 +7,7 @@ use super::passes::{COMMON, Pass};
 use crate::random::{Bearing, Purpose};
 use crate::scenario::parameters::{Parameters, TABLE};
 use crate::sim::backend::{self, GateTally, Journey};
+use crate::sim::routing::{self, Refresh};
 use crate::sim::settings::{Features, Settings};
 use crate::world::layout::{
     self, Cell, Edge, Inlet, Person, Record, Route, Sheet, shared_constants, word,
@@ -64,13 +65,19 @@ pub(super) fn records() -> Vec<Record> {
         Inlet::record,
         Settings::record,
         Extents::record,
+        Refresh::record,
     ];
     shared.iter().map(|record| record()).chain([parameters]).collect()
 }
 
 pub(super) fn of_pass(pass: &Pass, workgroup_size: u32, features: Features) -> String {
     let mut source = format!("const WORKGROUP_SIZE: u32 = {workgroup_size};\n{}", features.wgsl());
-    source.extend([layout::constants_wgsl(), backend::constants_wgsl(), constants_wgsl()]);
+    source.extend([
+        layout::constants_wgsl(),
+        backend::constants_wgsl(),
+        routing::constants_wgsl(),
+        constants_wgsl(),
+    ]);
     source.extend(records().iter().map(Record::wgsl));
     for (binding, name, wgsl_type) in BINDINGS {
         let space = match binding {

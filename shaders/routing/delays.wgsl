@@ -1,0 +1,111 @@
+// Measures the delay that people meet at each node, and prices the nodes by it. Twin of
+// `src/sim/cpu/routing.rs` and `Solver::price`.
+
+// Where a link leads, or `NONE`. Walking the links keeps a queue's delay on its own side of a wall.
+fn follow(node: u32, side: u32) -> u32 {
+    if node == NONE || ((ways[node] >> side) & 1u) == 0u {
+        return NONE;
+    }
+    let next = adjacent(node, side);
+    if (ways[next] & KIND) == OUTSIDE {
+        return join_number((ways[next] >> 6u) - 1u).source;
+    }
+    return next;
+}
+
+fn add_delay(node: u32, share: f32, delay: f32) {
+    if node != NONE {
+        let weight = share * MOMENT_STEPS;
+        atomicAdd(&moments[node], (u32(weight * delay) << 16u) | u32(weight));
+    }
+}
+
+fn add_column(middle: u32, across: f32, delay: f32) {
+    add_delay(middle, across, delay);
+    for (var side = 2u; side < 4u; side++) {
+        let near = follow(middle, side);
+        add_delay(near, across * SPREAD_NEAR, delay);
+        add_delay(follow(near, side), across * SPREAD_FAR, delay);
+    }
+}
+
+@compute @workgroup_size(WORKGROUP_SIZE)
+fn observe(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) thread: u32) {
+    let slot = thread_number(group, thread);
+    if slot >= arrayLength(&people) {
+        return;
+    }
+    let state = state_of(people[slot].whereabouts);
+    let at = locate(sheet_of(people[slot].whereabouts), people[slot].position + NODE_SPACING / 2.0);
+    let centre = (at.cell * CELL_NODES + at.within.y) * CELL_NODES + at.within.x;
+    if state == GONE || state == LEAVING || people[slot].pace >= UNHINDERED_PACE || at.cell == NONE || (ways[centre] & KIND) == OUTSIDE {
+        return;
+    }
+    let delay = UNHINDERED_PACE / max(people[slot].pace, SLOWEST_PACE) - 1.0;
+    add_column(centre, 1.0, delay);
+    for (var side = 0u; side < 2u; side++) {
+        let near = follow(centre, side);
+        add_column(near, SPREAD_NEAR, delay);
+        add_column(follow(near, side), SPREAD_FAR, delay);
+    }
+}
+
+// Blends the moment into the delays. Rounding down lets an old queue be forgotten.
+@compute @workgroup_size(WORKGROUP_SIZE)
+fn blend(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) thread: u32) {
+    let node = thread_number(group, thread);
+    if node >= node_count() {
+        return;
+    }
+    let moment = atomicLoad(&moments[node]);
+    let before = delays[node];
+    if (moment | before) == 0u {
+        return;
+    }
+    atomicStore(&moments[node], 0u);
+    let delay = f32(moment >> 16u) / max(f32(moment & 0xffffu), MOMENT_STEPS) / DELAY_UNIT;
+    let moving = min(delay, refresh.moving_delay / DELAY_UNIT);
+    let averaged = min(u32(mix(f32(before >> 16u), delay - moving, refresh.share)), 0xffffu);
+    let total = min(averaged + u32(moving), 0xffffu);
+    delays[node] = (averaged << 16u) | total;
+    if total > atomicLoad(&worklist.largest_delay) {
+        atomicMax(&worklist.largest_delay, total);
+    }
+}
+
+fn step_cost(way: u32, delay: f32) -> u32 {
+    let factor = f32((way >> 6u) & 0xffffu) * FACTOR_UNIT;
+    let peril = f32(way >> 22u) * PERIL_UNIT;
+    return bitcast<u32>(min((1.0 + delay + peril) * factor, DEAREST) * NODE_SPACING) & ~LINKS;
+}
+
+// Starts a solve: prices each node, forgets its time, and wakes the cells around the seeds.
+@compute @workgroup_size(WORKGROUP_SIZE)
+fn price(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) thread: u32) {
+    let number = thread_number(group, thread);
+    if number >= arrayLength(&times) {
+        return;
+    }
+    var time = UNKNOWN;
+    if number < patch_count() * CELL_SIZE {
+        var field = 0u;
+        if extents.field_count > 1u {
+            field = number / node_count();
+        }
+        let node = number - field * node_count();
+        let way = ways[number];
+        let weight = select(0.0, refresh.impatience * DELAY_UNIT, field < extents.delayed_fields);
+        let delay = f32(delays[node] & 0xffffu) * weight;
+        costs[number] = step_cost(way, delay) | select(0u, way & LINKS, (way & KIND) == FREE);
+        if (way & KIND) == SEEDED {
+            let seed = seed_of(field, way);
+            time = max(seed.distance, 0.0) / NODE_SPACING * bitcast<f32>(step_cost(seed.way, delay));
+            let cell = node / CELL_SIZE;
+            wake(field, cell, colour_of(cell));
+            for (var side = 0u; side < 4u; side++) {
+                wake(field, beside(cell, side), 1u - colour_of(cell));
+            }
+        }
+    }
+    times[number] = time;
+}

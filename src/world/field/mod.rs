@@ -1,0 +1,154 @@
+//! Travel-time fields: the solution of |grad T| = cost on the lattice.
+//!
+//! A cell sweeps its own nodes until they agree with those around it, and wakes the cells beside
+//! it if its border changed. Cells take turns like the squares of a chessboard, so those of one turn
+//! are independent: they fill a GPU, or the lanes of a vector, and give the same bits in any order.
+//! Twin of `shaders/routing/`.
+
+mod sweep;
+pub(crate) mod ways;
+
+use fearless_simd::{Level, dispatch};
+use glam::Vec2;
+
+use self::ways::{Seed, Ways};
+use super::lattice::{Lattice, NODES_PER_CELL};
+use super::layout::*;
+
+/// Working memory for solving one field after another.
+#[derive(Default)]
+pub(crate) struct Solver {
+    /// By node: the cost of a step as a float, with the node's open links in its lowest bits.
+    costs: Vec<u32>,
+    /// By node, and then as last passed over each join.
+    times: Vec<f32>,
+    /// For each colour, the cells that are awake.
+    awake: [Vec<u32>; 2],
+    is_awake: Vec<bool>,
+}
+
+/// The cost of a step from a node, as `Solver::costs` holds it.
+#[inline(always)]
+fn step_cost(way: u32, delay: f32) -> u32 {
+    let (factor, peril) =
+        ((way >> 6 & 0xffff) as f32 * FACTOR_UNIT, (way >> 22) as f32 * PERIL_UNIT);
+    (((1.0 + delay + peril) * factor).min(DEAREST) * NODE_SPACING).to_bits() & !LINKS
+}
+
+#[inline(always)]
+fn units(time: f32) -> u32 {
+    ((time * (1.0 / REMAINING_UNIT) + 0.5) as u32).clamp(AT_GOAL + 1, NO_ROUTE - 1)
+}
+
+impl Solver {
+    /// Fills `words` with a field. `delays` is by node, or empty; each counts `impatience` times.
+    pub fn solve(
+        &mut self,
+        simd: Level,
+        lattice: &Lattice,
+        ways: &Ways,
+        delays: &[u32],
+        impatience: f32,
+        words: &mut [u32],
+    ) {
+        self.price(lattice, ways, delays, impatience);
+        dispatch!(simd, simd => {
+            self.relax(simd, lattice, UNKNOWN);
+            self.publish(simd, lattice, ways, words);
+        });
+        for seed in &ways.seeds {
+            words[Lattice::word_of(seed.node)] = match seed.distance < 0.0 {
+                true => seed.word,
+                false => units(self.times[seed.node as usize]) << 16 | seed.word,
+            };
+        }
+        fill_patch_borders(lattice, words);
+    }
+
+    /// By node up to `furthest` metres from the seeds: the metres along the floor, and the way back.
+    pub fn spread(lattice: &Lattice, ways: &Ways, furthest: f32) -> Vec<Option<(f32, Vec2)>> {
+        let mut solver = Self::default();
+        let mut words = vec![0; lattice.sites.len() * PATCH_WORDS as usize];
+        solver.price(lattice, ways, &[], 0.0);
+        dispatch!(Level::new(), simd => {
+            solver.relax(simd, lattice, furthest + 2.0 * NODE_SPACING);
+            solver.publish(simd, lattice, ways, &mut words);
+        });
+        let way = |(node, &time): (u32, &f32)| {
+            let word = words[Lattice::word_of(node)];
+            let back =
+                Vec2::new((word as i8).into(), ((word >> 8) as i8).into()).normalize_or_zero();
+            // The outermost seeds lie half a node inside their shape, on average.
+            let metres = (time - NODE_SPACING / 2.0).max(0.0);
+            (metres <= furthest && lattice.is_walkable(node)).then_some((metres, back))
+        };
+        (0..).zip(&solver.times[..lattice.node_count()]).map(way).collect()
+    }
+
+    fn price(&mut self, lattice: &Lattice, ways: &Ways, delays: &[u32], impatience: f32) {
+        let weight = impatience * DELAY_UNIT;
+        let cost = |way: u32, delay: u32| {
+            let links = if way & KIND == FREE { way & LINKS } else { 0 };
+            step_cost(way, (delay & 0xffff) as f32 * weight) | links
+        };
+        self.costs.clear();
+        match delays {
+            [] => self.costs.extend(ways.words.iter().map(|&way| cost(way, 0))),
+            _ => self
+                .costs
+                .extend(ways.words.iter().zip(delays).map(|(&way, &delay)| cost(way, delay))),
+        }
+        self.times.clear();
+        self.times.resize(lattice.node_count() + lattice.joins.len(), UNKNOWN);
+        self.is_awake.resize(lattice.sites.len(), false);
+        for &Seed { node, way, distance, .. } in &ways.seeds {
+            let step =
+                f32::from_bits(cost(way, delays.get(node as usize).copied().unwrap_or(0)) & !LINKS);
+            self.times[node as usize] = distance.max(0.0) / NODE_SPACING * step;
+            let cell = node / NODES_PER_CELL as u32;
+            [cell]
+                .iter()
+                .chain(&lattice.beside[cell as usize])
+                .for_each(|&cell| self.wake(lattice, cell));
+        }
+    }
+
+    #[inline(always)]
+    fn wake(&mut self, lattice: &Lattice, cell: u32) {
+        if cell != NONE && !std::mem::replace(&mut self.is_awake[cell as usize], true) {
+            self.awake[lattice.colour(cell) as usize].push(cell);
+        }
+    }
+
+    /// Passes times over the joins into cells of one colour.
+    fn cross_joins(&mut self, lattice: &Lattice, colour: usize) {
+        for (passed, join) in (lattice.node_count()..).zip(&lattice.joins) {
+            let time = self.times[join.source as usize];
+            if lattice.colour(join.cell) as usize == colour
+                && time < self.times[passed] - WORTH_PASSING_ON
+            {
+                (self.times[passed], self.times[join.ghost as usize]) = (time, time);
+                self.wake(lattice, join.cell);
+            }
+        }
+    }
+}
+
+/// Copies into each patch the near column and row of the cells east and north of it.
+fn fill_patch_borders(lattice: &Lattice, words: &mut [u32]) {
+    let (patch, side, last) = (PATCH_WORDS as usize, PATCH_SIDE as usize, CELL_NODES as usize);
+    // Backwards, so that the northern patch already has its eastern border, which is our corner.
+    for (cell, &[east, _, north, _]) in lattice.beside.iter().enumerate().rev() {
+        for row in 0..=last {
+            let is_there = east != NONE && row < last;
+            words[cell * patch + row * side + last] =
+                if is_there { words[east as usize * patch + row * side] } else { OFF_FLOOR << 16 };
+        }
+        let top = cell * patch + last * side;
+        if north == NONE {
+            words[top..top + side].fill(OFF_FLOOR << 16);
+        } else {
+            words.copy_within(north as usize * patch..north as usize * patch + side, top);
+        }
+    }
+}
