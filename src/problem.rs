@@ -112,8 +112,8 @@ impl fmt::Display for Problems {
 /// "did you mean" when one of `known` is close to `word`, otherwise a list of them.
 pub(crate) fn suggest<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) -> String {
     const MOST_LISTED: usize = 40;
-    let mut names: Vec<&str> = known.into_iter().collect();
-    names.dedup();
+    let mut seen = std::collections::HashSet::new();
+    let mut names: Vec<&str> = known.into_iter().filter(|name| seen.insert(*name)).collect();
     let lower = word.to_lowercase();
     let closest = names
         .iter()

@@ -1,6 +1,8 @@
 //! Random numbers as a pure function of (seed, person, time, purpose), so that results do not
 //! depend on the order of work. Twin of `shaders/common/random.wgsl`.
 
+use fearless_simd::prelude::*;
+
 /// Keeps the streams drawn for one person independent of each other. There is room for 16.
 #[derive(Clone, Copy)]
 pub(crate) enum Purpose {
@@ -53,6 +55,25 @@ pub(crate) fn hash(key: u32, id: u32, tick: u32, purpose: Purpose) -> u32 {
 #[inline(always)]
 pub(crate) fn signed_unit(bits: u32) -> f32 {
     (bits >> 8) as f32 / 8_388_608.0 - 1.0
+}
+
+#[inline(always)]
+fn mix_lanes<S: Simd>(mut bits: S::u32s) -> S::u32s {
+    bits = (bits ^ (bits >> 16)) * 0x7feb_352d;
+    bits = (bits ^ (bits >> 15)) * 0x846c_a68b;
+    bits ^ (bits >> 16)
+}
+
+/// `signed_unit` of `hash`, for each lane.
+#[inline(always)]
+pub(crate) fn signed_units<S: Simd>(
+    key: u32,
+    ids: S::u32s,
+    ticks: S::u32s,
+    purpose: Purpose,
+) -> S::f32s {
+    let bits = mix_lanes::<S>((mix_lanes::<S>(ids ^ key) + (ticks << 4) + purpose as u32) ^ key);
+    (bits >> 8).cast_signed().to_float::<S::f32s>() / 8_388_608.0 - 1.0
 }
 
 /// Uniform on 0..1, never 1.

@@ -32,6 +32,10 @@ fn locate(sheet: u32, position: vec2f) -> Located {
     return found;
 }
 
+fn node_number(at: Located) -> u32 {
+    return (at.cell * CELL_NODES + at.within.y) * CELL_NODES + at.within.x;
+}
+
 // Off the grid, a cell with no neighbours and no edges.
 fn cell_record(cell: u32) -> Cell {
     if cell == NONE {

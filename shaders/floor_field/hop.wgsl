@@ -18,6 +18,11 @@ struct Move {
     site: u32,
 }
 
+fn is_on_floor(site: u32) -> bool {
+    let at = settings.adjoining_sites + site * 4u;
+    return (lookup[at] & lookup[at + 1u] & lookup[at + 2u] & lookup[at + 3u]) != NONE;
+}
+
 fn examine(step: vec2f) -> Move {
     let end = site_centre(me.position + step * SITE_SIDE);
     // How far along the move each is met, from 0 to 1.
@@ -43,6 +48,10 @@ fn examine(step: vec2f) -> Move {
     let site = site_at(sheet, end + shift);
     if exit < wall {
         return Move(true, site);
+    }
+    // The walls at the far end of a floor that wraps are not among the edges here.
+    if site != NONE && any(shift != vec2f()) && (all(step != vec2f()) || !is_on_floor(site)) {
+        return Move(false, site);
     }
     return Move(wall > 1.0 && site != NONE && (ledger_word(ledger_list(0u) + site) & OCCUPIED) == 0u, site);
 }

@@ -1,4 +1,4 @@
-// Lets in the first in each inlet's queue, if they are due and there is room.
+// Lets in the first in each inlet's queue, if they are due, there is room and no fire is near.
 
 fn is_clear(cell: Cell, centre: vec2f, radius: f32) -> bool {
     var strips = cell.strips;
@@ -11,6 +11,11 @@ fn is_clear(cell: Cell, centre: vec2f, radius: f32) -> bool {
         }
     }
     return true;
+}
+
+fn is_near_fire(person: Person) -> bool {
+    let at = locate(sheet_of(person.whereabouts), person.position + NODE_SPACING / 2.0);
+    return at.cell != NONE && index.step >= lookup[settings.dangers + node_number(at) * DANGER_WORDS + DANGER_NEAR_STEP];
 }
 
 @compute @workgroup_size(WORKGROUP_SIZE)
@@ -26,6 +31,9 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) th
         return;
     }
     let person = queued[inlet.first];
+    if HAS_HAZARDS && is_near_fire(person) {
+        return;
+    }
     let cell = cell_record(locate(sheet_of(person.whereabouts), person.position).cell);
     if person.due_step <= index.step && is_clear(cell, person.position, person.radius + ENTRY_MARGIN) {
         people[atomicAdd(&tally.filled, 1u)] = person;

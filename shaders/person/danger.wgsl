@@ -15,7 +15,7 @@ fn node_under(screens: u32) -> u32 {
     if at.cell == NONE || is_hidden(screens, node_position(at.node)) {
         return NONE;
     }
-    return (at.cell * CELL_NODES + at.within.y) * CELL_NODES + at.within.x;
+    return node_number(at);
 }
 
 fn exposure(screens: u32) -> Exposure {
@@ -24,12 +24,13 @@ fn exposure(screens: u32) -> Exposure {
         return Exposure();
     }
     let at = settings.dangers + node * DANGER_WORDS;
-    let density = f32(lookup[at + DANGER_SMOKE_DENSITY]) * SMOKE_UNIT;
+    let smoke = u32(index.step >= lookup[at + DANGER_SMOKE_STEPS + 1u]);
+    let extinction = bitcast<f32>(lookup[at + DANGER_EXTINCTIONS + smoke]);
     return Exposure(
         index.step >= lookup[at + DANGER_BURN_STEP],
         index.step >= lookup[at + DANGER_NEAR_STEP],
         index.step >= lookup[at + DANGER_SEEN_STEP],
-        select(0.0, density, index.step >= lookup[at + DANGER_SMOKE_STEP]),
+        select(0.0, extinction, index.step >= lookup[at + DANGER_SMOKE_STEPS]),
         bitcast<vec2f>(vec2u(lookup[at + DANGER_AWAY], lookup[at + DANGER_AWAY + 1u])),
     );
 }

@@ -7,6 +7,16 @@ struct Company {
     restraint: f32,
 }
 
+fn elevation(person: Person) -> f32 {
+    let sheet = sheet_of(person.whereabouts);
+    return sheets[sheet].base_height + dot(sheets[sheet].slope, person.position);
+}
+
+// From 0 to 1. Waiting for someone who is held up would only add to what holds them up.
+fn is_worth_waiting_for(mate: Person) -> f32 {
+    return saturate((mate.pace - GROUP_PACE) / (1.0 - GROUP_PACE));
+}
+
 fn company(goal: vec2f, blockers: u32) -> Company {
     var lead = 0.0;
     var aside = 0.0;
@@ -27,9 +37,10 @@ fn company(goal: vec2f, blockers: u32) -> Company {
         if route.field == NONE {
             lead = max(lead, select(0.0, -dot(offset, goal), is_near));
         } else if routes[route_of(mate.whereabouts)].goals == route.goals && mate.remaining < UNREACHABLE {
-            // Queues inflate what remains, so on one sheet the distance bounds the lead.
+            // Queues and stairs inflate what remains, so the distance bounds the lead.
             let behind = mate.remaining - me.remaining;
-            lead = max(lead, select(behind, min(behind, length(offset)), shares_sheet));
+            let storeys = 2.0 * abs(elevation(mate) - elevation(me));
+            lead = max(lead, min(behind, length(offset) + storeys) * is_worth_waiting_for(mate));
         }
         if is_near && !is_hidden(blockers, mate.position) {
             aside += perp_dot(goal, offset);

@@ -7,7 +7,7 @@ fn is_waiting() -> bool {
 
 // From -1 to 1, drawn anew for each period of swaying.
 fn whim() -> f32 {
-    let period = (index.step + me.id % settings.sway_steps) / settings.sway_steps;
+    let period = (index.step + (me.id % 8u) * settings.sway_steps / 8u) / settings.sway_steps;
     return signed_unit(hash(settings.key, me.id, period, PURPOSE_SWAY));
 }
 

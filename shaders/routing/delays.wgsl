@@ -37,7 +37,7 @@ fn observe(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index)
     }
     let state = state_of(people[slot].whereabouts);
     let at = locate(sheet_of(people[slot].whereabouts), people[slot].position + NODE_SPACING / 2.0);
-    let centre = (at.cell * CELL_NODES + at.within.y) * CELL_NODES + at.within.x;
+    let centre = node_number(at);
     if state == GONE || state == LEAVING || people[slot].pace >= UNHINDERED_PACE || at.cell == NONE || (ways[centre] & KIND) == OUTSIDE {
         return;
     }

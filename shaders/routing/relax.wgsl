@@ -81,12 +81,15 @@ fn relax_patch(number: u32, turn: u32) {
 }
 
 @compute @workgroup_size(WORKGROUP_SIZE)
-fn relax(@builtin(global_invocation_id) id: vec3u, @builtin(num_workgroups) groups: vec3u) {
+fn relax(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) thread: u32, @builtin(num_workgroups) groups: vec3u) {
     let turn = groups.x % 4u;
-    if id.x == 0u {
+    if group.x == 0u && thread == 0u {
         atomicStore(&worklist.lengths[(turn + 2u) % 4u], 0u);
     }
-    for (var place = id.x; place < atomicLoad(&worklist.lengths[turn]); place += groups.x * WORKGROUP_SIZE) {
+    // Few cells are awake. Dealing them to the workgroups a warp at a time keeps all cores busy.
+    let warp = min(32u, WORKGROUP_SIZE);
+    let first = (thread / warp * groups.x + group.x) * warp + thread % warp;
+    for (var place = first; place < atomicLoad(&worklist.lengths[turn]); place += groups.x * WORKGROUP_SIZE) {
         relax_patch(atomicLoad(&worklist.words[(1u + turn % 2u) * patch_count() + place]), turn);
     }
     check_loops_ran();

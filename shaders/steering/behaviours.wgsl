@@ -106,7 +106,7 @@ fn blend_behaviours(bearings: Bearings, around: Surroundings, calm: f32) -> vec2
     var purpose = goal * (parameters.goal + excess);
     if HAS_ROAMERS && bearings.is_lost {
         purpose += follow(around, bearings.facing) * parameters.following;
-    } else if HAS_SEEKING && is_present {
+    } else if HAS_SEEKING && is_present && bearings.remaining < UNREACHABLE {
         purpose += seek() * parameters.seek;
     }
     var wish = draw(purpose * calm) + dodge + separation;

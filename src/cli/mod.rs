@@ -1,5 +1,6 @@
 //! The command line: one file a command.
 
+mod bench;
 mod check;
 mod devices;
 mod list;
@@ -58,10 +59,12 @@ enum Command {
     Render(render::Arguments),
     /// Run the standard tests and the laboratory experiments; exits with 1 if a check is missed
     Validate(validate::Arguments),
+    /// Time the CPU against every graphics adapter, from 1,000 to 1,000,000 people
+    Bench(bench::Arguments),
 }
 
 /// Flags that change a scenario.
-#[derive(Args, Default)]
+#[derive(Args, Clone, Default)]
 struct Changes {
     /// Change a scenario key, such as `crowd.fans.count=80000`; may be repeated
     #[arg(long = "set", value_name = "KEY=VALUE")]
@@ -151,6 +154,7 @@ pub fn main() -> ExitCode {
         Command::Devices => done(devices::devices()),
         Command::Render(arguments) => render::render(&arguments),
         Command::Validate(arguments) => validate::validate(&arguments),
+        Command::Bench(arguments) => bench::bench(&arguments),
     };
     outcome.unwrap_or_else(|error| match error {
         Error::Input(problems) => {

@@ -1,5 +1,6 @@
 //! Results on disk.
 
+pub(crate) mod plot;
 mod tables;
 pub(crate) mod text;
 pub(crate) mod trajectory;

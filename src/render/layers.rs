@@ -60,12 +60,10 @@ fn nodes(lattice: &Lattice) -> impl Iterator<Item = Option<(u32, Vec2)>> {
 }
 
 pub(super) fn hazard_spots(world: &World) -> Vec<HazardSpot> {
-    if world.scenario.hazards.is_empty() {
-        return Vec::new();
-    }
     let spots =
         Spot::all(nodes(&world.lattice), NODE_SPACING).into_iter().zip(world.terrain.dangers());
-    let spots = spots.map(|(spot, danger)| HazardSpot(spot, [danger.burn_step, danger.smoke_step]));
+    let spots =
+        spots.map(|(spot, danger)| HazardSpot(spot, [danger.burn_step, danger.smoke_steps[0]]));
     spots.filter(|HazardSpot(_, steps)| *steps != [NONE; 2]).collect()
 }
 

@@ -11,6 +11,7 @@ const BUNDLED: &[(&str, &str)] = bundle![
     "plaza",
     "stadium",
     "tower",
+    "city",
     "fire",
     "stampede",
     "crush",

@@ -254,7 +254,17 @@ pub(super) fn find_gates(entry: &Entry, gates: &[Gate], kinds: &[GateKind]) -> V
         .filter(|(_, gate)| gate.name == name || gate.family == name)
         .map(|(index, _)| index)
         .collect();
-    if found.is_empty() {
+    let is_disabled = |kind: &&GateKind| {
+        entry.report.disabled.borrow().contains(&format!("{}.{name}", kind.key()))
+    };
+    if let Some(kind) = kinds.iter().find(is_disabled).filter(|_| found.is_empty()) {
+        let message = format!("{} \"{name}\" has `enabled = false`", kind.key());
+        entry.report.error(
+            &entry.place,
+            message,
+            "remove what refers to it too, or keep it shut with `open = false`",
+        );
+    } else if found.is_empty() {
         let kinds: Vec<&str> = kinds.iter().map(|kind| kind.key()).collect();
         let families = candidates().map(|(_, gate)| gate.family.as_str());
         entry.report.error(

@@ -236,6 +236,11 @@ impl<'a> Table<'a> {
             let name = table.items.get("name").and_then(Item::as_str);
             table.place.key = table.key_of(&name.map_or(number.to_string(), str::to_owned));
             table.is_disabled = table.get("enabled").and_then(|flag| flag.flag()) == Some(false);
+            table
+                .report
+                .disabled
+                .borrow_mut()
+                .extend(table.is_disabled.then(|| table.place.key.clone()));
             (!table.is_disabled).then_some(table)
         })
     }

@@ -56,16 +56,18 @@ pub(crate) struct Place {
 pub(crate) struct Reporter<'a> {
     pub source: &'a Source,
     problems: RefCell<Problems>,
+    /// The keys of the items with `enabled = false`.
+    pub disabled: RefCell<Vec<String>>,
 }
 
 impl<'a> Reporter<'a> {
     pub fn new(source: &'a Source) -> Self {
-        Self { source, problems: RefCell::default() }
+        Self::after(source, &Problems::default())
     }
 
     /// Goes on from the warnings of an earlier stage.
     pub fn after(source: &'a Source, warnings: &Problems) -> Self {
-        Self { source, problems: RefCell::new(warnings.clone()) }
+        Self { source, problems: RefCell::new(warnings.clone()), disabled: RefCell::default() }
     }
 
     pub fn error(&self, place: &Place, message: impl Into<String>, help: impl Into<String>) {

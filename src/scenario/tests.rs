@@ -266,3 +266,23 @@ proptest::proptest! {
         }
     }
 }
+
+#[test]
+fn a_wall_may_have_a_gap_and_an_item_may_be_disabled() {
+    let walkable = |settings: &[&str]| {
+        compile(bundled("room"), settings).plan.surfaces[0].walkable.unsigned_area()
+    };
+    let bent = "wall.1.line=[[7, 1], [7, 3], [10, 3]]";
+    assert_near(
+        walkable(&[bent, "wall.1.gap={ at = 3.5, width = 2 }"]) - walkable(&[bent]),
+        2.0 * 0.15,
+        1e-4,
+    );
+    assert_near(walkable(&["wall.1.enabled=false"]) - walkable(&[]), 6.0 * 0.15, 1e-4);
+    assert_says(
+        &refusal(bundled("room"), &["wall.1.gap={ at = 5.5, width = 2 }"]),
+        &["beyond its wall of 6.00 m"],
+    );
+    let unreachable = ["exit.east.enabled=false", "crowd.visitors.exits=east"];
+    assert_says(&refusal(bundled("room"), &unreachable), &["exit \"east\" has `enabled = false`"]);
+}

@@ -42,6 +42,8 @@ shared_constants! {
     GROUP_LEAD: f32 = 1.0;
     /// Share of free speed at which someone far ahead of their group walks on.
     GROUP_DAWDLE: f32 = 0.15;
+    /// Share of their free speed below which a companion is held up, rather than slow.
+    GROUP_PACE: f32 = 0.7;
     /// Metres beyond which a companion draws nobody aside.
     GROUP_REACH: f32 = 6.0;
     /// Metres kept free around someone who enters, as those nearby move during the step.
@@ -194,4 +196,6 @@ pub(crate) struct DeviceBuffers {
     pub fields: wgpu::Buffer,
     /// A buffer, and the byte at which the ledger starts in it.
     pub ledger: (wgpu::Buffer, u64),
+    /// Of all the backend's buffers, and of the largest.
+    pub bytes: [u64; 2],
 }

@@ -22,6 +22,7 @@ use std::time::{Duration, Instant};
 pub(crate) use self::backend::{DeviceBuffers, Journey, Tally};
 pub use self::options::{BackendChoice, Options};
 pub use self::summary::{Status, Summary};
+pub(crate) use self::workers::simd_name;
 
 use self::backend::Backend;
 use self::cpu::CpuBackend;
@@ -177,7 +178,7 @@ impl Simulation {
         let agent = |person: &Person| Agent {
             id: person.id,
             position: (world.plan.origin + person.position.as_dvec2())
-                .extend(world.elevation(person).into())
+                .extend(world.terrain.elevation(person).into())
                 .to_array(),
             velocity: person.velocity.as_dvec2().to_array(),
             radius: person.radius.into(),
@@ -214,6 +215,30 @@ impl Simulation {
 
     pub(crate) fn ledger(&mut self, words: Range<u32>) -> Result<Vec<u32>> {
         self.backend.ledger(words)
+    }
+
+    pub(crate) fn people_inside(&self) -> u32 {
+        self.tally.entered - self.tally.evacuated
+    }
+
+    pub(crate) fn routing_time(&self) -> Duration {
+        self.backend.routing_time()
+    }
+
+    /// Takes one step, and returns the wall clock of each of its passes.
+    pub(crate) fn time_passes(&mut self) -> Result<Vec<(&'static str, Duration)>> {
+        if self.status != Status::Running {
+            return Ok(Vec::new());
+        }
+        let passes = self.backend.time_passes()?;
+        (self.tally, self.step) = (self.backend.advance(0)?, self.step + 1);
+        self.between_steps().map(|()| passes)
+    }
+
+    #[cfg(feature = "internals")]
+    pub(crate) fn solve_routes_now(&mut self) -> Result<()> {
+        self.backend.reroute(self.refresh())?;
+        self.backend.advance(0).map(drop)
     }
 
     pub(crate) fn device_buffers(&self) -> Option<DeviceBuffers> {

@@ -105,10 +105,10 @@ fn interval(world: &World, people: usize) -> u32 {
 
 impl Simulation {
     fn interval(&self) -> u32 {
-        interval(&self.world, (self.tally.entered - self.tally.evacuated) as usize)
+        interval(&self.world, self.people_inside() as usize)
     }
 
-    fn refresh(&self) -> Refresh {
+    pub(super) fn refresh(&self) -> Refresh {
         let (scenario, parameters) = (&self.world.scenario, &self.parameters);
         let seconds = scenario.time_of(self.interval()) as f32;
         Refresh {

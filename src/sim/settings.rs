@@ -110,7 +110,7 @@ impl Settings {
             gate_words: scenario.gates.len().div_ceil(32) as u32,
             plain_fields: world.field_words() as u32,
             stair_speeds: terrain.stair_speeds,
-            dangers: terrain.dangers,
+            dangers: terrain.dangers.start,
             adjoining_sites: terrain.adjoining_sites,
             ground: world.ledger.ground,
             places: world.ledger.places,

@@ -69,11 +69,17 @@ impl StallWatch {
         if has_progress || step <= self.hopeful_until {
             self.marks.clear();
         } else {
+            let last_step = world.scenario.step_at(world.scenario.max_time);
             for person in people()?.iter().filter(|person| person.state() == PRESENT) {
                 has_progress |=
                     self.marks.entry(person.id).or_insert(Mark::of(person)).advance(world, person);
                 let has_no_goal = world.terrain.routes[person.route() as usize].field == NONE;
                 has_progress |= has_no_goal && person.pace > 0.01;
+                // Until the fire has come, it is open whether they are trapped or caught.
+                has_progress |= world
+                    .terrain
+                    .danger_to(person)
+                    .is_some_and(|danger| danger.burn_step < last_step);
             }
         }
         if has_progress {

@@ -54,3 +54,16 @@ impl Workers {
         receiver
     }
 }
+
+/// The vector instructions that the CPU backend uses here.
+pub(crate) fn simd_name() -> &'static str {
+    match Level::new() {
+        #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+        Level::Avx512(_) => "AVX-512",
+        #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+        Level::Avx2(_) => "AVX2",
+        #[cfg(target_arch = "aarch64")]
+        Level::Neon(_) => "NEON",
+        _ => "vectors of four",
+    }
+}

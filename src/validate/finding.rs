@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use serde::Serialize;
 
-use super::plot::Plot;
+use crate::output::plot::Plot;
 
 /// Who set a limit.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]

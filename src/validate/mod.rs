@@ -2,7 +2,6 @@
 
 mod cases;
 mod finding;
-mod plot;
 pub(crate) mod report;
 mod rig;
 mod statistics;

@@ -75,7 +75,7 @@ pub(crate) fn html(outcomes: &[Outcome], setting: &str) -> String {
             escaped(outcome.title),
             row("th", &HEADER.map(str::to_owned)),
             outcome.findings.checks.iter().map(line).collect::<String>(),
-            outcome.findings.plots.iter().map(super::plot::Plot::svg).collect::<String>(),
+            outcome.findings.plots.iter().map(crate::output::plot::Plot::svg).collect::<String>(),
             name = outcome.name,
         )
     };

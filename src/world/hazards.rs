@@ -11,8 +11,9 @@ use super::field::Solver;
 use super::field::ways::{Perils, Ways};
 use super::grid::nodes_inside;
 use super::lattice::{Lattice, node_index};
-use super::layout::{Danger, GATE_CLOSED, GATE_LINE, NODE_SPACING, NONE, SMOKE_UNIT};
-use super::scanline::{Scanline, point};
+use super::layout::{Danger, Edge, GATE_LINE, NODE_SPACING, NONE, WALL};
+use super::plan::grown;
+use super::scanline::{Scanline, outline};
 use crate::scenario::{Hazard, Reporter};
 
 const MOST_HAZARDS: usize = 100;
@@ -39,13 +40,8 @@ pub(crate) struct Hazards {
 }
 
 impl Hazards {
-    /// `gate_states` has every door open that ever opens; only the others hold a hazard back.
     /// Also returns the dangers by node, which are none without hazards.
-    pub(super) fn new(
-        world: &World,
-        gate_states: &[u32],
-        report: &Reporter,
-    ) -> (Self, Vec<Danger>) {
+    pub(super) fn new(world: &World, report: &Reporter) -> (Self, Vec<Danger>) {
         let (scenario, lattice) = (&world.scenario, &world.lattice);
         let mut hazards = Self::default();
         if let Some(hazard) = scenario.hazards.get(MOST_HAZARDS) {
@@ -55,10 +51,6 @@ impl Hazards {
         if !(1..=MOST_HAZARDS).contains(&scenario.hazards.len()) {
             return (hazards, Vec::new());
         }
-        let links = lattice.links_without(|index| {
-            let edge = &world.terrain.edges[index as usize];
-            edge.kind == GATE_LINE && gate_states[edge.link as usize] == GATE_CLOSED
-        });
         let mut dangers = vec![Danger::NEVER; lattice.node_count()];
         for hazard in &scenario.hazards {
             let sources = sources(world, hazard);
@@ -66,6 +58,11 @@ impl Hazards {
                 let message = format!("hazard \"{}\" does not touch the floor", hazard.name);
                 report.error(&hazard.shape.place, message, "move it, or check its `level`");
             }
+            let is_open = open_gates(world, hazard);
+            let links = lattice.links_without(|index| {
+                let edge = &world.terrain.edges[index as usize];
+                edge.kind == GATE_LINE && !is_open[edge.link as usize]
+            });
             hazards.add(world, hazard, &links, &sources, &mut dangers);
         }
         (hazards, dangers)
@@ -99,10 +96,8 @@ impl Hazards {
             let smoke_step = step(hazard.smoke_time(metres));
             let near_step = step(hazard.fire_time(metres - BERTH - HEAT));
             danger.burn_step = danger.burn_step.min(step(hazard.fire_time(metres)));
-            danger.smoke_step = danger.smoke_step.min(smoke_step);
             if smoke_step != NONE {
-                let density = (hazard.extinction as f32 / SMOKE_UNIT).round() as u32;
-                danger.smoke_density = danger.smoke_density.max(density);
+                danger.add_smoke(smoke_step, hazard.extinction as f32);
             }
             if near_step < danger.near_step {
                 (danger.near_step, danger.away) = (near_step, (-toward).to_array());
@@ -150,19 +145,54 @@ impl Hazards {
     }
 }
 
-/// The walkable nodes in a hazard's shape or, if it is too small to hold one, under it.
+/// The gates that are open at some time while a hazard burns.
+fn open_gates(world: &World, hazard: &Hazard) -> Vec<bool> {
+    let scenario = &world.scenario;
+    let mut is_open: Vec<bool> = scenario.gates.iter().map(|gate| gate.open).collect();
+    for event in scenario.events.iter().filter(|event| event.time < scenario.max_time) {
+        if event.open || event.time <= hazard.start {
+            event.gates.iter().for_each(|&gate| is_open[gate] = event.open);
+        }
+    }
+    is_open
+}
+
+/// The walkable nodes of a hazard's shape, on its level and the flights that rise from there. Those
+/// right beside its outline count too, so that no shape is too thin to bar the way.
 fn sources(world: &World, hazard: &Hazard) -> Vec<u32> {
     let (terrain, lattice) = (&world.terrain, &world.lattice);
-    let sheet = world.plan.sheet_of(hazard.shape.level).unwrap_or_default() as u32;
     let area = world.plan.area(&hazard.shape);
-    let scanline = Scanline::new(&area);
-    let inside = nodes_inside(&scanline).flat_map(|(row, columns)| {
-        columns.filter_map(move |x| node_index(terrain, sheet, glam::IVec2::new(x, row)))
-    });
-    let mut nodes: Vec<u32> = inside.filter(|&node| lattice.is_walkable(node)).collect();
+    let (inside, around) =
+        (Scanline::new(&area), Scanline::new(&grown(&area, f64::from(NODE_SPACING / 2.0))));
+    let outline: Vec<Edge> = outline(&area)
+        .map(|[start, end]| Edge::new(start.as_vec2(), end.as_vec2(), WALL, NONE))
+        .collect();
+    let touches = |sheet: u32, at: Vec2| {
+        let is_in_reach = |side: &Edge| {
+            let mut walls =
+                terrain.edges_near(terrain.cell_at(sheet, at)).filter(|edge| edge.kind == WALL);
+            side.distance(at) < NODE_SPACING
+                && !walls.any(|wall| wall.is_crossed(at, side.closest_point(at)))
+        };
+        inside.contains(at.as_dvec2()) || outline.iter().any(is_in_reach)
+    };
+    let mut nodes = Vec::new();
+    for (sheet, _) in
+        (0..).zip(&world.plan.surfaces).filter(|(_, surface)| surface.level == hazard.shape.level)
+    {
+        for (row, columns) in nodes_inside(&around) {
+            let found =
+                columns.filter_map(|x| node_index(terrain, sheet, glam::IVec2::new(x, row)));
+            nodes.extend(found.filter(|&node| {
+                lattice.is_walkable(node) && touches(sheet, lattice.position(node))
+            }));
+        }
+    }
     if nodes.is_empty() {
-        let middle = geo::Centroid::centroid(&area).map(|middle| point(middle.0).as_vec2());
-        nodes.extend(middle.and_then(|middle| lattice.node_under(terrain, sheet, middle)));
+        let sheet = world.plan.sheet_of(hazard.shape.level).unwrap_or_default() as u32;
+        nodes.extend(
+            outline.first().and_then(|side| lattice.node_under(terrain, sheet, side.start)),
+        );
     }
     nodes
 }

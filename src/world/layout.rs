@@ -160,8 +160,6 @@ shared_constants! {
 
     /// Per square second: a dense crowd is turbulent above this (Helbing and others 2007).
     TURBULENT: f32 = 0.02;
-    /// Extinction per metre that one step of `Danger::smoke_density` stands for.
-    SMOKE_UNIT: f32 = 0.01;
 
     /// Metres: the side of a site of the floor field.
     SITE_SIDE: f32 = 0.4;
@@ -178,8 +176,8 @@ shared_constants! {
     DANGER_BURN_STEP: u32 = word(offset_of!(Danger, burn_step));
     DANGER_NEAR_STEP: u32 = word(offset_of!(Danger, near_step));
     DANGER_SEEN_STEP: u32 = word(offset_of!(Danger, seen_step));
-    DANGER_SMOKE_STEP: u32 = word(offset_of!(Danger, smoke_step));
-    DANGER_SMOKE_DENSITY: u32 = word(offset_of!(Danger, smoke_density));
+    DANGER_SMOKE_STEPS: u32 = word(offset_of!(Danger, smoke_steps));
+    DANGER_EXTINCTIONS: u32 = word(offset_of!(Danger, extinctions));
     DANGER_AWAY: u32 = word(offset_of!(Danger, away));
     ORDEAL_WORDS: u32 = word(size_of::<Ordeal>());
     ORDEAL_TURBULENCE: u32 = word(offset_of!(Ordeal, turbulence));
@@ -339,9 +337,10 @@ pub(crate) struct Danger {
     pub near_step: u32,
     /// Fire is in sight, or smoke is here, and frightens.
     pub seen_step: u32,
-    pub smoke_step: u32,
-    /// In `SMOKE_UNIT`s.
-    pub smoke_density: u32,
+    /// The first smoke to come, and the densest.
+    pub smoke_steps: [u32; 2],
+    /// Of those two, per metre.
+    pub extinctions: [f32; 2],
     /// From the fire that comes near first.
     pub away: [f32; 2],
 }
@@ -351,10 +350,28 @@ impl Danger {
         burn_step: NONE,
         near_step: NONE,
         seen_step: NONE,
-        smoke_step: NONE,
-        smoke_density: 0,
+        smoke_steps: [NONE; 2],
+        extinctions: [0.0; 2],
         away: [0.0; 2],
     };
+
+    pub fn add_smoke(&mut self, step: u32, extinction: f32) {
+        if (step, -extinction) < (self.smoke_steps[0], -self.extinctions[0]) {
+            (self.smoke_steps[0], self.extinctions[0]) = (step, extinction);
+        }
+        if (-extinction, step) < (-self.extinctions[1], self.smoke_steps[1]) {
+            (self.smoke_steps[1], self.extinctions[1]) = (step, extinction);
+        }
+    }
+
+    /// Of the smoke in a step, per metre.
+    #[inline(always)]
+    pub fn extinction_in(&self, step: u32) -> f32 {
+        [1, 0]
+            .into_iter()
+            .find(|&smoke| step >= self.smoke_steps[smoke])
+            .map_or(0.0, |smoke| self.extinctions[smoke])
+    }
 }
 
 /// What has befallen one person. Steps are counted at their end, from 1; zero is never.

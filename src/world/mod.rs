@@ -149,9 +149,10 @@ impl World {
             round_steps: 1,
         };
         world.populate(crowds, &report);
-        let (hazards, dangers) = Hazards::new(&world, &world.ever_open(), &report);
+        let (hazards, dangers) = Hazards::new(&world, &report);
+        let first = world.terrain.append(bytemuck::cast_slice(&dangers));
         (world.hazards, world.terrain.dangers) =
-            (hazards, world.terrain.append(bytemuck::cast_slice(&dangers)));
+            (hazards, first..world.terrain.lookup.len() as u32);
         if scenario.model == Model::FloorField {
             world.lay_out_sites(&report);
         }
@@ -264,12 +265,6 @@ impl World {
 
     pub fn has_groups(&self) -> bool {
         self.scenario.crowds.iter().any(|crowd| crowd.group_size.is_some())
-    }
-
-    /// Metres above level 0.
-    pub fn elevation(&self, person: &Person) -> f32 {
-        let sheet = &self.terrain.sheets[person.sheet() as usize];
-        sheet.base_height + sheet.slope.dot(person.position)
     }
 }
 

@@ -15,7 +15,7 @@ pub(crate) struct Terrain {
     /// Where `lookup` has, by id, millimetres a second on stairs: up in the high half, down in the low.
     pub stair_speeds: u32,
     /// Where `lookup` has a `Danger` for each node.
-    pub dangers: u32,
+    pub dangers: std::ops::Range<u32>,
     /// Where `lookup` has the four sites that adjoin each site.
     pub adjoining_sites: u32,
 }
@@ -65,11 +65,26 @@ impl Terrain {
         [(speeds >> 16) as f32 * 0.001, (speeds & 0xffff) as f32 * 0.001]
     }
 
-    /// Those of a plan with hazards, by node.
+    /// Metres above level 0.
+    pub fn elevation(&self, person: &Person) -> f32 {
+        let sheet = &self.sheets[person.sheet() as usize];
+        sheet.base_height + sheet.slope.dot(person.position)
+    }
+
+    /// What the hazards, if there are any, bring to the node nearest to someone.
+    pub fn danger_to(&self, person: &Person) -> Option<&Danger> {
+        let node = super::lattice::node_index(
+            self,
+            person.sheet(),
+            super::grid::nearest_node(person.position),
+        )?;
+        self.dangers().get(node as usize)
+    }
+
+    /// By node; none without hazards.
     #[inline(always)]
     pub fn dangers(&self) -> &[Danger] {
-        let words = self.cells.len() * (CELL_NODES * CELL_NODES * DANGER_WORDS) as usize;
-        bytemuck::cast_slice(&self.lookup[self.dangers as usize..][..words])
+        bytemuck::cast_slice(&self.lookup[self.dangers.start as usize..self.dangers.end as usize])
     }
 
     /// The cell that holds a node, or `NONE`, and the node's place in it.

@@ -37,12 +37,11 @@ impl Step<'_> {
     pub fn exposure(&self, person: &Person, blockers: &[Edge]) -> Exposure {
         let Some(node) = self.node_under(person, blockers) else { return Exposure::default() };
         let danger = &self.terrain.dangers()[node as usize];
-        let density = danger.smoke_density as f32 * SMOKE_UNIT;
         Exposure {
             burns: self.number >= danger.burn_step,
             is_near: self.number >= danger.near_step,
             is_frightened: self.number >= danger.seen_step,
-            extinction: if self.number >= danger.smoke_step { density } else { 0.0 },
+            extinction: danger.extinction_in(self.number),
             away: danger.away.into(),
         }
     }

@@ -40,13 +40,17 @@ impl Step<'_> {
         site_at(self.terrain, person.sheet(), person.position)
     }
 
+    #[inline(always)]
+    fn adjoining(&self, site: u32) -> &[u32] {
+        &self.terrain.lookup[(self.settings.adjoining_sites + site * 4) as usize..][..4]
+    }
+
     /// Starts a round: frees a site, and lets its trace spread and fade.
     #[inline(always)]
     pub fn spread(&self, site: u32) {
         let (settings, old) = (self.settings, self.trace_list(self.round_number() + 1));
         let here = self.ledger.number(old + site);
-        let adjoining = &self.terrain.lookup[(settings.adjoining_sites + site * 4) as usize..][..4];
-        let open = adjoining.iter().filter(|&&next| next != NONE);
+        let open = self.adjoining(site).iter().filter(|&&next| next != NONE);
         let inflow: f32 = open.map(|next| self.ledger.number(old + next) - here).sum();
         let trace = (here + inflow * settings.trace_spread / 4.0) * settings.trace_kept;
         let trace = if trace < FAINTEST_TRACE { 0.0 } else { trace };
@@ -88,7 +92,10 @@ impl Step<'_> {
         let site = site_at(self.terrain, sheet, end + shift);
         let is_free =
             || site != NONE && self.ledger.word(self.ledger_list(0) + site) & OCCUPIED == 0;
-        (exit < wall || wall > 1.0 && is_free()).then_some(site)
+        // The walls at the far end of a floor that wraps are not among the edges here.
+        let is_sure =
+            || shift == Vec2::ZERO || step.x * step.y == 0.0 && self.adjoining(site) != [NONE; 4];
+        (exit < wall || wall > 1.0 && is_free() && is_sure()).then_some(site)
     }
 
     /// The logarithm of a move's weight, against staying with no trace.

@@ -3,7 +3,7 @@
 use glam::Vec2;
 
 use super::step::Step;
-use crate::sim::backend::{GROUP_DAWDLE, GROUP_LEAD, GROUP_REACH};
+use crate::sim::backend::{GROUP_DAWDLE, GROUP_LEAD, GROUP_PACE, GROUP_REACH};
 use crate::world::layout::{Edge, NONE, PRESENT, Person, Route, UNREACHABLE};
 
 pub(super) struct Company {
@@ -11,6 +11,11 @@ pub(super) struct Company {
     pub pull: f32,
     /// Share of free speed.
     pub restraint: f32,
+}
+
+/// From 0 to 1. Waiting for someone who is held up would only add to what holds them up.
+fn is_worth_waiting_for(mate: &Person) -> f32 {
+    ((mate.pace - GROUP_PACE) / (1.0 - GROUP_PACE)).clamp(0.0, 1.0)
 }
 
 pub(super) fn company(
@@ -23,8 +28,7 @@ pub(super) fn company(
     let (mut lead, mut aside, mut near) = (0.0_f32, 0.0, 0.0_f32);
     let first = person.group >> 4;
     for id in (first..first + (person.group & 15)).filter(|&id| id != person.id) {
-        let Some(mate) = step.grid.find(step.people, id).filter(|mate| mate.state() == PRESENT)
-        else {
+        let Some(mate) = step.grid.find(id).filter(|mate| mate.state() == PRESENT) else {
             continue;
         };
         let offset = mate.position - person.position;
@@ -34,13 +38,11 @@ pub(super) fn company(
         } else if step.terrain.routes[mate.route() as usize].goals == route.goals
             && mate.remaining < UNREACHABLE
         {
-            // Queues inflate what remains, so on one sheet the distance bounds the lead.
+            // Queues and stairs inflate what remains, so the distance bounds the lead.
             let behind = mate.remaining - person.remaining;
-            lead = lead.max(if mate.sheet() == person.sheet() {
-                behind.min(offset.length())
-            } else {
-                behind
-            });
+            let storeys =
+                2.0 * (step.terrain.elevation(mate) - step.terrain.elevation(person)).abs();
+            lead = lead.max(behind.min(offset.length() + storeys) * is_worth_waiting_for(mate));
         }
         if is_near && !blockers.iter().any(|edge| edge.is_crossed(person.position, mate.position)) {
             (aside, near) = (aside + goal.perp_dot(offset), near + 1.0);

@@ -6,6 +6,7 @@ mod danger;
 mod floor_field;
 mod grid;
 mod group;
+mod lanes;
 mod ledger;
 mod routing;
 mod steering;
@@ -20,7 +21,7 @@ use std::time::{Duration, Instant};
 use fearless_simd::dispatch;
 use rayon::prelude::*;
 
-use self::grid::Grid;
+use self::grid::{Grid, Ticket};
 use self::ledger::Ledger;
 use self::routing::Routing;
 use self::step::{Scratch, Step};
@@ -48,10 +49,8 @@ pub(super) struct CpuBackend {
     routing: Routing,
     step: u32,
     people: Vec<Person>,
-    /// The cell of each of `people`; `NONE` for those who are gone.
-    cells: Vec<u32>,
-    /// What a step writes, before it becomes `people`.
-    moved: Vec<Person>,
+    /// One for each of `people`.
+    tickets: Vec<Ticket>,
     grid: Grid,
     /// One for each chunk.
     scratches: Vec<Scratch>,
@@ -70,6 +69,10 @@ impl CpuBackend {
     pub fn new(world: &Arc<World>, workers: Workers) -> Self {
         let parameters = world.scenario.parameters;
         let settings = Settings::new(world, &parameters);
+        let ticket = |person: &Person| Ticket {
+            cell: world.terrain.cell_at(person.sheet(), person.position),
+            id: person.id,
+        };
         Self {
             world: Arc::clone(world),
             workers,
@@ -80,12 +83,7 @@ impl CpuBackend {
             routing: Routing::new(world),
             step: 0,
             people: world.present.clone(),
-            cells: world
-                .present
-                .iter()
-                .map(|p| world.terrain.cell_at(p.sheet(), p.position))
-                .collect(),
-            moved: Vec::new(),
+            tickets: world.present.iter().map(ticket).collect(),
             grid: Grid::new(world),
             scratches: Vec::new(),
             tally: Tally::new(world),
@@ -101,20 +99,19 @@ impl CpuBackend {
     fn take_step(&mut self, may_fork: bool) -> Result<()> {
         let in_parallel = may_fork && self.people.len() >= FEWEST_IN_PARALLEL;
         let started = Instant::now();
-        self.grid.sort(&self.people, &self.cells, in_parallel);
+        self.grid.sort(&self.people, &self.tickets, in_parallel);
         let sorted = Instant::now();
-        let count = self.grid.len();
+        let count = self.grid.count;
         let is_short = count as u32 + self.gone != self.tally.entered;
         check_failures(if is_short { FAILED_OFF_GRID } else { 0 }, self.step)?;
         self.update_gates();
-        self.moved.resize(count, Person::default());
-        self.cells.resize(count, NONE);
+        self.people.resize(count, Person::default());
+        self.tickets.resize(count, Ticket::default());
         let chunks = count.div_ceil(CHUNK);
         self.scratches.resize_with(chunks.max(self.scratches.len()), Scratch::default);
 
         self.move_everyone(in_parallel);
         let moved = Instant::now();
-        std::mem::swap(&mut self.people, &mut self.moved);
 
         self.step += 1;
         for chunk in 0..chunks {
@@ -127,7 +124,7 @@ impl CpuBackend {
         Ok(())
     }
 
-    /// Has the model step `people` into `moved`. Each pass ends before the next starts, as on the GPU.
+    /// Has the model step the grid's people into `people`. Each pass ends before the next starts, as on the GPU.
     fn move_everyone(&mut self, in_parallel: bool) {
         let (model, layout) = (self.world.scenario.model, self.world.ledger);
         if model == Model::BioCrowds {
@@ -142,33 +139,31 @@ impl CpuBackend {
             has: self.features,
             ledger: &self.ledger,
             grid: &self.grid,
-            people: &self.people,
             number: self.step,
         };
-        type Chunk<'a> = (usize, ((&'a mut [Person], &'a mut [u32]), &'a mut Scratch));
+        type Chunk<'a> = (usize, ((&'a mut [Person], &'a mut [Ticket]), &'a mut Scratch));
         let mut pass = |work: &(dyn Fn(Chunk) + Sync)| {
             if in_parallel {
-                let slices = self.moved.par_chunks_mut(CHUNK).zip(self.cells.par_chunks_mut(CHUNK));
+                let slices =
+                    self.people.par_chunks_mut(CHUNK).zip(self.tickets.par_chunks_mut(CHUNK));
                 slices.zip(&mut self.scratches).enumerate().for_each(work);
             } else {
-                let slices = self.moved.chunks_mut(CHUNK).zip(self.cells.chunks_mut(CHUNK));
+                let slices = self.people.chunks_mut(CHUNK).zip(self.tickets.chunks_mut(CHUNK));
                 slices.zip(&mut self.scratches).enumerate().for_each(work);
             }
         };
         match model {
-            Model::Steering => pass(&|(index, ((moved, cells), scratch))| {
-                step.fetch(index * CHUNK, moved);
-                dispatch!(self.workers.simd, simd => step.steer_all(simd, moved, scratch));
-                step.file(moved, cells, &mut scratch.crossings);
+            Model::Steering => pass(&|(index, ((moved, tickets), scratch))| {
+                dispatch!(self.workers.simd, simd => step.steer_all(simd, index * CHUNK, moved, tickets, scratch));
             }),
             Model::BioCrowds => {
                 pass(&|(index, ((moved, _), scratch))| {
                     step.fetch(index * CHUNK, moved);
                     step.claim_markers(moved, &mut scratch.around);
                 });
-                pass(&|(_, ((moved, cells), scratch))| {
+                pass(&|(_, ((moved, tickets), scratch))| {
                     step.follow_markers(moved, scratch);
-                    step.file(moved, cells, &mut scratch.crossings);
+                    step.file_all(moved, tickets, &mut scratch.crossings);
                 });
             }
             Model::FloorField => {
@@ -183,9 +178,9 @@ impl CpuBackend {
                     pass(&|(_, ((moved, _), _))| step.occupy(moved));
                     pass(&|(_, ((moved, _), scratch))| step.choose_sites(moved, scratch));
                 }
-                pass(&|(_, ((moved, cells), scratch))| {
+                pass(&|(_, ((moved, tickets), scratch))| {
                     step.hop(moved, &mut scratch.crossings);
-                    step.file(moved, cells, &mut scratch.crossings);
+                    step.file_all(moved, tickets, &mut scratch.crossings);
                 });
             }
         }
@@ -241,7 +236,7 @@ impl CpuBackend {
         }
     }
 
-    /// Lets in the first in each inlet's queue, if they are due and there is room.
+    /// Lets in the first in each inlet's queue, if they are due, there is room and no fire is near.
     fn admit(&mut self) {
         // The floor field takes people in between its rounds.
         if !self.step.is_multiple_of(self.settings.round_steps) {
@@ -253,10 +248,13 @@ impl CpuBackend {
             if person.due_step >= self.step || round % inlet.turns != inlet.turn {
                 continue;
             }
+            if terrain.danger_to(&person).is_some_and(|danger| danger.near_step < self.step) {
+                continue;
+            }
             let cell = terrain.cell_at(person.sheet(), person.position);
             if self.grid.is_clear(terrain, cell, person.position, person.radius + ENTRY_MARGIN) {
                 self.people.push(person);
-                self.cells.push(cell);
+                self.tickets.push(Ticket { cell, id: person.id });
                 self.journeys[person.id as usize].entry_step = self.step;
                 self.tally.entered += 1;
                 inlet.first += 1;

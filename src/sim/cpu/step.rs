@@ -1,6 +1,6 @@
 //! The frame of every model's step. Twin of `shaders/person/step.wgsl`.
 
-use super::grid::Grid;
+use super::grid::{Grid, Ticket};
 use super::ledger::Ledger;
 use super::steering::Minds;
 use super::surroundings::Surroundings;
@@ -21,7 +21,6 @@ pub(super) struct Step<'a> {
     pub has: Features,
     pub ledger: &'a Ledger,
     pub grid: &'a Grid,
-    pub people: &'a [Person],
     pub number: u32,
 }
 
@@ -35,24 +34,31 @@ pub(super) struct Scratch {
 
 impl Step<'_> {
     /// Copies the people from `first_slot` on into `moved`.
-    #[inline(always)]
     pub fn fetch(&self, first_slot: usize, moved: &mut [Person]) {
-        for (slot, person) in (first_slot..).zip(moved) {
-            *person = self.people[self.grid.index_in(slot)];
+        moved.copy_from_slice(&self.grid.people[first_slot..][..moved.len()]);
+    }
+
+    /// Notes someone's new cell, or takes them out if they are gone.
+    #[inline(always)]
+    pub fn file(&self, person: &mut Person, ticket: &mut Ticket, crossings: &mut Vec<Crossing>) {
+        *ticket = Ticket { cell: self.cell_of(person), id: person.id };
+        if person.state() == LEAVING && (self.number >= person.due_step || ticket.cell == NONE) {
+            person.set_whereabouts(GONE, 0, 0);
+            ticket.cell = NONE;
+            crossings.push(Crossing::Gone);
         }
     }
 
-    /// Notes people's new cells, and takes out those who are gone.
-    #[inline(always)]
-    pub fn file(&self, moved: &mut [Person], cells: &mut [u32], crossings: &mut Vec<Crossing>) {
-        for (person, cell) in moved.iter_mut().zip(cells) {
-            *cell = self.cell_of(person);
-            if person.state() == LEAVING && (self.number >= person.due_step || *cell == NONE) {
-                person.set_whereabouts(GONE, 0, 0);
-                *cell = NONE;
-                crossings.push(Crossing::Gone);
-            }
-        }
+    pub fn file_all(
+        &self,
+        moved: &mut [Person],
+        tickets: &mut [Ticket],
+        crossings: &mut Vec<Crossing>,
+    ) {
+        moved
+            .iter_mut()
+            .zip(tickets)
+            .for_each(|(person, ticket)| self.file(person, ticket, crossings));
     }
 
     #[inline(always)]
@@ -86,7 +92,7 @@ impl Step<'_> {
     #[inline(always)]
     pub fn whim(&self, person: &Person) -> f32 {
         let period =
-            (self.number + person.id % self.settings.sway_steps) / self.settings.sway_steps;
+            (self.number + person.id % 8 * self.settings.sway_steps / 8) / self.settings.sway_steps;
         signed_unit(hash(self.settings.key, person.id, period, Purpose::Sway))
     }
 }

@@ -30,14 +30,18 @@ pub(super) struct Surroundings {
 
 impl Surroundings {
     #[inline(always)]
-    pub fn survey(&mut self, step: &Step, person: &Person, cell: u32) {
-        let route = step.route(person);
+    pub fn clear(&mut self, person: &Person) {
         self.blockers.clear();
         self.screens.clear();
         self.openings.clear();
+        (self.leeway, self.onward) = (SIGHT - person.radius, person.heading);
+    }
+
+    pub fn survey(&mut self, step: &Step, person: &Person, cell: u32) {
+        let route = step.route(person);
+        self.clear(person);
         let (mut push, mut strongest) = (Vec2::ZERO, 0.0_f32);
         let (mut sides, mut least_detour) = (Vec2::ZERO, SIGHT);
-        (self.leeway, self.onward) = (SIGHT - person.radius, person.heading);
         for edge in step.terrain.edges_near(cell) {
             let away = person.position - edge.closest_point(person.position);
             if away.length_squared() >= SIGHT * SIGHT {

@@ -227,6 +227,12 @@ impl Buffers {
         };
         Ok(Self { extents, all: BINDINGS.iter().map(create).collect() })
     }
+
+    /// Of all, and of the largest.
+    pub fn bytes(&self) -> [u64; 2] {
+        let sizes = || self.all.iter().map(Buffer::size);
+        [sizes().sum(), sizes().max().unwrap_or(0)]
+    }
 }
 
 fn bytes<T: Pod>(items: &[T]) -> &[u8] {

@@ -224,6 +224,7 @@ impl Backend for GpuBackend {
             people: self.buffers[Binding::People].clone(),
             slots: self.slot_bound(super::LONGEST_STRETCH),
             fields: self.buffers[Binding::Fields].clone(),
+            bytes: self.buffers.bytes(),
             ledger: (
                 self.buffers[Binding::Tally].clone(),
                 tally_offset(self.buffers.extents.ledger),

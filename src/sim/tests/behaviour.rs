@@ -158,6 +158,16 @@ fn a_group_keeps_together_where_strangers_drift_apart() {
 }
 
 #[test]
+fn groups_of_equals_are_hardly_slower_on_stairs_than_strangers() {
+    let time = |size: &str| {
+        let settings =
+            ["crowd.staff.count=100", "crowd.staff.speed=1.3", "crowd.staff.delay=0", size];
+        finish(&mut on_cpu(bundled("tower"), &settings)).simulated_time
+    };
+    assert_near(time("crowd.staff.group_size=4") / time("crowd.staff.group_size=1"), 1.1, 0.2);
+}
+
+#[test]
 fn a_measurement_area_reports_what_is_in_it() {
     let text = "floor = [{ rect = [0, 0, 20, 8], wrap = 'x' }]
         area = [{ rect = [-5, -5, 25, 4] }]

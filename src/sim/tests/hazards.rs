@@ -146,3 +146,81 @@ fn a_hazard_off_the_floor_is_refused() {
         &["hazard \"fire\" does not touch the floor"],
     );
 }
+
+const PASSAGE: &str = "floor = [{ rect = [0, 0, 30, 3] }]
+    exit = [{ line = [[0, 0], [0, 3]] }]
+    hazard = [{ rect = [8, 0, 8.05, 3], frightens = false }]
+    crowd = [{ rect = [14, 0, 18, 3], count = 10, speed = 1 }]";
+
+fn causes(simulation: &mut Simulation) -> crate::Causes {
+    simulation.run().unwrap();
+    simulation.summary().unwrap().remaining_by_cause
+}
+
+#[test]
+fn a_fire_bars_the_way_however_thin_it_is_and_on_a_flight_too() {
+    for turn in ["plan.turn=0", "plan.turn=40"] {
+        assert_eq!(causes(&mut on_cpu(PASSAGE, &[turn])).trapped, 10);
+    }
+    let upstairs = [
+        "floor=[{ rect = [0, 0, 6, 3] }, { rect = [10, 0, 30, 3], level = 1 }]",
+        "crowd.1.level=1",
+    ];
+    let flight = "stair=[{ foot = [[6, 0], [6, 3]], head = [[10, 0], [10, 3]] }]";
+    assert_eq!(causes(&mut on_cpu(PASSAGE, &[upstairs[0], upstairs[1], flight])).trapped, 10);
+}
+
+#[test]
+fn a_run_goes_on_while_a_slow_fire_can_still_reach_someone() {
+    assert_eq!(causes(&mut on_cpu(PASSAGE, &["hazard.1.growth=0.1"])).caught, 10);
+    assert_eq!(
+        causes(&mut on_cpu(PASSAGE, &["hazard.1.growth=0.1", "hazard.1.reach=15"])).trapped,
+        10
+    );
+}
+
+#[test]
+fn the_smoke_of_a_later_fire_is_thick_only_once_it_has_come() {
+    let smokes = "hazard=[
+        { circle = [29, 1, 0.3], smoke = 40, smoke_speed = 100, extinction = 1, frightens = false },
+        { circle = [29, 2, 0.3], smoke = 40, smoke_speed = 100, extinction = 6, frightens = false, start = 5 },
+    ]";
+    for mut simulation in on_both(PASSAGE, &[smokes, "crowd.1.count=1"]) {
+        for (seconds, extinction) in [(4.0, 1.0), (8.0, 6.0)] {
+            assert_near(
+                agents_at(&mut simulation, seconds)[0].velocity[0],
+                0.0807 * extinction - 1.0,
+                0.01,
+            );
+        }
+    }
+}
+
+#[test]
+fn nobody_enters_where_a_fire_is_near() {
+    let settings = [
+        "hazard.1.rect=[15, 0, 17, 3]",
+        "hazard.1.start=9.5",
+        "crowd.1.rate=0.1",
+        "run.max_time=120",
+    ];
+    for mut simulation in on_both(PASSAGE, &settings) {
+        let causes = causes(&mut simulation);
+        assert_eq!((simulation.tally.evacuated, causes.waiting_to_enter), (1, 9));
+    }
+}
+
+#[test]
+fn a_door_that_stays_shut_while_a_fire_burns_hides_it() {
+    for (event, panicked) in [("{ time = 500, open = 'd' }", 0), ("{ time = 5, open = 'd' }", 10)] {
+        let (door, event) = (
+            "door=[{ name = 'd', line = [[20, 0], [20, 3]], open = false }]",
+            format!("event=[{event}]"),
+        );
+        let mut simulation = on_cpu(
+            PASSAGE,
+            &[door, &event, "hazard=[{ circle = [22, 1.5, 1] }]", "run.max_time=99"],
+        );
+        assert_eq!(finish(&mut simulation).panicked, Some(panicked));
+    }
+}

@@ -186,3 +186,19 @@ fn what_a_model_cannot_honour_is_refused_by_name() {
         .to_string();
     assert_says(&unread, &["does not read `model.time_gap`", "does not read `biocrowds.markers`"]);
 }
+
+#[test]
+fn nobody_slips_through_a_wall_at_the_join_of_a_floor_that_wraps() {
+    let text = "floor = [{ rect = [0, 0, 6, 4], wrap = 'x' }]
+        wall = [{ line = [[0, 2], [6, 2]], thickness = 0.02 }]
+        crowd = [{ rect = [0, 0, 6, 2], count = 30, direction = [1, 0] }]";
+    for mut simulation in
+        [BIOCROWDS, FLOOR_FIELD].into_iter().flat_map(|model| on_both(text, &[model]))
+    {
+        assert!(
+            agents_at(&mut simulation, 40.0)
+                .iter()
+                .all(|agent| (0.0..2.0).contains(&agent.position[1]))
+        );
+    }
+}

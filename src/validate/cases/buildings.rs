@@ -3,9 +3,9 @@
 use glam::DVec2;
 
 use crate::error::Result;
+use crate::output::plot::Plot;
 use crate::sim::{Simulation, Status};
 use crate::validate::finding::Limit::{Official, Ours};
-use crate::validate::plot::Plot;
 use crate::validate::rig::{evacuation_time, passed, set, sweep};
 use crate::validate::statistics::{largest, mean, means};
 use crate::validate::{Findings, Rig};

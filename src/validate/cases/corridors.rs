@@ -1,9 +1,9 @@
 //! Speed against density.
 
 use crate::error::Result;
+use crate::output::plot::Plot;
 use crate::sim::Simulation;
 use crate::validate::finding::Limit::{Official, Ours};
-use crate::validate::plot::Plot;
 use crate::validate::rig::{run_until, set, speed_since, sweep};
 use crate::validate::statistics::{interpolate, largest, mean, means, smallest};
 use crate::validate::{Findings, Rig};

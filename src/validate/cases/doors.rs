@@ -3,9 +3,9 @@
 use std::f64::consts::PI;
 
 use crate::error::Result;
+use crate::output::plot::Plot;
 use crate::sim::Simulation;
 use crate::validate::finding::Limit::{Official, Ours};
-use crate::validate::plot::Plot;
 use crate::validate::rig::{evacuation_time, passed, run_until, set, sweep};
 use crate::validate::statistics::{largest, mean, means};
 use crate::validate::{Findings, Rig};

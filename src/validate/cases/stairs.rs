@@ -1,10 +1,10 @@
 //! Tests with flights in them.
 
 use crate::error::Result;
+use crate::output::plot::Plot;
 use crate::sim::Simulation;
 use crate::sim::measurement::Sample;
 use crate::validate::finding::Limit::{Official, Ours};
-use crate::validate::plot::Plot;
 use crate::validate::rig::{evacuation_time, passed, run_until, set, speed_since};
 use crate::validate::statistics::{largest, mean, means};
 use crate::validate::{Findings, Rig};

@@ -74,12 +74,10 @@ impl Solver {
             solver.relax(simd, lattice, furthest + 2.0 * NODE_SPACING);
             solver.publish(simd, lattice, ways, &mut words);
         });
-        let way = |(node, &time): (u32, &f32)| {
+        let way = |(node, &metres): (u32, &f32)| {
             let word = words[Lattice::word_of(node)];
             let back =
                 Vec2::new((word as i8).into(), ((word >> 8) as i8).into()).normalize_or_zero();
-            // The outermost seeds lie half a node inside their shape, on average.
-            let metres = (time - NODE_SPACING / 2.0).max(0.0);
             (metres <= furthest && lattice.is_walkable(node)).then_some((metres, back))
         };
         (0..).zip(&solver.times[..lattice.node_count()]).map(way).collect()

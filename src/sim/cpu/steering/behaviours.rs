@@ -3,89 +3,123 @@
 
 use std::f32::consts::PI;
 
+use fearless_simd::prelude::*;
 use glam::Vec2;
 
-use super::Mind;
-use crate::random::{Purpose, hash, signed_unit};
+use super::Steerer;
+use crate::random::{Purpose, hash, signed_unit, signed_units};
 use crate::sim::backend::*;
 use crate::sim::cpu::bearings::along_wall;
+use crate::sim::cpu::lanes::{Numbers, Pair, lanes_in};
 use crate::sim::cpu::step::{Step, saturate};
+use crate::sim::cpu::surroundings::Surroundings;
 use crate::world::layout::*;
 use crate::world::terrain::unit;
 
 /// What is left of the budget; `None` when the behaviours are weighted.
-struct Budget(Option<f32>);
+struct Budget<S: Simd>(Option<S::f32s>);
 
-impl Budget {
+impl<S: Simd> Budget<S> {
     /// As much of a behaviour as it still allows.
     #[inline(always)]
-    fn draw(&mut self, behaviour: Vec2) -> Vec2 {
+    fn draw(&mut self, behaviour: Pair<S>) -> Pair<S> {
         let Some(unspent) = &mut self.0 else { return behaviour };
         let granted = behaviour.length().min(*unspent);
         *unspent -= granted;
-        unit(behaviour) * granted
+        behaviour.unit() * granted
     }
 }
 
 /// Whoever sees no exit goes with their neighbours or, when alone, feels their way along a wall.
-fn follow(mind: &Mind) -> Vec2 {
-    let (normal, gap) = (mind.around.wall_normal, mind.around.wall_gap);
-    if mind.flock.mean_velocity.length() > WORTH_FOLLOWING {
-        return unit(mind.flock.mean_velocity);
+fn follow(around: &Surroundings, facing: Vec2, their_velocity: Vec2) -> Vec2 {
+    if their_velocity.length() > WORTH_FOLLOWING {
+        return unit(their_velocity);
     }
-    along_wall(mind.bearings.facing, normal) + normal * (WALL_BERTH - gap)
+    along_wall(facing, around.wall_normal) + around.wall_normal * (WALL_BERTH - around.wall_gap)
+}
+
+impl<S: Simd> Steerer<'_, S> {
+    /// The draws are in the order of priority.
+    #[inline(always)]
+    pub(super) fn blend_behaviours(&self, people: &[Person]) -> Pair<S> {
+        let (p, seen, block) = (self.step.parameters, &self.seen, self.block);
+        let (goal, calm) = (block.goal, block.calm(self.step));
+        let [feeler, purpose, wander] = self.one_by_one(people);
+        let mut budget =
+            Budget::<S>(self.step.has.priority.then_some(S::f32s::splat(self.simd, p.budget)));
+        let walls = budget.draw((block.wall_push.scaled(p.wall_avoidance) + feeler) * calm);
+        let apart = block.panic.off_one(p.urgency) * p.separation;
+        let separation = budget.draw(seen.separation * (apart * calm));
+        let aside = seen.sidestep * p.sidestep + block.group_pull * p.group_cohesion + self.sway();
+        let dodge = budget.draw(goal.perp() * (aside * calm));
+        let excess = (seen.reluctance * apart - MOST_RELUCTANCE * p.goal).max(0.0);
+        let mut wish = budget.draw(purpose.plus(goal, excess + p.goal) * calm) + dodge + separation;
+        if self.step.has.flocking {
+            wish +=
+                budget.draw(self.flock.mean_velocity() * (calm * p.alignment / block.own_speed));
+            wish += budget.draw(self.cohesion());
+        }
+        wish += budget.draw(wander * calm);
+        let deterrence = (-walls.dot(goal) - MOST_DETERRENCE * p.goal).max(0.0) * p.goal.min(1.0);
+        (wish + walls).plus(goal, deterrence)
+    }
+
+    /// The rarer behaviours, each times its weight: the feeler, following or seeking, and wandering.
+    #[inline(always)]
+    fn one_by_one(&self, people: &[Person]) -> [Pair<S>; 3] {
+        let (step, p, has) = (self.step, self.step.parameters, self.step.has);
+        let [mut feeler, mut purpose, mut wander] = [Pair::zero(self.simd); 3];
+        let is_needed = has.feeler || has.roamers || has.seeking || has.wandering;
+        for lane in lanes_in(if is_needed { self.block.is_going } else { 0 }) {
+            let (person, around, facing) =
+                (&people[lane], &self.minds.arounds[lane], self.block.facing.lane(lane));
+            if has.feeler {
+                feeler.set_lane(
+                    lane,
+                    step.avoid_obstacles(person, &around.blockers, facing) * p.feeler,
+                );
+            }
+            if person.state() != PRESENT {
+                continue;
+            }
+            if has.roamers && self.minds.bearings[lane].is_lost {
+                purpose.set_lane(
+                    lane,
+                    follow(around, facing, self.flock.mean_velocity().lane(lane)) * p.following,
+                );
+            } else if has.seeking && self.block.remaining[lane] < UNREACHABLE {
+                purpose.set_lane(lane, step.seek(person) * p.seek);
+            }
+            if has.wandering {
+                wander.set_lane(lane, step.wander(person, facing) * p.wander);
+            }
+        }
+        [feeler, purpose, wander]
+    }
+
+    #[inline(always)]
+    pub(super) fn cohesion(&self) -> Pair<S> {
+        let p = self.step.parameters;
+        self.flock.mean_offset() * self.block.panic.mul_add(p.herding, p.cohesion)
+    }
+
+    /// Random steering to the left, which breaks the arches that form at a door. The lot is `Step::whim`.
+    #[inline(always)]
+    fn sway(&self) -> S::f32s {
+        let (step, steps, block) = (self.step, self.step.settings.sway_steps, self.block);
+        let period = S::u32s::splat(self.simd, step.number / steps);
+        let is_ahead = (((block.id & 7) * steps >> 3) + step.number % steps).simd_ge(steps);
+        let whim = signed_units::<S>(
+            step.settings.key,
+            block.id,
+            is_ahead.select(period + 1, period),
+            Purpose::Sway,
+        );
+        whim * block.pace.off_one(1.0).max(FREE_SWAY) * step.parameters.sway
+    }
 }
 
 impl Step<'_> {
-    /// The draws are in the order of priority.
-    #[inline(always)]
-    pub(super) fn blend_behaviours(&self, person: &Person, mind: &Mind) -> Vec2 {
-        let (p, seen, bearings) = (self.parameters, &mind.seen, &mind.bearings);
-        let (goal, calm, is_present) =
-            (bearings.goal, self.calm(person), person.state() == PRESENT);
-        let mut budget = Budget(self.has.priority.then_some(p.budget));
-        let mut avoidance = mind.around.wall_push * p.wall_avoidance;
-        if self.has.feeler {
-            avoidance +=
-                self.avoid_obstacles(person, &mind.around.blockers, bearings.facing) * p.feeler;
-        }
-        let walls = budget.draw(avoidance * calm);
-        let apart = p.separation * (1.0 - p.urgency * person.panic);
-        let separation = budget.draw(seen.separation * apart * calm);
-        let aside =
-            p.sidestep * seen.sidestep + p.group_cohesion * bearings.group_pull + self.sway(person);
-        let dodge = budget.draw(goal.perp() * aside * calm);
-        let excess = (seen.reluctance * apart - MOST_RELUCTANCE * p.goal).max(0.0);
-        let mut purpose = goal * (p.goal + excess);
-        if bearings.is_lost {
-            purpose += follow(mind) * p.following;
-        } else if self.has.seeking && is_present {
-            purpose += self.seek(person) * p.seek;
-        }
-        let mut wish = budget.draw(purpose * calm) + dodge + separation;
-        if self.has.flocking {
-            wish +=
-                budget.draw(mind.flock.mean_velocity * (p.alignment / person.free_speed) * calm);
-            wish += budget.draw(self.cohesion(mind, calm));
-        }
-        if self.has.wandering && is_present {
-            wish += budget.draw(self.wander(person, bearings.facing) * p.wander * calm);
-        }
-        let deterrence = (-walls.dot(goal) - MOST_DETERRENCE * p.goal).max(0.0) * p.goal.min(1.0);
-        wish + walls + goal * deterrence
-    }
-
-    #[inline(always)]
-    pub(super) fn cohesion(&self, mind: &Mind, calm: f32) -> Vec2 {
-        mind.flock.mean_offset * (self.parameters.cohesion + 1.0 - calm)
-    }
-
-    /// Random steering to the left, which breaks the arches that form at a door.
-    #[inline(always)]
-    fn sway(&self, person: &Person) -> f32 {
-        self.parameters.sway * self.whim(person) * (1.0 - person.pace).max(FREE_SWAY)
-    }
-
     /// Toward a point that drifts on a circle held ahead.
     fn wander(&self, person: &Person, facing: Vec2) -> Vec2 {
         let steps = self.settings.wander_steps;

@@ -2,68 +2,68 @@
 
 use std::f32::consts::TAU;
 
-use glam::Vec2;
+use fearless_simd::prelude::*;
 
-use super::Mind;
-use super::flocking::Flock;
+use super::Steerer;
 use crate::sim::backend::LOCAL_AREA;
-use crate::sim::cpu::step::Step;
+use crate::sim::cpu::lanes::{Numbers, lanes_in};
 use crate::sim::cpu::walking::Crossing;
 use crate::world::layout::*;
 
-impl Step<'_> {
+impl<S: Simd> Steerer<'_, S> {
     /// Density times the variance of the velocities around, after Helbing and others (2007).
     #[inline(always)]
-    fn turbulence(&self, flock: &Flock, own_velocity: Vec2) -> f32 {
-        let weight = flock.local_weight + 1.0;
-        let mean = (flock.local_velocity + own_velocity) / weight;
-        let energy = (flock.local_energy + own_velocity.length_squared()) / weight;
+    fn turbulence(&self) -> S::f32s {
+        let (flock, own) = (&self.flock, self.block.velocity);
+        let per_weight = (flock.local_weight + 1.0).recip();
+        let mean = (flock.local_velocity + own) * per_weight;
+        let variance = ((flock.local_energy + own.dot(own)) * per_weight - mean.dot(mean)).max(0.0);
         // The person in the middle is no sample of how full the ground is.
-        let density = flock.local_weight / LOCAL_AREA;
-        if density >= self.parameters.dense {
-            density * (energy - mean.length_squared()).max(0.0)
-        } else {
-            0.0
-        }
+        let density = flock.local_weight * (1.0 / LOCAL_AREA);
+        (density * variance).or_zero(density.simd_ge(self.step.parameters.dense))
     }
 
     #[inline(always)]
     fn averaged(&self, so_far: f32, now: f32) -> f32 {
-        let average = so_far + (now - so_far) * self.settings.load_share;
+        let average = so_far + (now - so_far) * self.step.settings.load_share;
         // Left to decay, it would become subnormal and slow.
         if average < 1e-9 { 0.0 } else { average }
     }
 
     /// From changes of velocity in one step to newtons a metre of the body's circumference.
     #[inline(always)]
-    pub(super) fn as_load(&self, person: &Person, pressed: f32) -> f32 {
-        pressed / self.settings.dt * self.parameters.mass / (TAU * person.radius)
+    pub(super) fn as_load(&self, pressed: S::f32s) -> S::f32s {
+        pressed * (self.step.parameters.mass / self.step.settings.dt / TAU) / self.block.radius
     }
 
     /// `stopped` is the velocity that walls took away in this step.
     #[inline(always)]
     pub(super) fn bear_crush(
         &self,
-        person: &mut Person,
-        mind: &Mind,
-        own_velocity: Vec2,
-        stopped: f32,
+        people: &mut [Person],
+        stopped: S::f32s,
         crossings: &mut Vec<Crossing>,
     ) {
-        let (p, ledger, ordeal) = (self.parameters, self.ledger, person.id * ORDEAL_WORDS);
-        person.load =
-            self.averaged(person.load, self.as_load(person, mind.flock.pressed + stopped));
-        let so_far = ledger.number(ordeal + ORDEAL_TURBULENCE);
-        let swirl = self.averaged(so_far, self.turbulence(&mind.flock, own_velocity));
-        ledger.set_number(ordeal + ORDEAL_TURBULENCE, swirl);
-        ledger.raise_number(ordeal + ORDEAL_PEAK_TURBULENCE, swirl);
-        ledger.raise_number(ordeal + ORDEAL_PEAK_LOAD, person.load);
-        if let Some(node) = self.node_under(person, &mind.around.blockers) {
-            ledger.raise_number(self.ledger_list(0) + node, person.load);
-            ledger.raise_number(self.ledger_list(1) + node, swirl);
-        }
-        if p.injury == 1.0 && person.load > p.injury_load {
-            self.fall(person, INJURED, crossings);
+        let (step, p, ledger) = (self.step, self.step.parameters, self.step.ledger);
+        let (loads, turbulences) = (self.as_load(self.flock.pressed + stopped), self.turbulence());
+        for lane in lanes_in(self.block.acts) {
+            let person = &mut people[lane];
+            if person.state() != PRESENT {
+                continue;
+            }
+            let ordeal = person.id * ORDEAL_WORDS;
+            person.load = self.averaged(person.load, loads[lane]);
+            let swirl = self.averaged(ledger.number(ordeal + ORDEAL_TURBULENCE), turbulences[lane]);
+            ledger.set_number(ordeal + ORDEAL_TURBULENCE, swirl);
+            ledger.raise_number(ordeal + ORDEAL_PEAK_TURBULENCE, swirl);
+            ledger.raise_number(ordeal + ORDEAL_PEAK_LOAD, person.load);
+            if let Some(node) = step.node_under(person, &self.minds.arounds[lane].blockers) {
+                ledger.raise_number(step.ledger_list(0) + node, person.load);
+                ledger.raise_number(step.ledger_list(1) + node, swirl);
+            }
+            if p.injury == 1.0 && person.load > p.injury_load {
+                step.fall(person, INJURED, crossings);
+            }
         }
     }
 }

@@ -2,110 +2,117 @@
 //! does not pay for them. Twin of `shaders/steering/flocking.wgsl`.
 
 use fearless_simd::prelude::*;
-use glam::Vec2;
 
-use super::Mind;
-use super::neighbours::{falloff, load};
-use crate::sim::cpu::grid::PANIC_COLUMN;
+use super::block::Block;
+use super::neighbours::Neighbourhood;
+use super::sight::Other;
+use crate::sim::cpu::lanes::{Numbers, Pair};
 use crate::sim::cpu::step::Step;
-use crate::world::layout::{Person, SIGHT};
 
-#[derive(Default)]
-pub(super) struct Flock {
-    pub mean_offset: Vec2,
-    pub mean_velocity: Vec2,
-    pub worst_panic: f32,
+pub(super) struct Flock<S: Simd> {
+    /// Sums of weights, and what they weigh.
+    cohering: S::f32s,
+    offsets: Pair<S>,
+    aligning: S::f32s,
+    velocities: Pair<S>,
+    pub worst_panic: S::f32s,
     /// Sum of the overlaps beyond `give`, in metres, pointing apart.
-    pub hard_contact: Vec2,
+    pub hard_contact: Pair<S>,
     /// The changes of velocity that contacts make, summed whatever their direction.
-    pub pressed: f32,
+    pub pressed: S::f32s,
     /// Sums for turbulence: of weights, of velocities and of squared speeds.
-    pub local_weight: f32,
-    pub local_velocity: Vec2,
-    pub local_energy: f32,
+    pub local_weight: S::f32s,
+    pub local_velocity: Pair<S>,
+    pub local_energy: S::f32s,
 }
 
-impl Mind {
+/// 1 on top of the person, and 0 from `radius` on, or if out of view.
+#[inline(always)]
+fn weight_within<S: Simd>(radius: f32, other: &Other<S>, is_seen: S::mask32s) -> S::f32s {
+    (other.distance * other.distance).off_one(radius.powi(-2)).max(0.0).or_zero(is_seen)
+}
+
+impl<S: Simd> Flock<S> {
     #[inline(always)]
-    pub(super) fn weigh_flock<S: Simd>(&mut self, simd: S, step: &Step, person: &Person) {
-        let (p, settings, columns) = (step.parameters, step.settings, &self.in_sight.columns);
-        let (goal, facing) = (self.bearings.goal, self.bearings.facing);
-        let (zero, one) = (S::f32s::splat(simd, 0.0), S::f32s::splat(simd, 1.0));
-        let [mut apart_x, mut apart_y, mut reluctance, mut worst_panic] = [zero; 4];
-        let [
-            mut cohering,
-            mut offset_x,
-            mut offset_y,
-            mut aligning,
-            mut velocity_x,
-            mut velocity_y,
-        ] = [zero; 6];
-        let [mut hard_x, mut hard_y, mut pressed, mut local, mut local_x, mut local_y, mut energy] =
-            [zero; 7];
-        let mut first = 0;
-        while first < self.in_sight.count {
-            let (seen, x, y) = self.in_sight.unhidden(simd, first, person, &self.around.blockers);
-            let (vx, vy) = (load(simd, &columns[2], first), load(simd, &columns[3], first));
-            let bodies = load(simd, &columns[6], first) + person.radius;
-            let squared = x * x + y * y;
-            let distance = squared.sqrt();
-            let inverse = one / distance;
-            let (ux, uy, gap) = (x * inverse, y * inverse, distance - bodies);
-            let in_view = seen & (ux * facing.x + uy * facing.y).simd_ge(settings.view_cosine);
-            if step.has.custom_separation {
+    pub fn empty(simd: S) -> Self {
+        let zero = Pair::zero(simd);
+        Self {
+            cohering: zero.x,
+            offsets: zero,
+            aligning: zero.x,
+            velocities: zero,
+            worst_panic: zero.x,
+            hard_contact: zero,
+            pressed: zero.x,
+            local_weight: zero.x,
+            local_velocity: zero,
+            local_energy: zero.x,
+        }
+    }
+
+    /// Also adds to `seen` the separation, if that is not the usual one.
+    #[inline(always)]
+    pub fn weigh(
+        &mut self,
+        step: &Step,
+        block: &Block<S>,
+        others: &[Other<S>],
+        seen: &mut Neighbourhood<S>,
+    ) {
+        let (p, has) = (&{ *step.parameters }, step.has);
+        for other in others {
+            let is_in_view = other.toward.dot(block.facing).simd_ge(step.settings.view_cosine);
+            if has.custom_separation {
                 let push = match p.separation_law == 1.0 {
-                    true => (bodies * inverse).min(1.0),
-                    false => falloff(simd, gap.max(0.0) * (1.0 / p.separation_range)),
+                    true => (other.bodies / other.distance).min(1.0),
+                    false => other.gap.falloff(p.separation_range),
                 };
-                let push = (in_view & distance.simd_lt(p.separation_radius)).select(push, zero);
-                let ahead = ux * goal.x + uy * goal.y;
-                let front_bias = ahead * (0.5 * (1.0 - p.rear_weight));
-                let apart = push * (front_bias + 0.5 * (1.0 + p.rear_weight));
-                reluctance += push * front_bias * ahead;
-                (apart_x, apart_y) = (apart_x - ux * apart, apart_y - uy * apart);
+                let push = push.or_zero(is_in_view & other.distance.simd_lt(p.separation_radius));
+                seen.separate(p, other, other.toward.dot(block.goal), push);
             }
-            if step.has.flocking {
-                let is_clear = distance.simd_lt(self.bearings.sight);
-                let cohesion = (one - squared * p.cohesion_radius.powi(-2)).max(0.0);
-                let cohesion = (in_view & is_clear).select(cohesion, zero);
-                let alignment = (one - squared * p.alignment_radius.powi(-2)).max(0.0);
-                let alignment = (in_view & is_clear).select(alignment, zero);
-                (cohering, aligning) = (cohering + cohesion, aligning + alignment);
-                (offset_x, offset_y) = (offset_x + x * cohesion, offset_y + y * cohesion);
-                (velocity_x, velocity_y) =
-                    (velocity_x + vx * alignment, velocity_y + vy * alignment);
-                if step.has.panic {
-                    let panic = load(simd, &columns[PANIC_COLUMN], first);
-                    worst_panic = worst_panic.max((seen & is_clear).select(panic, zero));
-                }
+            if has.flocking {
+                let is_clear = other.distance.simd_lt(block.sight);
+                self.cohere(other, weight_within(p.cohesion_radius, other, is_in_view & is_clear));
+                self.align(other, weight_within(p.alignment_radius, other, is_in_view & is_clear));
+                self.worst_panic = self.worst_panic.max(other.panic.or_zero(is_clear));
             }
-            if step.has.crush {
-                let overlap = seen.select((-gap).max(0.0), zero);
-                let hard = (overlap - p.give).max(0.0);
-                (hard_x, hard_y) = (hard_x - ux * hard, hard_y - uy * hard);
-                pressed += overlap * settings.contact_gain + hard * settings.hard_gain;
-                let nearness = seen.select(one - squared * (1.0 / (SIGHT * SIGHT)), zero);
-                let weight = nearness * nearness;
-                (local, energy) = (local + weight, energy + (vx * vx + vy * vy) * weight);
-                (local_x, local_y) = (local_x + vx * weight, local_y + vy * weight);
+            if has.crush {
+                self.feel_crush(step, other);
             }
-            first += S::f32s::LEN;
         }
-        if step.has.custom_separation {
-            self.seen.separation = Vec2::new(apart_x.reduce_sum(), apart_y.reduce_sum());
-            self.seen.reluctance = reluctance.reduce_sum();
-        }
-        self.flock = Flock {
-            mean_offset: Vec2::new(offset_x.reduce_sum(), offset_y.reduce_sum())
-                / cohering.reduce_sum().max(0.5),
-            mean_velocity: Vec2::new(velocity_x.reduce_sum(), velocity_y.reduce_sum())
-                / aligning.reduce_sum().max(0.5),
-            worst_panic: worst_panic.reduce_max(),
-            hard_contact: Vec2::new(hard_x.reduce_sum(), hard_y.reduce_sum()),
-            pressed: pressed.reduce_sum(),
-            local_weight: local.reduce_sum(),
-            local_velocity: Vec2::new(local_x.reduce_sum(), local_y.reduce_sum()),
-            local_energy: energy.reduce_sum(),
-        };
+    }
+
+    #[inline(always)]
+    pub fn mean_offset(&self) -> Pair<S> {
+        self.offsets * self.cohering.max(0.5).recip()
+    }
+
+    #[inline(always)]
+    pub fn mean_velocity(&self) -> Pair<S> {
+        self.velocities * self.aligning.max(0.5).recip()
+    }
+
+    #[inline(always)]
+    fn cohere(&mut self, other: &Other<S>, weight: S::f32s) {
+        (self.cohering, self.offsets) =
+            (self.cohering + weight, self.offsets.plus(other.offset, weight));
+    }
+
+    #[inline(always)]
+    fn align(&mut self, other: &Other<S>, weight: S::f32s) {
+        (self.aligning, self.velocities) =
+            (self.aligning + weight, self.velocities.plus(other.velocity, weight));
+    }
+
+    #[inline(always)]
+    fn feel_crush(&mut self, step: &Step, other: &Other<S>) {
+        let overlap = (-other.gap).max(0.0);
+        let hard = (overlap - step.parameters.give).max(0.0);
+        self.hard_contact = self.hard_contact.plus(other.toward, -hard);
+        self.pressed += overlap * step.settings.contact_gain + hard * step.settings.hard_gain;
+        let weight = other.nearness * other.nearness;
+        self.local_weight += weight;
+        self.local_velocity = self.local_velocity.plus(other.velocity, weight);
+        self.local_energy += other.velocity.dot(other.velocity) * weight;
     }
 }

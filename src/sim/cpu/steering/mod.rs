@@ -1,167 +1,210 @@
-//! One step of the `steering` model. Twin of `shaders/steering/steer.wgsl`.
+//! One step of the `steering` model, with a person in each lane of a vector. Twin of
+//! `shaders/steering/steer.wgsl`.
 
 mod behaviours;
+mod block;
 mod crush;
 mod flocking;
 mod neighbours;
 mod panic;
+mod sight;
+mod walls;
 
-use fearless_simd::Simd;
-use glam::Vec2;
+use fearless_simd::prelude::*;
 
+use self::block::{Block, cell_squares};
 use self::flocking::Flock;
-use self::neighbours::{InSight, Neighbourhood};
+use self::neighbours::Neighbourhood;
+use self::sight::{AT_A_TIME, InSight, Other};
 use super::bearings::Bearings;
-use super::step::{Scratch, Step, saturate};
+use super::grid::Ticket;
+use super::lanes::{MOST_LANES, Numbers, Pair, lanes_in, records};
+use super::step::{Scratch, Step};
 use super::surroundings::Surroundings;
 use super::walking::Crossing;
-use crate::random::{Purpose, hash, signed_unit};
-use crate::sim::backend::{FULL_RESOLVE, TOP_SPEED};
+use crate::random::{Purpose, signed_units};
+use crate::sim::backend::{CROWDING_AREA, FULL_RESOLVE, TOP_SPEED};
 use crate::world::layout::*;
-use crate::world::terrain::unit;
 
-/// People who go through each stage of a step together. One person's step is a long chain of
-/// dependent operations, and short stages let the processor overlap several chains.
-const BATCH: usize = 8;
-
-/// What is known about one person of a batch.
+/// What is known about the people of a block one by one, by lane.
 #[derive(Default)]
-struct Mind {
-    acts: bool,
-    cell: u32,
-    around: Surroundings,
-    bearings: Bearings,
-    /// From 0 to 1: how much the behaviours want the person to go the way they face.
-    resolve: f32,
+pub(super) struct Minds {
+    arounds: [Surroundings; MOST_LANES],
+    bearings: [Bearings; MOST_LANES],
     in_sight: InSight,
-    seen: Neighbourhood,
-    flock: Flock,
 }
 
-#[derive(Default)]
-pub(super) struct Minds([Mind; BATCH]);
-
-#[inline(always)]
-fn acting<'a>(
-    batch: &'a mut [Person],
-    minds: &'a mut [Mind],
-) -> impl Iterator<Item = (&'a mut Person, &'a mut Mind)> {
-    batch.iter_mut().zip(minds).filter(|(_, mind)| mind.acts)
+/// A block that has looked around.
+struct Steerer<'a, S: Simd> {
+    simd: S,
+    step: &'a Step<'a>,
+    block: &'a Block<S>,
+    minds: &'a Minds,
+    seen: Neighbourhood<S>,
+    flock: Flock<S>,
 }
 
 impl Step<'_> {
+    /// Steps the people from `first_slot` on into `moved`.
     #[inline(always)]
-    pub(super) fn steer_all<S: Simd>(&self, simd: S, moved: &mut [Person], scratch: &mut Scratch) {
-        let Scratch { minds: Minds(minds), crossings, .. } = scratch;
-        for batch in moved.chunks_mut(BATCH) {
-            for (person, mind) in batch.iter().zip(&mut *minds) {
-                mind.acts = self.acts(person);
-                if mind.acts {
-                    mind.cell = self.cell_of(person);
-                    mind.around.survey(self, person, mind.cell);
+    pub(super) fn steer_all<S: Simd>(
+        &self,
+        simd: S,
+        first_slot: usize,
+        moved: &mut [Person],
+        tickets: &mut [Ticket],
+        scratch: &mut Scratch,
+    ) {
+        let (Scratch { minds, crossings, .. }, lanes) = (scratch, S::f32s::LEN);
+        let mut others = [Other::blank(simd); AT_A_TIME];
+        for (number, (people, tickets)) in
+            moved.chunks_mut(lanes).zip(tickets.chunks_mut(lanes)).enumerate()
+        {
+            let slots = first_slot + number * lanes..first_slot + number * lanes + people.len();
+            let (sorted, cells) = (&self.grid.people[slots.clone()], &self.grid.cells[slots]);
+            let mut block = Block::new(simd, sorted);
+            for (((person, ticket), before), &cell) in
+                people.iter_mut().zip(&mut *tickets).zip(sorted).zip(cells)
+            {
+                (*person, *ticket) = (*before, Ticket { cell, id: before.id });
+            }
+            block.take_bearings(simd, self, people, cells, minds, crossings);
+            let mut has_left_cell = 0;
+            if block.acts != 0 {
+                minds.in_sight.look(simd, self, &block, cells, &minds.arounds);
+                let (mut seen, mut flock) = (Neighbourhood::empty(simd), Flock::empty(simd));
+                for first in (0..minds.in_sight.most).step_by(AT_A_TIME) {
+                    let others = minds.in_sight.fetch(simd, self, &block, first, &mut others);
+                    seen.weigh(self, &block, others);
+                    if self.has.flocking || self.has.custom_separation || self.has.crush {
+                        flock.weigh(self, &block, others, &mut seen);
+                    }
                 }
+                has_left_cell = Steerer { simd, step: self, block: &block, minds, seen, flock }
+                    .advance(people, crossings);
             }
-            for (person, mind) in acting(batch, minds) {
-                match self.take_bearings(person, &mind.around, crossings) {
-                    Some(bearings) => mind.bearings = bearings,
-                    None => mind.acts = false,
-                }
-            }
-            for (person, mind) in acting(batch, minds) {
-                mind.in_sight.look(simd, self, person, mind.cell, &mind.around);
-            }
-            for (person, mind) in acting(batch, minds) {
-                mind.seen =
-                    mind.in_sight.weigh(simd, self, person, &mind.bearings, &mind.around.blockers);
-            }
-            if self.has.flocking || self.has.custom_separation || self.has.crush {
-                for (person, mind) in acting(batch, minds) {
-                    mind.weigh_flock(simd, self, person);
-                }
-            }
-            for (person, mind) in acting(batch, minds) {
-                self.turn(person, mind);
-            }
-            for (person, mind) in acting(batch, minds) {
-                self.advance(person, mind, crossings);
+            for lane in lanes_in(has_left_cell | block.singled_out) {
+                self.file(&mut people[lane], &mut tickets[lane], crossings);
             }
         }
     }
+}
 
-    /// The share of steering that panic has not traded for cohesion.
+impl<S: Simd> Steerer<'_, S> {
     #[inline(always)]
-    fn calm(&self, person: &Person) -> f32 {
-        1.0 - self.parameters.herding * person.panic
+    fn mask(&self, lanes: u64) -> S::mask32s {
+        S::mask32s::from_bitmask(self.simd, lanes)
     }
 
-    /// The behaviours choose the direction.
+    /// The behaviours choose the direction, the gap ahead chooses the speed, and bodies push. Returns
+    /// the lanes whose cell may have changed.
     #[inline(always)]
-    fn turn(&self, person: &mut Person, mind: &mut Mind) {
-        let (wish, facing) = (self.blend_behaviours(person, mind), mind.bearings.facing);
+    fn advance(&self, people: &mut [Person], crossings: &mut Vec<Crossing>) -> u64 {
+        let (step, block, settings, moves) =
+            (self.step, self.block, self.step.settings, self.mask(self.block.moves));
+        let (heading, resolve) = self.turn(people);
+        let contact = self.seen.contact.scaled(settings.contact_gain)
+            + self.flock.hard_contact.scaled(settings.hard_gain);
+        let unchecked = (block.velocity + self.effort(heading, resolve) + contact)
+            .at_most(TOP_SPEED)
+            .or_else(moves, block.velocity);
+        let stride = unchecked.scaled(settings.dt);
+        let is_clear = moves & stride.dot(stride).simd_lt(block.leeway * block.leeway.abs());
+        let (position, heading) = (
+            (block.position + stride).or_else(is_clear, block.position),
+            heading.or_else(moves, block.heading),
+        );
+        let firsts = records::<S>([
+            position.x,
+            position.y,
+            unchecked.x,
+            unchecked.y,
+            heading.x,
+            heading.y,
+            block.radius,
+            block.panic,
+        ]);
+        for lane in lanes_in(block.moves) {
+            bytemuck::cast_mut::<Person, [[f32; 8]; 2]>(&mut people[lane])[0] = firsts[lane];
+        }
+        let (walkers, mut velocity) = (block.moves & !is_clear.to_bitmask(), unchecked);
+        for lane in lanes_in(walkers) {
+            step.walk(&mut people[lane], crossings);
+            velocity.set_lane(lane, people[lane].velocity);
+        }
+        let made_good = (velocity.dot(block.goal) / block.wanted_speed.max(1e-6)).min(1.0);
+        let progress = self.mask(block.is_going).select(made_good, S::f32s::splat(self.simd, 1.0));
+        let pace = (progress - block.pace).mul_add(settings.pace_share, block.pace).max(0.0);
+        for lane in lanes_in(block.moves) {
+            (people[lane].pace, people[lane].remaining) = (pace[lane], block.remaining[lane]);
+        }
+        if step.has.panic {
+            self.update_panic(people);
+        }
+        if step.has.crush {
+            // Brushing along a wall is no load; being pressed against it is.
+            self.bear_crush(
+                people,
+                (unchecked - velocity).length().min(contact.length()),
+                crossings,
+            );
+        }
+        let shift = cell_squares(position) - cell_squares(block.position);
+        walkers | shift.dot(shift).simd_gt(0.0).to_bitmask()
+    }
+
+    /// The new heading, and from 0 to 1 how much the behaviours want people to go that way.
+    #[inline(always)]
+    fn turn(&self, people: &[Person]) -> (Pair<S>, S::f32s) {
+        let (wish, facing) = (self.blend_behaviours(people), self.block.facing);
         // A faint wish turns slowly, or people in a jam would spin on the spot.
-        let wanted = wish / wish.length().max(FULL_RESOLVE);
-        let turned = unit(facing + (wanted - facing) * self.settings.turn_share);
-        person.heading = if mind.bearings.is_going { turned } else { Vec2::ZERO };
-        mind.resolve = saturate(wish.dot(turned) / FULL_RESOLVE);
+        let wanted = wish * wish.length().max(FULL_RESOLVE).recip();
+        let turned = (facing + (wanted - facing).scaled(self.step.settings.turn_share)).unit();
+        (
+            turned.or_zero(self.mask(self.block.is_going)),
+            (wish.dot(turned) * (1.0 / FULL_RESOLVE)).saturate(),
+        )
     }
 
-    /// The gap ahead chooses the speed, and bodies push.
+    /// The change of velocity that is people's own doing.
     #[inline(always)]
-    fn advance(&self, person: &mut Person, mind: &Mind, crossings: &mut Vec<Crossing>) {
-        let (settings, before, mut stopped) = (self.settings, person.velocity, 0.0);
-        if !self.is_waiting(person) {
-            let contact = mind.seen.contact * settings.contact_gain
-                + mind.flock.hard_contact * settings.hard_gain;
-            let unchecked =
-                (person.velocity + self.effort(person, mind) + contact).clamp_length_max(TOP_SPEED);
-            person.velocity = unchecked;
-            self.proceed(person, &mind.bearings, mind.around.leeway, crossings);
-            if self.has.crush {
-                // Brushing along a wall is no load; being pressed against it is.
-                stopped = unchecked.distance(person.velocity).min(contact.length());
-            }
-        }
-        if self.has.panic && person.state() == PRESENT {
-            self.update_panic(person, mind);
-        }
-        if self.has.crush && person.state() == PRESENT {
-            self.bear_crush(person, mind, before, stopped, crossings);
-        }
-    }
-
-    /// The change of velocity that is the person's own doing.
-    #[inline(always)]
-    fn effort(&self, person: &Person, mind: &Mind) -> Vec2 {
-        let (p, bearings) = (self.parameters, &mind.bearings);
+    fn effort(&self, heading: Pair<S>, resolve: S::f32s) -> Pair<S> {
+        let (step, p, block) = (self.step, self.step.parameters, self.block);
         // Whoever has turned aside on a faint wish does not stride off, however clear that way is.
-        let unhindered =
-            bearings.wanted_speed() * mind.resolve.max(person.heading.dot(bearings.goal));
-        let mut speed = self.brake(person, mind).min(unhindered);
-        if self.has.vehicle {
-            speed = (unhindered + (speed - unhindered) * p.brake).min(p.max_speed);
+        let unhindered = block.wanted_speed * resolve.max(heading.dot(block.goal));
+        let mut speed = self.brake(resolve).min(unhindered);
+        if step.has.vehicle {
+            speed = (speed - unhindered).mul_add(p.brake, unhindered).min(p.max_speed);
         }
-        if self.has.panic {
+        if step.has.panic {
             // Between hard bodies, everyone's steps would add up to loads that no legs could make.
-            speed *= saturate(1.0 - self.as_load(person, mind.flock.pressed) / p.stifling_load);
+            speed *= self.as_load(self.flock.pressed).off_one(1.0 / p.stifling_load).saturate();
         }
-        let mut effort = (person.heading * speed - person.velocity) * self.settings.reaction_share;
-        if self.has.panic && bearings.is_going {
-            effort += self.push(person, mind);
+        let mut effort = (heading * speed - block.velocity).scaled(step.settings.reaction_share);
+        if step.has.panic {
+            effort += self.push().or_zero(self.mask(block.is_going));
         }
-        if self.has.vehicle { effort.clamp_length_max(self.settings.most_effort) } else { effort }
+        if step.has.vehicle { effort.at_most(step.settings.most_effort) } else { effort }
     }
 
     /// The speed that the people ahead allow.
     #[inline(always)]
-    fn brake(&self, person: &Person, mind: &Mind) -> f32 {
-        let (p, seen) = (self.parameters, &mind.seen);
-        let temperament = signed_unit(hash(self.settings.key, person.id, 0, Purpose::TimeGap));
-        let time_gap =
-            p.time_gap * (1.0 + p.time_gap_spread * temperament) * (1.0 - p.urgency * person.panic);
-        let creep = p.creep_speed * saturate(1.0 + seen.tightest_gap / p.squeeze);
+    fn brake(&self, resolve: S::f32s) -> S::f32s {
+        let (p, seen, block) = (self.step.parameters, &self.seen, self.block);
+        let temperament = signed_units::<S>(
+            self.step.settings.key,
+            block.id,
+            S::u32s::splat(self.simd, 0),
+            Purpose::TimeGap,
+        );
+        let time_gap = temperament.mul_add(p.time_gap_spread, 1.0)
+            * block.panic.off_one(p.urgency)
+            * p.time_gap;
+        let creep = seen.tightest_gap.mul_add(1.0 / p.squeeze, 1.0).saturate() * p.creep_speed;
         // Walls take up part of the ground that the density was spread over.
-        let density = seen.density_ahead * (1.0 + p.wall_crowding * mind.around.enclosure);
-        let crowding = 1.0 + p.crowding * (density - p.crowding_onset).max(0.0);
-        (seen.headway / time_gap).max(creep) * mind.resolve / crowding
+        let density =
+            seen.crowding * (1.0 / CROWDING_AREA) * block.enclosure.mul_add(p.wall_crowding, 1.0);
+        let crowding = (density - p.crowding_onset).max(0.0).mul_add(p.crowding, 1.0);
+        (seen.headway / time_gap).max(creep) * resolve / crowding
     }
 }

@@ -1,28 +1,29 @@
 //! How panic comes and goes, and how it pushes. Twin of `shaders/steering/panic.wgsl`.
 
-use glam::Vec2;
+use fearless_simd::prelude::*;
 
-use super::Mind;
+use super::Steerer;
 use crate::random::{Purpose, chance, hash};
 use crate::sim::backend::{FAINTEST_PANIC, STRESS_BAND};
+use crate::sim::cpu::bearings::Bearings;
+use crate::sim::cpu::lanes::{Numbers, Pair, lanes_in};
 use crate::sim::cpu::step::{Step, saturate};
-use crate::world::layout::{ORDEAL_PEAK_PANIC, ORDEAL_WORDS, Person};
-use crate::world::terrain::unit;
+use crate::world::layout::{ORDEAL_PEAK_PANIC, ORDEAL_WORDS, PRESENT, Person};
 
 impl Step<'_> {
     /// After Trivedi and Rao (2018).
     #[inline(always)]
-    fn stress(&self, person: &Person, mind: &Mind) -> f32 {
+    fn stress(&self, person: &Person, bearings: &Bearings, their_speed: f32) -> f32 {
         if self.is_waiting(person) {
             return 0.0;
         }
         let p = self.parameters;
         // A moment's halt, such as before the first step, is no cause.
-        let speed = person.velocity.length().max(person.pace * mind.bearings.wanted_speed());
+        let speed = person.velocity.length().max(person.pace * bearings.wanted_speed());
         let top_speed = (person.free_speed * (1.0 + p.haste)).min(p.max_speed);
-        let slower = saturate((mind.flock.mean_velocity.length() - speed) / top_speed);
+        let slower = saturate((their_speed - speed) / top_speed);
         let lagging = saturate(1.0 - speed / p.comfortable_speed);
-        (p.far * mind.bearings.farness + p.slower * slower + p.lagging * lagging) / 3.0
+        (p.far * bearings.farness + p.slower * slower + p.lagging * lagging) / 3.0
     }
 
     fn binary_panic(&self, person: &Person, worst: f32, has_cause: bool) -> f32 {
@@ -41,33 +42,42 @@ impl Step<'_> {
         level += (worst - level).max(0.0) * self.settings.contagion_share;
         if level < person.panic.min(FAINTEST_PANIC) { 0.0 } else { level }
     }
+}
 
+impl<S: Simd> Steerer<'_, S> {
     #[inline(always)]
-    pub(super) fn update_panic(&self, person: &mut Person, mind: &Mind) {
-        let excess = match mind.bearings.is_frightened {
-            true => 1.0,
-            false => self.stress(person, mind) - self.parameters.threshold,
-        };
-        person.panic = match self.parameters.rule == 1.0 {
-            true => self.binary_panic(person, mind.flock.worst_panic, excess > 0.0),
-            false => self.graded_panic(
-                person,
-                mind.flock.worst_panic,
-                saturate(0.5 + excess / STRESS_BAND),
-            ),
-        };
-        self.ledger.raise_number(person.id * ORDEAL_WORDS + ORDEAL_PEAK_PANIC, person.panic);
+    pub(super) fn update_panic(&self, people: &mut [Person]) {
+        let (step, their_speeds) = (self.step, self.flock.mean_velocity().length());
+        for lane in lanes_in(self.block.acts) {
+            let (person, bearings, worst) =
+                (&mut people[lane], &self.minds.bearings[lane], self.flock.worst_panic[lane]);
+            if person.state() != PRESENT {
+                continue;
+            }
+            let excess = match bearings.is_frightened {
+                true => 1.0,
+                false => {
+                    step.stress(person, bearings, their_speeds[lane]) - step.parameters.threshold
+                }
+            };
+            person.panic = match step.parameters.rule == 1.0 {
+                true => step.binary_panic(person, worst, excess > 0.0),
+                false => step.graded_panic(person, worst, saturate(0.5 + excess / STRESS_BAND)),
+            };
+            step.ledger.raise_number(person.id * ORDEAL_WORDS + ORDEAL_PEAK_PANIC, person.panic);
+        }
     }
 
     /// Change of velocity in one step. It fades out toward free speed, and under a load that pins.
     #[inline(always)]
-    pub(super) fn push(&self, person: &Person, mind: &Mind) -> Vec2 {
-        let (p, calm) = (self.parameters, self.calm(person));
+    pub(super) fn push(&self) -> Pair<S> {
+        let (p, block, calm) = (self.step.parameters, self.block, self.block.calm(self.step));
         // Crowds that pushed each other squarely would never get past.
-        let past = mind.bearings.goal + mind.bearings.goal.perp() * p.sidestep * mind.seen.sidestep;
-        let way = unit(past * calm + self.cohesion(mind, calm));
-        let held_up = saturate(1.0 - person.velocity.dot(way) / mind.bearings.free_speed.max(0.01));
-        let able = saturate(1.0 - person.load / p.pinning_load);
-        way * (p.pushing / p.mass * self.settings.dt * person.panic * held_up * able)
+        let past = block.goal.plus(block.goal.perp(), self.seen.sidestep * p.sidestep);
+        let way = (past * calm + self.cohesion()).unit();
+        let held_up =
+            (block.velocity.dot(way) / block.wanted_speed.max(0.01)).off_one(1.0).saturate();
+        let able = block.load.off_one(1.0 / p.pinning_load).saturate();
+        way * (block.panic * held_up * able * (p.pushing / p.mass * self.step.settings.dt))
     }
 }

@@ -12,24 +12,31 @@ type Points = Vec<(f64, f64)>;
 pub(crate) struct Plot {
     x_label: &'static str,
     y_label: &'static str,
-    lines: Vec<(&'static str, RGBColor, Points)>,
+    lines: Vec<(String, RGBColor, Points)>,
+    is_by_decades: bool,
 }
 
 impl Plot {
     pub fn new(x_label: &'static str, y_label: &'static str) -> Self {
-        Self { x_label, y_label, lines: Vec::new() }
+        Self { x_label, y_label, lines: Vec::new(), is_by_decades: false }
     }
 
-    pub fn simulated(mut self, label: &'static str, xs: &[f64], ys: &[f64]) -> Self {
+    /// With a logarithmic x axis.
+    pub fn by_decades(self) -> Self {
+        Self { is_by_decades: true, ..self }
+    }
+
+    pub fn simulated(mut self, label: &str, xs: &[f64], ys: &[f64]) -> Self {
         let drawn = self.lines.iter().filter(|(_, colour, _)| *colour != REFERENCE).count();
-        let points = xs.iter().copied().zip(ys.iter().copied()).filter(|(_, y)| y.is_finite());
-        self.lines.push((label, COLOURS[drawn % COLOURS.len()], points.collect()));
+        let xs = xs.iter().map(|x| if self.is_by_decades { x.log10() } else { *x });
+        let points = xs.zip(ys.iter().copied()).filter(|(_, y)| y.is_finite());
+        self.lines.push((label.to_owned(), COLOURS[drawn % COLOURS.len()], points.collect()));
         self
     }
 
     /// An empty label leaves the line out of the legend.
     pub fn reference(mut self, label: &'static str, points: &[(f64, f64)]) -> Self {
-        self.lines.push((label, REFERENCE, points.to_vec()));
+        self.lines.push((label.to_owned(), REFERENCE, points.to_vec()));
         self
     }
 
@@ -43,16 +50,32 @@ impl Plot {
 
     fn draw(&self, svg: &mut String) -> Result<(), Box<dyn std::error::Error>> {
         let points = self.lines.iter().flat_map(|(.., points)| points);
+        let left = points.clone().map(|(x, _)| *x).reduce(f64::min).filter(|_| self.is_by_decades);
         let (right, top) =
             points.fold((0.1_f64, 0.1_f64), |(right, top), (x, y)| (right.max(*x), top.max(*y)));
         let page = SVGBackend::with_string(svg, (470, 320)).into_drawing_area();
+        page.fill(&WHITE)?;
         let mut chart = ChartBuilder::on(&page)
             .margin(10)
             .x_label_area_size(42)
             .y_label_area_size(52)
-            .build_cartesian_2d(0.0..right * 1.05, 0.0..top * 1.35)?;
+            .build_cartesian_2d(
+                left.map_or(0.0, |left| left - 0.2)..right * 1.05,
+                0.0..top * 1.35,
+            )?;
         let font = ("sans-serif", 15);
-        (chart.configure_mesh().x_desc(self.x_label).y_desc(self.y_label))
+        let decade = |x: &f64| {
+            if x.fract().abs() < 1e-6 {
+                super::text::grouped(10_f64.powf(*x).round() as u64)
+            } else {
+                String::new()
+            }
+        };
+        let mut mesh = chart.configure_mesh();
+        if self.is_by_decades {
+            mesh.x_label_formatter(&decade);
+        }
+        (mesh.x_desc(self.x_label).y_desc(self.y_label))
             .label_style(font)
             .x_labels(7)
             .y_labels(7)
@@ -66,7 +89,7 @@ impl Plot {
                 LineSeries::new(points.iter().copied(), style.filled()).point_size(marker),
             )?;
             if !label.is_empty() {
-                line.label(*label)
+                line.label(label)
                     .legend(move |(x, y)| PathElement::new([(x, y), (x + 16, y)], style));
             }
         }
