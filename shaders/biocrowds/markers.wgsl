@@ -103,7 +103,7 @@ fn release(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index)
 fn claim(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) thread: u32) {
     let slot = thread_number(group, thread);
     if slot < index.present {
-        me = sorted[slot];
+        me = person_in(slot);
         settle_in();
         visit_markers(survey(), vec2f(), true);
         check_loops_ran();
@@ -126,5 +126,8 @@ fn act() {
     let speed = min(bearings.free_speed, length(mean) / parameters.approach_time);
     me.velocity = select(vec2f(), unit(mean) * speed, bearings.is_going);
     me.heading = select(vec2f(), unit(mix(bearings.facing, bearings.goal + unit(mean), settings.turn_share)), bearings.is_going);
-    proceed(bearings, around.leeway);
+    // Whoever goes to and fro between two goals is stuck, however well they follow each.
+    var onward = bearings;
+    onward.goal = bearings.facing;
+    proceed(onward, around.leeway);
 }

@@ -54,8 +54,8 @@ fn spread(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) 
 @compute @workgroup_size(WORKGROUP_SIZE)
 fn occupy(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) thread: u32) {
     let slot = thread_number(group, thread);
-    if slot < index.present && state_of(sorted[slot].whereabouts) != LEAVING {
-        let site = site_at(sheet_of(sorted[slot].whereabouts), sorted[slot].position);
+    if slot < index.present && state_of(person_in(slot).whereabouts) != LEAVING {
+        let site = site_at(sheet_of(person_in(slot).whereabouts), person_in(slot).position);
         if site != NONE {
             set_ledger_bits(ledger_list(0u) + site, OCCUPIED);
         }

@@ -5,7 +5,7 @@ fn is_clear(cell: Cell, centre: vec2f, radius: f32) -> bool {
     for (var row = 0; row < 3; row++) {
         let slots = strip_slots(strips[row]);
         for (var slot = slots.x; slot < slots.y; slot++) {
-            if distance(sorted[slot].position, centre) < radius + sorted[slot].radius {
+            if distance(motion_in(slot).xy, centre) < radius + body_in(slot).z {
                 return false;
             }
         }

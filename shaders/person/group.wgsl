@@ -27,7 +27,7 @@ fn company(goal: vec2f, blockers: u32) -> Company {
         if id == me.id || slot >= index.present {
             continue;
         }
-        let mate = sorted[slot];
+        let mate = person_in(slot);
         if mate.id != id || state_of(mate.whereabouts) != PRESENT {
             continue;
         }
@@ -47,6 +47,8 @@ fn company(goal: vec2f, blockers: u32) -> Company {
             near += 1.0;
         }
     }
+    // Whoever waited on a flight would block it.
+    lead = select(0.0, lead, sheets[sheet_of(me.whereabouts)].up_factor == 0.0);
     aside /= max(near, 1.0);
     // Side by side is near enough, and whoever is held up has other worries.
     let pull = saturate(abs(aside) - 3.0 * me.radius) * sign(aside) * me.pace;

@@ -21,7 +21,7 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) th
         }
         return;
     }
-    me = sorted[slot];
+    me = person_in(slot);
     // Fire, fright and pressure reach those who have not started, too.
     if state_of(me.whereabouts) != FALLEN && (HAS_HAZARDS || HAS_CRUSH || !is_waiting()) {
         act();

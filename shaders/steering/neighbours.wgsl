@@ -96,20 +96,23 @@ fn watch_lane(other: Other, facing: vec2f) {
     }
 }
 
-fn weigh(slot: u32, offset: vec2f, outlook: Outlook) {
+fn weigh(slot: u32, eye: vec2f, outlook: Outlook) {
+    let motion = motion_in(slot);
+    let body = body_in(slot);
+    let offset = motion.xy - eye;
     let squared = dot(offset, offset);
     let inverse = inverseSqrt(squared);
     var other: Other;
     other.offset = offset;
     other.toward = offset * inverse;
-    other.velocity = sorted[slot].velocity;
+    other.velocity = motion.zw;
     other.closing = dot(me.velocity - other.velocity, other.toward);
-    other.bodies = me.radius + sorted[slot].radius;
+    other.bodies = me.radius + body.z;
     other.distance = squared * inverse;
     other.gap = other.distance - other.bodies;
     other.nearness = 1.0 - squared / (SIGHT * SIGHT);
     other.ahead = dot(other.toward, outlook.goal);
-    other.oncoming = (1.0 - dot(sorted[slot].heading, outlook.goal)) * 0.5;
+    other.oncoming = (1.0 - dot(body.xy, outlook.goal)) * 0.5;
 
     separate(other, outlook);
     seen.sidestep += sidestep(other, outlook);
@@ -121,7 +124,7 @@ fn weigh(slot: u32, offset: vec2f, outlook: Outlook) {
         align(other, outlook);
     }
     if HAS_PANIC && other.distance < outlook.sight {
-        seen.worst_panic = max(seen.worst_panic, sorted[slot].panic);
+        seen.worst_panic = max(seen.worst_panic, body.w);
     }
     if HAS_CRUSH {
         feel_crush(other);
@@ -148,7 +151,7 @@ fn take_member(batch: ptr<function, Batch>) -> vec4u {
 fn in_range(first: u32, end: u32, eye: vec2f) -> u32 {
     var near = 0u;
     for (var slot = first; slot < min(end, first + 32u); slot++) {
-        let offset = sorted[slot].position - eye;
+        let offset = motion_in(slot).xy - eye;
         let squared = dot(offset, offset);
         // No distance at all is the person themselves.
         near |= u32((squared < SIGHT * SIGHT) & (squared > 1e-12)) << (slot - first);
@@ -172,7 +175,7 @@ fn behind(four: FourEdges, batch: Batch, eye: vec2f) -> vec3u {
     var left = batch;
     while any(left.members != vec3u()) {
         let member = take_member(&left);
-        let path = sorted[member.w].position - eye;
+        let path = motion_in(member.w).xy - eye;
         let changes_side = (own_side < vec4f()) != (along_x * path.y - along_y * path.x + own_side < vec4f());
         let first = path.x * four[1] - path.y * four[0];
         let second = path.x * four[3] - path.y * four[2];
@@ -216,8 +219,7 @@ fn look_around(centre: Cell, opening: Edge, outlook: Outlook, blockers: u32) {
         }
         batch = unhidden(blockers, batch, eye);
         while any(batch.members != vec3u()) {
-            let slot = take_member(&batch).w;
-            weigh(slot, sorted[slot].position - eye, outlook);
+            weigh(take_member(&batch).w, eye, outlook);
         }
     }
 }

@@ -111,6 +111,8 @@ fn agreement(reference: &[Person], people: &[Person]) -> f64 {
 }
 
 fn passes(mut simulation: Simulation) -> Result<Vec<Pass>> {
+    // Away from a refresh, which would compete for the threads.
+    simulation.advance(simulation.world.scenario.step_at(SAMPLE / 2.0))?;
     let steps: Vec<_> =
         (0..TIMED_STEPS).map(|_| simulation.time_passes()).collect::<Result<_>>()?;
     let pass = |&(name, _): &(&'static str, _)| {

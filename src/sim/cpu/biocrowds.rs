@@ -3,6 +3,7 @@
 
 use glam::{IVec2, UVec2, Vec2};
 
+use super::bearings::Bearings;
 use super::step::{Scratch, Step};
 use super::surroundings::Surroundings;
 use crate::sim::backend::CLAIM_STEPS;
@@ -108,7 +109,13 @@ impl Step<'_> {
             let turned =
                 unit(bearings.facing.lerp(bearings.goal + unit(mean), self.settings.turn_share));
             person.heading = if bearings.is_going { turned } else { Vec2::ZERO };
-            self.proceed(person, &bearings, around.leeway, crossings);
+            // Whoever goes to and fro between two goals is stuck, however well they follow each.
+            self.proceed(
+                person,
+                &Bearings { goal: bearings.facing, ..bearings },
+                around.leeway,
+                crossings,
+            );
         }
     }
 }

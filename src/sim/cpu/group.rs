@@ -48,6 +48,9 @@ pub(super) fn company(
             (aside, near) = (aside + goal.perp_dot(offset), near + 1.0);
         }
     }
+    // Whoever waited on a flight would block it.
+    let lead =
+        if step.terrain.sheets[person.sheet() as usize].up_factor == 0.0 { lead } else { 0.0 };
     let aside = aside / near.max(1.0);
     Company {
         // Side by side is near enough, and whoever is held up has other worries.

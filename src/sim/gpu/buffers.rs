@@ -36,7 +36,7 @@ bindings! {
     Edges => edges: "array<Edge>",
     Fields => fields: "array<u32>",
     People => people: "array<Person>",
-    Sorted => sorted: "array<Person>",
+    Sorted => sorted: "array<vec4u>",
     Queued => queued: "array<Person>",
     Inlets => inlets: "array<Inlet>",
     Counts => counts: "array<atomic<u32>>",
@@ -75,7 +75,7 @@ shared_record! {
         /// The first so many fields mind delays.
         delayed_fields: u32,
         join_count: u32,
-        padding: u32,
+        slot_count: u32,
     }
 }
 
@@ -136,7 +136,7 @@ impl Buffers {
             field_count: world.first_ways.len() as u32,
             delayed_fields: world.field_routes.len() as u32,
             join_count: world.lattice.joins.len() as u32,
-            padding: 0,
+            slot_count: people as u32,
         };
         let present = world.present.len() as u32;
         let header = TallyHeader { filled: present, entered: present, ..TallyHeader::default() };

@@ -38,7 +38,7 @@ macro_rules! shaders {
 
 /// In front of every pass, after the generated declarations.
 pub(super) const COMMON: &[&str] =
-    shaders!["common/state", "common/random", "common/segment", "common/terrain"];
+    shaders!["common/state", "common/random", "common/segment", "common/terrain", "common/sorted"];
 
 const fn pass(
     name: &'static str,

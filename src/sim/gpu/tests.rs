@@ -67,7 +67,10 @@ fn sort_on_gpu(world: &Arc<World>, workgroup_size: u32) -> (Vec<u32>, Vec<Person
     backend.advance(1).unwrap();
     let starts =
         GPU.read(&backend.buffers[Binding::Index], INDEX_HEADER, world.terrain.cells.len() + 1);
-    (starts.unwrap(), GPU.read(&backend.buffers[Binding::Sorted], 0, world.present.len()).unwrap())
+    let count = world.present.len();
+    let planes: Vec<[u32; 4]> = GPU.read(&backend.buffers[Binding::Sorted], 0, 4 * count).unwrap();
+    let person = |slot| bytemuck::cast([0, 1, 2, 3].map(|plane| planes[plane * count + slot]));
+    (starts.unwrap(), (0..count).map(person).collect())
 }
 
 #[test]

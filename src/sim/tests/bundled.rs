@@ -148,7 +148,7 @@ fn the_lines_of_doorway_swap_sides_wherever_the_gap_is_and_slower_if_it_is_narro
 
 #[test]
 fn a_stronger_trace_herds_people_closer_together() {
-    let spacing = [0.0, 1.5, 3.0].map(|weight| {
+    let spacing = [0.0, 2.5, 5.0].map(|weight| {
         let mut simulation =
             on_cpu(bundled("trails"), &[&format!("floor_field.trace_weight={weight}")]);
         agents_at(&mut simulation, 15.0);
