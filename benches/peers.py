@@ -51,6 +51,8 @@ def plaza(throng: str, people: int) -> Plaza:
         subprocess.run([*command, "--set", f"crowd.people.count={people}"], check=True, capture_output=True)
         with (Path(folder) / "agents.csv").open() as file:
             rows = list(csv.DictReader(file))
+    # Neighbours lie side by side in memory, which suits the peers.
+    rows.sort(key=lambda row: (float(row["start_y"]) // SIGHT, float(row["start_x"])))
     positions = [(float(row["start_x"]), float(row["start_y"])) for row in rows]
     return Plaza(math.sqrt(people / 2) / 2, positions, [float(row["free_speed"]) for row in rows])
 
