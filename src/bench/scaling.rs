@@ -124,3 +124,23 @@ fn passes(mut simulation: Simulation) -> Result<Vec<Pass>> {
     };
     Ok(steps.iter().max_by_key(|passes| passes.len()).into_iter().flatten().map(pass).collect())
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{BackendChoice, Scenario};
+
+    #[test]
+    fn a_device_that_computes_another_crowd_is_found_out() {
+        let (device, mut reference) = (&Device::all(BackendChoice::Cpu, 1).unwrap()[0], None);
+        let agrees =
+            ["model.time_gap=0.63", "model.time_gap=0.63", "model.time_gap=0.66"].map(|setting| {
+                let crowd = Crowd::new(
+                    &Scenario::load("plaza", &["crowd.people.count=500", setting]).unwrap(),
+                )
+                .unwrap();
+                Measurement::take(&crowd, device, 1, &mut reference).unwrap().agrees()
+            });
+        assert_eq!(agrees, [true, true, false]);
+    }
+}

@@ -125,8 +125,8 @@ shared_constants! {
     DEAREST: f32 = 60.0;
     /// The time of a node that has not been reached.
     UNKNOWN: f32 = 1e9;
-    /// Metres of cost. A smaller gain would turn a direction by less than half a degree.
-    WORTH_PASSING_ON: f32 = 0.002;
+    /// Metres of cost. A smaller gain would turn a direction by less than a degree.
+    WORTH_PASSING_ON: f32 = 0.004;
     /// Enough for a way that turns at every node of a cell.
     MOST_SWEEPS: u32 = 40;
 

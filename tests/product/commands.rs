@@ -138,10 +138,15 @@ fn names_stay_text_in_a_spreadsheet() {
 fn list_devices_and_render_do_their_jobs() {
     let folder = tempdir().unwrap();
     let (list, _) = expect(&mut throng(folder.path(), "list"), 0);
-    assert_eq!(
-        list.lines().map(|line| line.split(' ').next().unwrap()).collect::<Vec<_>>(),
-        ["room", "plaza", "stadium", "tower"]
-    );
+    let mut listed: Vec<String> =
+        list.lines().map(|line| line.split(' ').next().unwrap().to_owned() + ".toml").collect();
+    let files = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/scenarios")).unwrap();
+    let mut files: Vec<String> =
+        files.map(|file| file.unwrap().file_name().into_string().unwrap()).collect();
+    listed.push("validation".to_owned());
+    listed.sort();
+    files.sort();
+    assert_eq!(listed, files);
     assert!(expect(&mut throng(folder.path(), "devices"), 0).0.contains("`--backend auto` takes"));
     let pictures = [0, 8].map(|time| {
         expect(
@@ -185,4 +190,89 @@ fn validation_fails_a_model_that_is_wrong() {
     let folder = tempdir().unwrap();
     let wrong = "validate doors --backend cpu --seeds 1 --set model.time_gap=2";
     assert!(expect(&mut throng(folder.path(), wrong), 1).0.contains("MISS"));
+}
+
+#[test]
+fn the_injured_are_the_same_people_in_every_result() {
+    let folder = tempdir().unwrap();
+    let command = "run stampede --backend cpu --set crush.injury=true --out out";
+    let (text, _) = expect(&mut throng(folder.path(), command), 3);
+    let summary = json(&read(folder.path(), "out/summary.json"));
+    let injured = summary["remaining_by_cause"]["injured"].as_u64().unwrap() as usize;
+    assert!(
+        injured > 0
+            && text.contains(&format!("{injured} injured by the crush"))
+            && text.contains("not validated")
+    );
+    let agents = read(folder.path(), "out/agents.csv");
+    let rows: Vec<Vec<&str>> = agents.lines().map(|line| line.split(',').collect()).collect();
+    let column = |name: &str| rows[0].iter().position(|header| *header == name).unwrap();
+    for row in &rows[1..] {
+        let is_injured = row[column("fate")] == "injured";
+        let load: f64 = row[column("peak_load")].parse().unwrap();
+        assert!(if is_injured { load >= 1600.0 } else { load <= 1600.0 }, "{row:?}");
+        assert_eq!(row[column("fall_time")].is_empty(), !is_injured);
+        assert_eq!(row[column("end_x")].is_empty(), row[column("fate")] == "out");
+    }
+    assert_eq!(rows.iter().filter(|row| row[column("fate")] == "injured").count(), injured);
+    // The scenario as run keeps the step that was stated, and divides it again.
+    let (again, _) =
+        expect(&mut throng(folder.path(), "run out/scenario.toml --backend cpu --json"), 3);
+    assert_eq!(json(&again)["state_hash"], summary["state_hash"]);
+}
+
+#[test]
+fn every_layer_shows_from_either_backend_and_a_missing_one_is_refused() {
+    let folder = tempdir().unwrap();
+    let draw = |arguments: &str| {
+        expect(
+            &mut throng(
+                folder.path(),
+                &format!("render {arguments} --size 200x150 -o picture.png"),
+            ),
+            0,
+        );
+        let file = std::io::Cursor::new(std::fs::read(folder.path().join("picture.png")).unwrap());
+        let mut pixels = vec![0; 200 * 150 * 3];
+        png::Decoder::new(file).read_info().unwrap().next_frame(&mut pixels).unwrap();
+        pixels
+    };
+    let difference =
+        |a: &[u8], b: &[u8]| a.iter().zip(b).map(|(a, b)| u32::from(a.abs_diff(*b))).sum::<u32>();
+    for (scenario, layer) in
+        [("room", "field"), ("stampede", "load"), ("crossing", "markers"), ("trails", "trace")]
+    {
+        let [plain, cpu, gpu] =
+            ["cpu".to_owned(), format!("cpu --layer {layer}"), format!("gpu --layer {layer}")]
+                .map(|rest| draw(&format!("{scenario} --time 1 --backend {rest}")));
+        assert!(difference(&cpu, &gpu) * 10 < difference(&cpu, &plain), "{layer}");
+    }
+    let (_, errors) =
+        expect(&mut throng(folder.path(), "render room --layer markers -o picture.png"), 2);
+    assert!(errors.contains("biocrowds"));
+}
+
+#[test]
+fn bench_holds_every_device_to_the_first_and_writes_its_chart() {
+    let folder = tempdir().unwrap();
+    let (text, _) =
+        expect(&mut throng(folder.path(), "bench --people 400,200 --samples 2 --out out"), 0);
+    let report = json(&read(folder.path(), "out/bench.json"));
+    let rows = report["measurements"].as_array().unwrap();
+    let on_adapters: Vec<_> = rows.iter().filter(|row| row["device"]["kind"] != "cpu").collect();
+    assert!(rows[0]["people"] == 200 && rows[0]["agreement"].is_null() && on_adapters.len() >= 2);
+    for row in &on_adapters {
+        assert!(
+            row["agreement"].as_f64().unwrap() > 0.95
+                && row["passes"].as_array().unwrap().len() == 8
+        );
+    }
+    let has_software = on_adapters.iter().any(|row| row["device"]["kind"] == "software");
+    assert_eq!(text.contains("says nothing about the speed of a GPU"), has_software);
+    assert!(read(folder.path(), "out/bench.svg").contains("million agent-steps"));
+    let (whole, _) = expect(
+        &mut throng(folder.path(), "bench --whole room --backend cpu --threads 1 --json"),
+        0,
+    );
+    assert_eq!(json(&whole)["whole_runs"][0]["status"], "evacuated");
 }

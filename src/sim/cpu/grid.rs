@@ -251,3 +251,38 @@ impl Grid {
         near.all(|other| other.position.distance(centre) >= radius + other.radius)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::random::{Purpose, Stream};
+    use crate::testing::{bundled, compile};
+
+    #[test]
+    fn the_sort_equals_a_plain_sort_from_any_order_and_as_people_leave() {
+        let world = compile(bundled("plaza"), &["crowd.people.count=20000"]);
+        let cell = |person: &Person| world.terrain.cell_at(0, person.position);
+        let (mut grid, mut people) = (Grid::new(&world), world.present.clone());
+        // The bands are drawn from the last sort, so they are off after each change.
+        for (kept, in_parallel) in
+            [(20_000, true), (20_000, true), (13_000, false), (4100, true), (1, true), (0, true)]
+        {
+            Stream::new(kept, 0, Purpose::Placement).shuffle(&mut people);
+            let ticket = |person: &Person| Ticket {
+                cell: if person.id < kept { cell(person) } else { NONE },
+                id: person.id,
+            };
+            grid.sort(&people, &people.iter().map(ticket).collect::<Vec<_>>(), in_parallel);
+            let mut expected = world.present[..kept as usize].to_vec();
+            expected.sort_by_key(|person| (cell(person), person.id));
+            let cells: Vec<u32> = expected.iter().map(cell).collect();
+            let starts = (0..grid.starts.len() as u32)
+                .map(|cell| cells.partition_point(|&other| other < cell) as u32);
+            assert!(
+                grid.people[..grid.count] == expected
+                    && grid.cells == cells
+                    && starts.eq(grid.starts.iter().copied())
+            );
+        }
+    }
+}

@@ -2,8 +2,12 @@
 
 use std::sync::Arc;
 
+use fearless_simd::Level;
+
 use super::*;
 use crate::random::{Purpose, Stream};
+use crate::sim::cpu::CpuBackend;
+use crate::sim::workers::Workers;
 use crate::testing::*;
 use crate::world::layout::Person;
 
@@ -97,7 +101,7 @@ fn the_cpu_repeats_to_the_bit_whatever_the_input_order_threads_and_stretches() {
     let hash = |setting: &str, seed: u32, is_shuffled: bool, threads: usize, stretch: u32| {
         let mut world = compile(
             bundled("plaza"),
-            &["crowd.people.count=5000", setting, &format!("run.seed={seed}")],
+            &["crowd.people.count=9000", setting, &format!("run.seed={seed}")],
         );
         if is_shuffled {
             Stream::new(1, 0, Purpose::Placement).shuffle(&mut world.present);
@@ -175,5 +179,92 @@ fn every_slider_at_either_end_leaves_everyone_finite_and_on_the_floor() {
             }
         }
         assert_eq!(simulation.status(), Status::Running);
+    }
+}
+
+/// Every set of vector instructions that this processor can run, the portable one included.
+fn simd_levels() -> Vec<Level> {
+    let best = Level::new();
+    let mut levels = vec![best, Level::fallback(), Level::baseline()];
+    #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+    levels.extend(
+        best.as_avx2().map(Level::Avx2).into_iter().chain(best.as_sse4_2().map(Level::Sse4_2)),
+    );
+    levels.dedup_by_key(|level| std::mem::discriminant(level));
+    levels
+}
+
+#[test]
+fn every_width_of_vector_computes_the_same_crowd() {
+    for (text, setting) in [
+        (EVERYTHING, "run.seed=1"),
+        (bundled("room"), "crowd.visitors.delay=0"),
+        (bundled("flock"), "run.seed=1"),
+    ] {
+        let world = Arc::new(compile(text, &[setting]));
+        let after = |simd: Level, seconds: f64| {
+            let (mut simulation, mut workers) =
+                (Simulation::on(Arc::clone(&world), None, 1).unwrap(), Workers::new(1).unwrap());
+            workers.simd = simd;
+            simulation.backend = Box::new(CpuBackend::new(&world, workers));
+            agents_at(&mut simulation, seconds)
+        };
+        for simd in simd_levels() {
+            // Past a refresh of the routes. Without fused multiplication, rounding differs.
+            let (usual, other) = (after(Level::new(), 2.5), after(simd, 2.5));
+            let agreeing = usual
+                .iter()
+                .filter(|a| other.iter().any(|b| a.id == b.id && xy(a).distance(xy(b)) < 0.01));
+            assert!(agreeing.count() as f64 > 0.9 * usual.len() as f64, "{simd:?}");
+        }
+    }
+}
+
+#[test]
+fn a_step_on_the_cpu_allocates_nothing() {
+    let text = "floor = [{ rect = [0, 0, 80, 80], wrap = 'both' }]
+        obstacle = [{ circle = [10, 10, 2], repeat = [{ count = 4, step = [20, 0] }, { count = 4, step = [0, 20] }] }]
+        crowd = [{ rect = [0, 0, 80, 80], density = 1.5, direction = [1, 0.3] }]";
+    let mut simulation = on_cpu(text, &[]);
+    simulation.advance(300).unwrap();
+    // The tally is copied once for a whole stretch, and a list may still outgrow its longest so far.
+    let allocations =
+        allocation_counter::measure(|| drop(simulation.backend.advance(100).unwrap()));
+    assert!(allocations.count_total < 25, "{allocations:?}");
+}
+
+#[test]
+fn the_device_refreshes_the_fields_as_the_cpu_does() {
+    for (text, settings) in
+        [(EVERYTHING, &["crowd.3.count=0"][..]), (bundled("tower"), &["crowd.staff.delay=0"])]
+    {
+        let mut warm_up = on_cpu(text, settings);
+        agents_at(&mut warm_up, 8.0);
+        let mut world = compile(text, settings);
+        for person in warm_up.people().unwrap() {
+            world.present[person.id as usize] = person;
+        }
+        let world = Arc::new(world);
+        let [cpu, gpu] = [None, Some(&*GPU)].map(|gpu| {
+            let mut simulation = Simulation::on(Arc::clone(&world), gpu, 1).unwrap();
+            (0..3).for_each(|_| simulation.refresh_routes().unwrap());
+            simulation.fields().unwrap()
+        });
+        let differing = |a: &[u32], b: &[u32]| {
+            let differs = |(a, b): &(&u32, &u32)| {
+                let turn = [0, 8].map(|shift| {
+                    (i32::from((**a >> shift) as i8) - i32::from((**b >> shift) as i8)).abs()
+                });
+                (**a >> 16).abs_diff(**b >> 16) > 1 || turn[0].max(turn[1]) > 3
+            };
+            a.iter().zip(b).filter(differs).count()
+        };
+        // On a ridge, rounding decides which way is down.
+        let (between, from_start) = (differing(&cpu, &gpu), differing(&cpu, &world.fields));
+        assert!(
+            between * 200 < from_start && from_start > 2000,
+            "{between} and {from_start} of {}",
+            cpu.len()
+        );
     }
 }
