@@ -61,7 +61,7 @@ impl Plot {
             .y_label_area_size(52)
             .build_cartesian_2d(
                 left.map_or(0.0, |left| left - 0.2)..right * 1.05,
-                0.0..top * 1.35,
+                0.0..top * if self.is_by_decades { 1.7 } else { 1.35 },
             )?;
         let font = ("sans-serif", 15);
         let decade = |x: &f64| {

@@ -22,6 +22,7 @@ impl Profile {
     }
 }
 
+#[cfg_attr(not(feature = "viewer"), allow(dead_code, reason = "units and help are for sliders"))]
 pub(crate) struct Parameter {
     pub section: &'static str,
     pub key: &'static str,

@@ -177,6 +177,7 @@ pub(crate) trait Backend: Router + Send {
     /// By id.
     fn journeys(&mut self) -> Result<Vec<Journey>>;
     fn ledger(&mut self, words: Range<u32>) -> Result<Vec<u32>>;
+    #[cfg_attr(not(feature = "viewer"), allow(dead_code, reason = "only sliders change them"))]
     fn set_parameters(&mut self, parameters: &Parameters);
     fn set_gate_open(&mut self, gate: usize, open: bool);
     /// Takes one step, and returns the wall clock of each of its passes. On a GPU that waits for each.

@@ -28,6 +28,7 @@ pub(crate) mod terrain;
 #[cfg(test)]
 mod tests;
 mod traits;
+pub(crate) mod wgsl;
 mod wrapping;
 
 use std::sync::Arc;

@@ -108,7 +108,7 @@ impl<S: Simd> Steerer<'_, S> {
     fn sway(&self) -> S::f32s {
         let (step, steps, block) = (self.step, self.step.settings.sway_steps, self.block);
         let period = S::u32s::splat(self.simd, step.number / steps);
-        let is_ahead = (((block.id & 7) * steps >> 3) + step.number % steps).simd_ge(steps);
+        let is_ahead = ((((block.id & 7) * steps) >> 3) + step.number % steps).simd_ge(steps);
         let whim = signed_units::<S>(
             step.settings.key,
             block.id,
