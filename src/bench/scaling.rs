@@ -5,8 +5,8 @@ use std::time::Instant;
 use serde::Serialize;
 
 use super::{Crowd, Device, process_megabytes, spread};
-use crate::error::Result;
-use crate::sim::Simulation;
+use crate::error::{Error, Result};
+use crate::sim::{Simulation, Status};
 use crate::world::layout::Person;
 
 /// Simulated seconds. They compile the shaders, set the crowd moving and start the route refreshes.
@@ -64,12 +64,24 @@ impl Measurement {
         let (mut rates, mut seconds) = (Vec::new(), Vec::new());
         for _ in 0..samples {
             let (started, before) = (Instant::now(), simulation.people_inside());
-            simulation.advance(steps)?;
+            // A sample that the end of the run cut short would look faster than it was.
+            if simulation.advance(steps)? != Status::Running {
+                break;
+            }
             let elapsed = started.elapsed().as_secs_f64();
             rates.push(
                 f64::from(before + simulation.people_inside()) / 2.0 * f64::from(steps) / elapsed,
             );
             seconds.push(elapsed);
+        }
+        if seconds.is_empty() {
+            return Err(Error::input(
+                format!("the run ends after {} s, before a step can be timed", simulation.time()),
+                format!(
+                    "it has to last more than {} s: give it more people or time",
+                    WARM_UP + SAMPLE
+                ),
+            ));
         }
         let routing = (simulation.routing_time() - routing_before).as_secs_f64();
         let routing_share = device.routing_share(routing, seconds.iter().sum());
@@ -142,5 +154,21 @@ mod tests {
                 Measurement::take(&crowd, device, 1, &mut reference).unwrap().agrees()
             });
         assert_eq!(agrees, [true, true, false]);
+    }
+
+    #[test]
+    fn steps_that_were_never_taken_are_not_timed() {
+        let device = &Device::all(BackendChoice::Cpu, 1).unwrap()[0];
+        let take = |max_time: &str| {
+            let scenario = Scenario::load("plaza", &["crowd.people.count=500", max_time]).unwrap();
+            Measurement::take(&Crowd::new(&scenario).unwrap(), device, 5, &mut None)
+        };
+        assert!(
+            take("run.max_time=2.5")
+                .is_err_and(|error| error.to_string().contains("ends after 2.5 s"))
+        );
+        // One whole sample fits, so there is no spread.
+        let measurement = take("run.max_time=3.5").unwrap();
+        assert_eq!(measurement.least, measurement.greatest);
     }
 }
