@@ -15,7 +15,7 @@ pub(crate) use self::whole_run::WholeRun;
 use crate::error::Result;
 use crate::scenario::Scenario;
 use crate::sim::gpu::{Gpu, adapter};
-use crate::sim::{BackendChoice, Simulation};
+use crate::sim::{BackendChoice, Simulation, cpu_name};
 use crate::world::World;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -42,7 +42,7 @@ impl Device {
     pub fn all(choice: BackendChoice, threads: usize) -> Result<Vec<Self>> {
         let most = if threads > 0 { threads } else { rayon::current_num_threads() };
         let cpu = |threads: usize| Self {
-            name: format!("CPU, {threads} thread{}", if threads == 1 { "" } else { "s" }),
+            name: cpu_name(threads),
             kind: Kind::Cpu,
             threads: Some(threads),
             gpu: None,

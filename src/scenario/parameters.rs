@@ -162,6 +162,11 @@ impl Parameters {
         (1.0 - self.patience) / self.patience
     }
 
+    /// The default is the top of the range, and stands for no limit.
+    pub fn limits_force(&self) -> bool {
+        self.max_force < Self::of(Profile::Measured).max_force
+    }
+
     pub fn values(&self) -> &[f32] {
         bytemuck::cast_slice(std::slice::from_ref(self))
     }

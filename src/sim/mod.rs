@@ -22,7 +22,7 @@ use std::time::{Duration, Instant};
 pub(crate) use self::backend::{DeviceBuffers, Journey, Tally};
 pub use self::options::{BackendChoice, Options};
 pub use self::summary::{Status, Summary};
-pub(crate) use self::workers::simd_name;
+pub(crate) use self::workers::{cpu_name, simd_name};
 
 use self::backend::Backend;
 use self::cpu::CpuBackend;
@@ -247,10 +247,7 @@ impl Simulation {
 
     /// The backend and its device, in words.
     pub(crate) fn device(&self) -> String {
-        let threads = self.workers.count();
-        self.adapter.clone().unwrap_or_else(|| {
-            format!("CPU, {threads} thread{}", if threads == 1 { "" } else { "s" })
-        })
+        self.adapter.clone().unwrap_or_else(|| cpu_name(self.workers.count()))
     }
 
     #[cfg(any(feature = "viewer", test))]

@@ -2,7 +2,7 @@
 
 use super::backend::TOP_SPEED;
 use crate::random::key_of_seed;
-use crate::scenario::{GateKind, Model, Parameters, Profile, STABLE_CONTACT};
+use crate::scenario::{GateKind, Model, Parameters, STABLE_CONTACT};
 use crate::world::layout::{NONE, PORTAL, SIGHT, shared_record};
 use crate::world::{World, markers};
 
@@ -76,7 +76,6 @@ impl Settings {
         let gain = |stiffness: f32| (stiffness * dt).min(STABLE_CONTACT / dt);
         let hardening = (gain(parameters.hardness) - gain(parameters.stiffness)).max(0.0);
         let in_a_round = |kept: f32| kept.powf(world.round_steps as f32 * dt / TRACE_PERIOD);
-        let has_force_limit = parameters.max_force < Parameters::of(Profile::Measured).max_force;
         Self {
             key: key_of_seed(scenario.seed),
             dt,
@@ -89,7 +88,7 @@ impl Settings {
             load_share: share(parameters.load_time),
             contact_gain: gain(parameters.stiffness),
             hard_gain: if scenario.has_panic { hardening } else { 0.0 },
-            most_effort: if has_force_limit {
+            most_effort: if parameters.limits_force() {
                 parameters.max_force / parameters.mass * dt
             } else {
                 1e3
@@ -162,7 +161,6 @@ features! {
 impl Features {
     pub fn new(world: &World, parameters: &Parameters) -> Self {
         let (scenario, p) = (&world.scenario, parameters);
-        let usual = Parameters::of(Profile::Measured);
         let roams = |route: &crate::world::layout::Route| {
             route.field == NONE && route.direction == glam::Vec2::ZERO
         };
@@ -181,7 +179,7 @@ impl Features {
             wandering: p.wander > 0.0,
             seeking: p.seek > 0.0,
             feeler: p.feeler > 0.0,
-            vehicle: p.brake < 1.0 || p.max_force < usual.max_force || p.max_speed < TOP_SPEED,
+            vehicle: p.brake < 1.0 || p.limits_force() || p.max_speed < TOP_SPEED,
             priority: p.blending != 0.0,
         }
     }

@@ -67,3 +67,8 @@ pub(crate) fn simd_name() -> &'static str {
         _ => "vectors of four",
     }
 }
+
+/// The CPU backend, in words.
+pub(crate) fn cpu_name(threads: usize) -> String {
+    format!("CPU, {threads} thread{}", if threads == 1 { "" } else { "s" })
+}

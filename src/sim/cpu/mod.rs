@@ -284,8 +284,6 @@ impl Backend for CpuBackend {
     fn set_parameters(&mut self, parameters: &Parameters) {
         (self.parameters, self.settings) = (*parameters, Settings::new(&self.world, parameters));
         self.features = Features::new(&self.world, parameters);
-        // They hold sums that a feature which is now off would not replace.
-        self.scratches.clear();
     }
 
     fn ledger(&mut self, words: Range<u32>) -> Result<Vec<u32>> {
