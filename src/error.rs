@@ -32,9 +32,7 @@ pub(crate) type Result<T> = std::result::Result<T, Error>;
 
 impl From<Problem> for Error {
     fn from(problem: Problem) -> Self {
-        let mut problems = Problems::default();
-        problems.push(problem);
-        Self::Input(problems)
+        Self::Input(Problems::from_iter([problem]))
     }
 }
 

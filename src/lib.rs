@@ -17,15 +17,21 @@
 mod bench;
 mod cli;
 mod error;
+mod files;
+mod geometry;
+mod import;
 #[cfg(feature = "internals")]
 #[doc(hidden)]
 pub mod internals;
 mod output;
+mod plain_data;
 mod problem;
 mod random;
 mod render;
 mod scenario;
 mod sim;
+mod study;
+mod svg;
 #[cfg(test)]
 mod testing;
 mod validate;
@@ -37,5 +43,5 @@ pub use cli::main as run_command_line;
 pub use error::Error;
 pub use problem::Problems;
 pub use scenario::Scenario;
-pub use sim::summary::{Causes, Cluster, Crush, Location, Passage, Peak};
+pub use sim::summary::{Causes, Cluster, Crush, Edit, Location, Milestones, Passage, Peak};
 pub use sim::{Agent, BackendChoice, Options, Simulation, Status, Summary};

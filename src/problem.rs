@@ -43,6 +43,10 @@ impl Problem {
         Self { is_error: true, message: message.into(), help: help.into(), excerpt: None }
     }
 
+    pub fn warning(message: impl Into<String>, help: impl Into<String>) -> Self {
+        Self { is_error: false, ..Self::error(message, help) }
+    }
+
     pub fn at(self, excerpt: Excerpt) -> Self {
         Self { excerpt: Some(excerpt), ..self }
     }
@@ -70,6 +74,20 @@ impl Problems {
     /// Whether there is nothing to report.
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.0.len()
+    }
+
+    pub(crate) fn messages(&self) -> impl Iterator<Item = &str> {
+        self.0.iter().map(|problem| problem.message.as_str())
+    }
+
+    /// The first error or else warning, with its remedy, on one line.
+    pub(crate) fn headline(&self) -> String {
+        let first = self.0.iter().find(|problem| problem.is_error).or(self.0.first());
+        first.map(|problem| format!("{}; {}", problem.message, problem.help)).unwrap_or_default()
     }
 
     pub(crate) fn has_errors(&self) -> bool {
@@ -100,6 +118,12 @@ impl Problems {
             parts.push(format!("... and {} more", self.0.len() - MOST_SHOWN));
         }
         parts.join("\n\n")
+    }
+}
+
+impl FromIterator<Problem> for Problems {
+    fn from_iter<I: IntoIterator<Item = Problem>>(problems: I) -> Self {
+        Self(Vec::from_iter(problems))
     }
 }
 

@@ -3,12 +3,16 @@
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use super::{Changes, Machine, note, print};
+use super::{Changes, Machine, Replacing, note, print};
 use crate::bench::report::Report;
 use crate::bench::{Crowd, Device, Measurement, WholeRun};
 use crate::error::{Error, Result};
+use crate::files::write_file;
+use crate::output::folder::Contents;
+use crate::output::json;
 use crate::output::text::grouped;
-use crate::output::{json, write_file};
+
+const FILES: Contents = Contents { files: &["bench.json", "bench.svg"], telltale: "measurements" };
 
 #[derive(clap::Args)]
 #[command(
@@ -32,6 +36,8 @@ pub(super) struct Arguments {
     #[arg(long)]
     json: bool,
     #[command(flatten)]
+    replacing: Replacing,
+    #[command(flatten)]
     changes: Changes,
     #[command(flatten)]
     machine: Machine,
@@ -39,7 +45,7 @@ pub(super) struct Arguments {
 
 pub(super) fn bench(arguments: &Arguments) -> Result<ExitCode> {
     if let Some(folder) = &arguments.out {
-        std::fs::create_dir_all(folder).map_err(Error::writing(folder))?;
+        arguments.replacing.claim(folder, &FILES)?;
     }
     let options = arguments.machine.options();
     let devices = Device::all(options.backend, options.threads)?;

@@ -3,23 +3,28 @@
 mod bench;
 mod check;
 mod devices;
+mod import;
 mod list;
 mod progress;
 mod render;
 mod run;
+mod study;
 mod validate;
 mod view;
 
 use std::io::Write;
+use std::ops::RangeInclusive;
 use std::path::Path;
 use std::process::ExitCode;
 
-use clap::{Args, Parser, Subcommand, ValueEnum};
+use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum};
 
 use crate::error::{Error, Result};
+use crate::output::folder::Contents;
 use crate::problem::Problems;
 use crate::scenario::Scenario;
-use crate::sim::{BackendChoice, Options};
+use crate::sim::checkpoint::is_checkpoint;
+use crate::sim::{BackendChoice, Options, Snapshot};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -57,10 +62,24 @@ enum Command {
     Devices,
     /// Draw a scenario to a picture, without a window
     Render(render::Arguments),
+    /// Turn a DXF, WKT or GeoJSON plan into a scenario
+    Import(import::Arguments),
+    /// Many runs: seeds, sweeps, layouts side by side, exits closed in turn, and tuning
+    Study(Box<study::Arguments>),
     /// Run the standard tests and the laboratory experiments; exits with 1 if a check is missed
     Validate(validate::Arguments),
     /// Time the CPU against every graphics adapter, from 1,000 to 1,000,000 people
     Bench(bench::Arguments),
+    /// Print the JSON Schema of scenarios, which gives editors completion
+    #[command(
+        after_help = "Example:\n  throng schema > throng.schema.json\nThen start a scenario with the line `#:schema ./throng.schema.json`."
+    )]
+    Schema,
+    /// Print the completions for a shell
+    #[command(
+        after_help = "Example:\n  throng completions bash > ~/.local/share/bash-completion/completions/throng"
+    )]
+    Completions { shell: clap_complete::Shell },
 }
 
 /// Flags that change a scenario.
@@ -78,11 +97,19 @@ struct Changes {
 }
 
 impl Changes {
-    fn load(&self, scenario: &Path) -> Result<Scenario> {
+    fn overrides(&self) -> Vec<String> {
         let seed = self.seed.map(|seed| format!("run.seed={seed}"));
         let max_time = self.max_time.map(|seconds| format!("run.max_time={seconds:?}"));
-        let overrides: Vec<&str> =
-            self.settings.iter().chain(&seed).chain(&max_time).map(String::as_str).collect();
+        self.settings.iter().cloned().chain(seed).chain(max_time).collect()
+    }
+
+    /// A checkpoint stands for its own scenario.
+    fn load(&self, scenario: &Path) -> Result<Scenario> {
+        let overrides = self.overrides();
+        let overrides: Vec<&str> = overrides.iter().map(String::as_str).collect();
+        if is_checkpoint(scenario) {
+            return Scenario::from_text(&Snapshot::read(scenario)?.scenario, scenario, &overrides);
+        }
         Scenario::load(scenario, &overrides)
     }
 }
@@ -120,6 +147,46 @@ impl Machine {
     }
 }
 
+/// What becomes of files that are in the way.
+#[derive(Args, Default)]
+struct Replacing {
+    /// Replace files that are in the way, where they would be kept under another name
+    #[arg(long)]
+    overwrite: bool,
+}
+
+impl Replacing {
+    fn claim(&self, folder: &Path, contents: &Contents) -> Result<()> {
+        if let Some(kept) = contents.claim(folder, self.overwrite)? {
+            note(&format!(
+                "The earlier results in {} are now in {}; `--overwrite` would replace them",
+                folder.display(),
+                kept.display()
+            ));
+        }
+        Ok(())
+    }
+
+    fn clear(&self, file: &Path) -> Result<()> {
+        if let Some(kept) = if self.overwrite { None } else { crate::files::set_aside(file)? } {
+            note(&format!(
+                "The earlier {} is now {}; `--overwrite` would replace it",
+                file.display(),
+                kept.display()
+            ));
+        }
+        Ok(())
+    }
+}
+
+/// A parser of numbers within a range.
+fn number(range: RangeInclusive<f64>) -> impl Fn(&str) -> std::result::Result<f64, String> + Clone {
+    move |text| {
+        let number = text.trim().parse().ok().filter(|number| range.contains(number));
+        number.ok_or_else(|| format!("give a number from {} to {}", range.start(), range.end()))
+    }
+}
+
 /// Writes to standard output. A reader that has had enough, like `head`, is no failure.
 fn print(text: &str) -> Result<()> {
     let mut output = std::io::stdout().lock();
@@ -141,6 +208,12 @@ fn warn(warnings: &Problems) {
     }
 }
 
+fn completions(shell: clap_complete::Shell) -> Result<()> {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Cli::command(), "throng", &mut script);
+    print(&String::from_utf8_lossy(&script))
+}
+
 /// Runs the `throng` command with the process's arguments.
 #[doc(hidden)]
 pub fn main() -> ExitCode {
@@ -155,6 +228,10 @@ pub fn main() -> ExitCode {
         Command::Render(arguments) => render::render(&arguments),
         Command::Validate(arguments) => validate::validate(&arguments),
         Command::Bench(arguments) => bench::bench(&arguments),
+        Command::Import(arguments) => done(import::import(&arguments)),
+        Command::Study(arguments) => study::study(&arguments),
+        Command::Schema => done(print(&crate::output::json(&crate::scenario::schema::json()))),
+        Command::Completions { shell } => done(completions(shell)),
     };
     outcome.unwrap_or_else(|error| match error {
         Error::Input(problems) => {

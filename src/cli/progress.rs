@@ -7,7 +7,6 @@ use std::time::{Duration, Instant};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 use crate::error::Result;
-use crate::output::trajectory::Trajectory;
 use crate::sim::{Simulation, Status};
 
 const INTERRUPTED: u8 = 130;
@@ -24,7 +23,7 @@ pub(super) fn bar(length: u64, template: &str) -> ProgressBar {
         .with_finish(ProgressFinish::AndClear)
 }
 
-/// From now on Ctrl-C ends `drive` with the results so far, and a second one ends the process.
+/// From now on Ctrl-C, or a scheduler's signal, ends `drive` with the results so far, and a second one ends the process.
 pub(super) fn catch_interrupts() {
     // Without the handler Ctrl-C still stops the run, only without results.
     drop(ctrlc::set_handler(|| {
@@ -34,23 +33,26 @@ pub(super) fn catch_interrupts() {
     }));
 }
 
-/// Runs up to the step `until`.
+pub(super) fn is_interrupted() -> bool {
+    IS_INTERRUPTED.load(Ordering::Relaxed)
+}
+
+/// Runs up to the step `until`. `visit` is called several times a second, and at each multiple of `stride`.
 pub(super) fn drive(
     simulation: &mut Simulation,
     until: u32,
-    mut trajectory: Option<&mut Trajectory>,
+    stride: Option<u32>,
+    mut visit: impl FnMut(&mut Simulation) -> Result<()>,
 ) -> Result<()> {
     let template = "[{wide_bar}] {human_pos} of {human_len} out at {msg}, {elapsed} so far";
     let bar = bar(simulation.world.head_count() as u64, template);
     let mut stretch: u32 = 1;
     loop {
         let step = simulation.steps();
-        let mut stop = until.min(step.saturating_add(stretch));
-        if let Some(trajectory) = trajectory.as_deref_mut() {
-            trajectory.record(simulation)?;
-            stop = stop.min((step + 1).next_multiple_of(trajectory.steps_a_frame));
-        }
-        if IS_INTERRUPTED.load(Ordering::Relaxed) {
+        let next_visit = stride.map_or(u32::MAX, |stride| (step + 1).next_multiple_of(stride));
+        let stop = until.min(step.saturating_add(stretch)).min(next_visit);
+        visit(simulation)?;
+        if is_interrupted() {
             simulation.interrupt();
         }
         if simulation.status() != Status::Running || step >= until {

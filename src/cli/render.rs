@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::{Changes, Machine, note, progress, warn};
 use crate::error::{Error, Result};
-use crate::output::{make_parent, write_file};
+use crate::files::{prepare_for, write_file};
 use crate::render::{Camera, Colouring, Layer, Look, Renderer, SceneFeed, picture};
 use crate::sim::gpu::Gpu;
 use crate::sim::{Simulation, Status};
@@ -97,9 +97,9 @@ pub(super) fn render(arguments: &Arguments) -> Result<ExitCode> {
     let gpu = Gpu::open_any()?;
     let mut simulation = Simulation::beside(&gpu, Arc::clone(&world), arguments.machine.options())?;
     note(&format!("Running on {}", simulation.device()));
-    make_parent(path)?;
+    prepare_for(path)?;
     progress::catch_interrupts();
-    progress::drive(&mut simulation, scenario.step_at(arguments.time), None)?;
+    progress::drive(&mut simulation, scenario.step_at(arguments.time), None, |_| Ok(()))?;
 
     let local = |x: f64, y: f64| (glam::DVec2::new(x, y) - world.plan.origin).as_vec2();
     let (min, max) = match arguments.region {
@@ -127,4 +127,7 @@ fn panel(world: &World, level: i32) -> Result<u32> {
     found.ok_or_else(|| {
         Error::input(format!("this plan has no storey {level}"), format!("use one of {storeys:?}"))
     })
+}
+pub(super) fn start_of(_: World, _: &std::path::Path) -> Result<()> {
+    Ok(())
 }

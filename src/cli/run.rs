@@ -2,86 +2,190 @@
 
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
+use std::time::Duration;
 
-use super::{Changes, Machine, note, print, progress, warn};
+use super::{Changes, Machine, Replacing, note, number, print, progress, warn};
 use crate::error::{Error, Result};
-use crate::output::trajectory::{self, Trajectory};
-use crate::output::{json, text};
-use crate::sim::{BackendChoice, Simulation};
+use crate::files::prepare_for;
+use crate::output::keeper::{Interval, Keeper, quoted};
+use crate::output::trajectory::{Request, Trajectory};
+use crate::output::{RESULTS, json, text};
+use crate::sim::checkpoint::is_checkpoint;
+use crate::sim::{BackendChoice, Simulation, Status};
 
 #[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  throng run stadium --out results              then open results/report.html
+  throng run hall.toml --seed 7 --set model.profile=design
+  throng run hall.toml --trajectory hall.sqlite --fps 5
+  throng run city --checkpoint city.throng      and after a break:
+  throng run city --checkpoint city.throng --resume city.throng")]
 pub(super) struct Arguments {
-    /// A scenario file, or the name of a bundled scenario
+    /// A scenario file, the name of a bundled scenario, or a checkpoint to go on from
     scenario: PathBuf,
-    /// Write summary.json, agents.csv and scenario.toml into this folder
+    /// Write report.html, summary.json, scenario.toml and the CSV files into this folder
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
-    /// Write everyone's positions over time to a `.txt` file, in the Jülich layout
+    /// Write everyone's positions over time: `.txt` for the Jülich layout, `.sqlite` for JuPedSim's
     #[arg(long, value_name = "FILE")]
     trajectory: Option<PathBuf>,
     /// Frames a second in the trajectory [default: 10]
-    #[arg(long, value_name = "N", value_parser = frame_rate)]
+    #[arg(long, value_name = "N", value_parser = number(0.001..=1000.0))]
     fps: Option<f64>,
+    /// Write the whole state to this file, periodically and at the end
+    #[arg(long, value_name = "FILE")]
+    checkpoint: Option<PathBuf>,
+    /// Seconds of wall clock between checkpoints [default: 5, or 20 times what one takes]
+    #[arg(long, value_name = "S", value_parser = number(0.0..=1e6))]
+    checkpoint_every: Option<f64>,
+    /// Go on from a checkpoint of the same scenario; only `--max-time` may differ
+    #[arg(long, value_name = "FILE")]
+    resume: Option<PathBuf>,
     /// Print the summary as JSON, and nothing else, on standard output
     #[arg(long)]
     json: bool,
+    #[command(flatten)]
+    replacing: Replacing,
     #[command(flatten)]
     changes: Changes,
     #[command(flatten)]
     machine: Machine,
 }
 
-fn frame_rate(text: &str) -> std::result::Result<f64, &'static str> {
-    text.parse()
-        .ok()
-        .filter(|rate| (0.001..=1000.0).contains(rate))
-        .ok_or("give a number from 0.001 to 1000")
+fn is_same_file(a: &Path, b: &Path) -> bool {
+    a.canonicalize().is_ok_and(|a| b.canonicalize().is_ok_and(|b| a == b))
 }
 
 pub(super) fn run(arguments: &Arguments) -> Result<ExitCode> {
     let scenario = arguments.changes.load(&arguments.scenario)?;
-    let mut frames = None;
-    if let Some(path) = &arguments.trajectory {
-        trajectory::check_format(path)?;
-        frames = Some((path, trajectory::steps_a_frame(&scenario, arguments.fps)?));
-    }
-    if let Some(folder) = &arguments.out {
-        spare_the_scenario(&arguments.scenario, folder)?;
-    }
-    let options = arguments.machine.options();
-    let mut simulation = Simulation::new(&scenario, options)?;
+    let resumed = arguments
+        .resume
+        .as_ref()
+        .or(is_checkpoint(&arguments.scenario).then_some(&arguments.scenario));
+    let request = arguments
+        .trajectory
+        .as_ref()
+        .map(|path| Request::new(path, &scenario, arguments.fps))
+        .transpose()?;
+    spare_the_users_files(arguments)?;
+    let options = arguments
+        .machine
+        .options()
+        .with_maps(arguments.out.is_some() || arguments.checkpoint.is_some());
+    let mut simulation = match resumed {
+        Some(file) => Simulation::resume(&scenario, file, options)?,
+        None => Simulation::new(&scenario, options)?,
+    };
     warn(simulation.warnings());
     progress::catch_interrupts();
     let is_fallback =
         options.backend == BackendChoice::Auto && simulation.device_buffers().is_none();
     note(&format!(
-        "Running on {}{}",
+        "Running on {}{}{}",
         simulation.device(),
-        if is_fallback { " (no hardware GPU found)" } else { "" }
+        if is_fallback { " (no hardware GPU found)" } else { "" },
+        resumed.map_or(String::new(), |_| format!(", from {} s", simulation.time())),
     ));
-    // A folder that cannot be made should not cost a whole run.
+
     if let Some(folder) = &arguments.out {
-        std::fs::create_dir_all(folder).map_err(Error::writing(folder))?;
+        arguments.replacing.claim(folder, &RESULTS)?;
     }
-    let mut trajectory =
-        frames.map(|(path, steps)| Trajectory::create(path, &scenario, steps)).transpose()?;
-    progress::drive(&mut simulation, u32::MAX, trajectory.as_mut())?;
-    let summary = simulation.summary()?;
-    let printed = print(&if arguments.json { json(&summary) } else { text::summary(&summary) });
-    if let Some(folder) = &arguments.out {
-        simulation.write_results(folder)?;
-        note(&format!("Results are in {}", folder.display()));
+    if let Some(file) = &arguments.checkpoint {
+        prepare_for(file)?;
+        if resumed.is_none_or(|resumed| !is_same_file(resumed, file)) {
+            arguments.replacing.clear(file)?;
+        }
     }
-    trajectory.map(Trajectory::finish).transpose()?;
-    printed.map(|()| progress::exit_code(summary.status))
+    for file in request
+        .iter()
+        .flat_map(|request| request.files(&simulation.world))
+        .filter(|_| simulation.steps() == 0)
+    {
+        arguments.replacing.clear(&file)?;
+    }
+    let trajectory = request.map(|request| request.open(&simulation)).transpose()?;
+    let may_be_lost = arguments.checkpoint.is_some() || simulation.is_on_hardware();
+    let interval = may_be_lost.then(|| {
+        arguments
+            .checkpoint_every
+            .map_or(Interval::Fitting, |seconds| Interval::Stated(Duration::from_secs_f64(seconds)))
+    });
+    let mut keeper = Keeper::new(
+        scenario.name(),
+        arguments.checkpoint.clone(),
+        arguments.out.clone().unwrap_or_default(),
+        interval,
+    );
+    finish(arguments, &mut simulation, trajectory, &mut keeper)
+        .map_err(|failure| keeper.explain(failure))
 }
 
-/// The results include a `scenario.toml`, which must not replace the user's own.
-fn spare_the_scenario(scenario: &Path, folder: &Path) -> Result<()> {
-    let copy = folder.join("scenario.toml").canonicalize().ok();
-    if copy.is_some() && copy == scenario.canonicalize().ok() {
-        let message = format!("the results would overwrite {}", scenario.display());
-        return Err(Error::input(message, "give `--out` another folder"));
+/// Whatever cannot be written, the rest is still tried, and the state is kept somewhere.
+fn finish(
+    arguments: &Arguments,
+    simulation: &mut Simulation,
+    mut trajectory: Option<Trajectory>,
+    keeper: &mut Keeper,
+) -> Result<ExitCode> {
+    let stride = trajectory.as_ref().map(|trajectory| trajectory.steps_a_frame);
+    let driven = progress::drive(simulation, u32::MAX, stride, |simulation| {
+        trajectory.iter_mut().try_for_each(|trajectory| trajectory.record(simulation))?;
+        if keeper.is_due() {
+            trajectory.iter_mut().try_for_each(Trajectory::flush)?;
+            keeper.keep(simulation)?;
+        }
+        Ok(())
+    });
+    if matches!(driven, Err(Error::Device(_) | Error::Simulation(_))) {
+        return driven.map(|()| ExitCode::FAILURE);
     }
-    Ok(())
+    simulation.interrupt();
+    let summary = simulation.summary()?;
+    let outcomes = [
+        driven,
+        print(&if arguments.json { json(&summary) } else { text::summary(&summary) }),
+        trajectory.iter_mut().try_for_each(Trajectory::flush),
+        if arguments.checkpoint.is_some() { keeper.keep(simulation) } else { Ok(()) },
+        arguments.out.iter().try_for_each(|folder| {
+            simulation
+                .write_results(folder)
+                .map(|_| note(&format!("The report is {}", folder.join("report.html").display())))
+        }),
+    ];
+    let outcome: Result<()> = outcomes.into_iter().collect();
+    if outcome.is_err() || summary.status == Status::Interrupted {
+        // If this cannot be written either, the rescue tries elsewhere.
+        drop(keeper.keep(simulation));
+        if let Some((file, time)) = keeper.rescue() {
+            note(&format!(
+                "The state at {time} s is kept. Go on with `throng run {} --out DIR`",
+                quoted(&file)
+            ));
+        }
+    }
+    outcome.map(|()| progress::exit_code(summary.status))
+}
+
+fn spare_the_users_files(arguments: &Arguments) -> Result<()> {
+    let refusal = |file: &Path, help: &str| {
+        Err(Error::input(format!("the results would overwrite {}", file.display()), help))
+    };
+    if arguments
+        .out
+        .as_ref()
+        .is_some_and(|folder| is_same_file(&folder.join("scenario.toml"), &arguments.scenario))
+    {
+        return refusal(&arguments.scenario, "give `--out` another folder");
+    }
+    match &arguments.checkpoint {
+        Some(file)
+            if file.is_file()
+                && is_same_file(file, &arguments.scenario)
+                && !is_checkpoint(file) =>
+        {
+            refusal(file, "give `--checkpoint` another name")
+        }
+        _ => Ok(()),
+    }
 }

@@ -3,12 +3,17 @@
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use super::{Machine, note, print, progress};
+use super::{Machine, Replacing, note, print, progress};
 use crate::error::{Error, Result};
-use crate::output::{json, text, write_file};
+use crate::files::write_file;
+use crate::output::folder::Contents;
+use crate::output::{json, text};
 use crate::scenario::Scenario;
 use crate::sim::gpu::Gpu;
 use crate::validate::{self, Rig, Verdict, report};
+
+const FILES: Contents =
+    Contents { files: &["validation.json", "validation.md", "report.html"], telltale: "cases" };
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -33,6 +38,8 @@ pub(super) struct Arguments {
     #[arg(long)]
     json: bool,
     #[command(flatten)]
+    replacing: Replacing,
+    #[command(flatten)]
     machine: Machine,
 }
 
@@ -41,7 +48,7 @@ pub(super) fn validate(arguments: &Arguments) -> Result<ExitCode> {
     let settings: Vec<&str> = arguments.settings.iter().map(String::as_str).collect();
     let profile = Scenario::parse("floor = [{ rect = [0, 0, 1, 1] }]", &settings)?.profile.name();
     if let Some(folder) = &arguments.out {
-        std::fs::create_dir_all(folder).map_err(Error::writing(folder))?;
+        arguments.replacing.claim(folder, &FILES)?;
     }
     let options = arguments.machine.options();
     let rig = Rig {

@@ -1,30 +1,72 @@
 //! Results on disk.
 
+mod bottlenecks;
+pub(crate) mod folder;
+pub(crate) mod keeper;
+mod maps;
+pub(crate) mod page;
 pub(crate) mod plot;
-mod tables;
+mod report;
+pub(crate) mod tables;
+#[cfg(test)]
+mod tests;
 pub(crate) mod text;
+mod timeline;
 pub(crate) mod trajectory;
 
-use std::fs;
 use std::path::Path;
 
-use crate::error::{Error, Result};
+use self::folder::Contents;
+use self::maps::Maps;
+use self::report::Report;
+use self::timeline::Timeline;
+use crate::error::Result;
+use crate::files::{make_folder, write_file};
 use crate::sim::{Simulation, Summary};
+
+pub(crate) const RESULTS: Contents = Contents {
+    files: &[
+        "summary.json",
+        "scenario.toml",
+        "agents.csv",
+        "areas.csv",
+        "timeline.csv",
+        "maps.csv",
+        "bottlenecks.csv",
+        "report.html",
+    ],
+    telltale: "state_hash",
+};
 
 impl Simulation {
     /// Writes the results so far into a folder, which is made if need be: `summary.json`,
-    /// `agents.csv`, `scenario.toml` and, if the scenario has measurement areas, `areas.csv`.
+    /// `report.html`, `scenario.toml` and the CSV files. Files of those names are replaced.
     pub fn write_results(&mut self, folder: impl AsRef<Path>) -> Result<Summary> {
-        let folder = folder.as_ref();
-        fs::create_dir_all(folder).map_err(Error::writing(folder))?;
-        let summary = self.summary()?;
-        write_file(&folder.join("scenario.toml"), self.world.scenario.to_toml())?;
-        write_file(&folder.join("agents.csv"), tables::agents(self)?)?;
+        let file = |name: &str| folder.as_ref().join(name);
+        make_folder(folder.as_ref())?;
+        let (summary, roll, maps) = (self.summary()?, self.roll_call()?, Maps::new(self)?);
+        let (world, timeline) = (&self.world, Timeline::new(self, &roll.journeys));
+        let bottlenecks = bottlenecks::find(world, &maps);
+        write_file(&file("scenario.toml"), world.scenario.tuned_toml(&self.parameters))?;
+        tables::agents(&file("agents.csv"), self, &roll)?;
+        tables::timeline(&file("timeline.csv"), &timeline)?;
         if !self.series.is_empty() {
-            write_file(&folder.join("areas.csv"), tables::areas(self))?;
+            tables::areas(&file("areas.csv"), self)?;
         }
+        if !maps.squares.is_empty() {
+            tables::maps(&file("maps.csv"), world, &maps)?;
+            tables::bottlenecks(&file("bottlenecks.csv"), &bottlenecks)?;
+        }
+        let report = Report {
+            world,
+            summary: &summary,
+            timeline: &timeline,
+            maps: &maps,
+            bottlenecks: &bottlenecks,
+        };
+        write_file(&file("report.html"), report.html())?;
         // Last, so that a folder with a summary is complete.
-        write_file(&folder.join("summary.json"), json(&summary))?;
+        write_file(&file("summary.json"), json(&summary))?;
         Ok(summary)
     }
 }
@@ -32,22 +74,4 @@ impl Simulation {
 pub(crate) fn json(value: &impl serde::Serialize) -> String {
     // Only maps with keys other than text can fail, and there are none.
     serde_json::to_string_pretty(value).unwrap_or_default() + "\n"
-}
-
-/// Writes beside the file and renames, so that a failure leaves the old contents whole.
-pub(crate) fn write_file(path: &Path, contents: impl AsRef<[u8]>) -> Result<()> {
-    // A device or a pipe cannot be replaced, and a link should be written through.
-    if fs::symlink_metadata(path).is_ok_and(|metadata| !metadata.is_file()) {
-        return fs::write(path, contents).map_err(Error::writing(path));
-    }
-    let mut draft = path.as_os_str().to_owned();
-    draft.push(".partial");
-    let written = fs::write(&draft, contents).and_then(|()| fs::rename(&draft, path));
-    written.inspect_err(|_| drop(fs::remove_file(&draft))).map_err(Error::writing(path))
-}
-
-/// Makes the folder that a file is to go in.
-pub(crate) fn make_parent(path: &Path) -> Result<()> {
-    let parent = path.parent().unwrap_or(Path::new(""));
-    fs::create_dir_all(parent).map_err(Error::writing(parent))
 }

@@ -1,29 +1,45 @@
 //! The CSV files.
 
+use std::path::Path;
+
+use super::bottlenecks::Bottleneck;
+use super::maps::{Maps, density_met};
+use super::timeline::Timeline;
 use crate::error::Result;
+use crate::files::write_with;
 use crate::sim::Simulation;
 use crate::sim::fate::{Fate, Roll};
+use crate::sim::maps::{SERVICE_LIMITS, service_letter};
+use crate::world::World;
 use crate::world::layout::{NONE, Person};
 
 /// A spreadsheet runs a cell that starts like a formula; an apostrophe keeps it text.
-fn as_text(name: &str) -> String {
+pub(crate) fn as_text(name: &str) -> String {
     let is_formula =
         name.starts_with(['\t', '\r']) || name.trim_start().starts_with(['=', '+', '-', '@']);
     if is_formula { format!("'{name}") } else { name.to_owned() }
 }
 
-fn csv<const N: usize>(header: [&str; N], rows: impl Iterator<Item = [String; N]>) -> Vec<u8> {
-    let mut writer = csv::Writer::from_writer(Vec::new());
-    // Rows of one length, written to memory, cannot fail.
-    let written = writer
-        .write_record(header)
-        .and_then(|()| { rows }.try_for_each(|row| writer.write_record(row)));
-    debug_assert!(written.is_ok());
-    writer.into_inner().unwrap_or_default()
+pub(crate) fn write<Row: IntoIterator<Item = String>>(
+    path: &Path,
+    header: impl IntoIterator<Item: AsRef<[u8]>>,
+    rows: impl Iterator<Item = Row>,
+) -> Result<()> {
+    write_with(path, |file| {
+        let mut writer = csv::Writer::from_writer(file);
+        writer.write_record(header)?;
+        { rows }.try_for_each(|row| writer.write_record(row))?;
+        writer.flush()
+    })
 }
 
-pub(super) fn agents(simulation: &mut Simulation) -> Result<Vec<u8>> {
-    let Roll { people: inside, journeys, ordeals, fates } = simulation.roll_call()?;
+/// Empty for none.
+pub(crate) fn cell(value: Option<impl Into<f64>>, places: usize) -> String {
+    value.map_or(String::new(), |value| format!("{:.places$}", value.into()))
+}
+
+pub(super) fn agents(path: &Path, simulation: &Simulation, roll: &Roll) -> Result<()> {
+    let Roll { people: inside, journeys, ordeals, fates } = roll;
     let world = &simulation.world;
     let scenario = &world.scenario;
     let mut people: Vec<&Person> = world.present.iter().chain(&world.queued).collect();
@@ -35,6 +51,14 @@ pub(super) fn agents(simulation: &mut Simulation) -> Result<Vec<u8>> {
         let level = world.plan.surfaces[person.sheet() as usize].level;
         [format!("{:.3}", at.x), format!("{:.3}", at.y), level.to_string()]
     };
+    let former_exits = simulation.history.former_exits.iter().map(|(name, _)| name);
+    let exit_names: Vec<String> = scenario
+        .gates
+        .iter()
+        .map(|gate| &gate.name)
+        .chain(former_exits)
+        .map(|name| as_text(name))
+        .collect();
     let rows = people.into_iter().zip(journeys).map(|(person, journey)| {
         let crowd = &scenario.crowds[world.terrain.routes[person.route() as usize].crowd as usize];
         let (fate, ordeal) = (
@@ -49,17 +73,13 @@ pub(super) fn agents(simulation: &mut Simulation) -> Result<Vec<u8>> {
         let [start_x, start_y, start_level] = place(person);
         let now = inside.binary_search_by_key(&person.id, |other| other.id);
         let [end_x, end_y, end_level] = now.map(|index| place(&inside[index])).unwrap_or_default();
-        let peak = |is_measured: bool, value: f32, decimals: usize| {
-            if is_measured { format!("{value:.decimals$}") } else { String::new() }
-        };
+        let peak =
+            |is_measured: bool, value: f32, places| cell(is_measured.then_some(value), places);
         [
             person.id.to_string(),
             as_text(&crowd.name),
             time(start_step),
-            scenario
-                .gates
-                .get(journey.exit as usize)
-                .map_or(String::new(), |gate| as_text(&gate.name)),
+            exit_names.get(journey.exit as usize).cloned().unwrap_or_default(),
             time(journey.exit_step),
             start_x,
             start_y,
@@ -100,15 +120,14 @@ pub(super) fn agents(simulation: &mut Simulation) -> Result<Vec<u8>> {
         "peak_load",
         "peak_turbulence",
     ];
-    Ok(csv(header, rows))
+    write(path, header, rows)
 }
 
-pub(super) fn areas(simulation: &Simulation) -> Vec<u8> {
+pub(super) fn areas(path: &Path, simulation: &Simulation) -> Result<()> {
     let named = simulation.world.scenario.areas.iter().zip(&simulation.series);
     let rows = named.flat_map(|(area, series)| {
         series.samples.iter().map(|sample| {
-            let number =
-                |value: Option<f64>| value.map_or(String::new(), |value| format!("{value:.4}"));
+            let number = |value: Option<f64>| cell(value, 4);
             [
                 as_text(&area.name),
                 sample.time.to_string(),
@@ -121,8 +140,84 @@ pub(super) fn areas(simulation: &Simulation) -> Vec<u8> {
             ]
         })
     });
-    csv(
+    write(
+        path,
         ["area", "time", "people", "density", "speed", "route_speed", "polarisation", "spacing"],
+        rows,
+    )
+}
+
+pub(super) fn timeline(path: &Path, timeline: &Timeline) -> Result<()> {
+    let mut columns = vec![
+        ("inside".to_owned(), &timeline.inside),
+        ("evacuated".to_owned(), &timeline.evacuated),
+    ];
+    for (kind, gates) in [("exit", &timeline.exits), ("counter", &timeline.counters)] {
+        columns.extend(gates.iter().map(|(name, counts)| (format!("{kind}:{name}"), counts)));
+    }
+    let rows = timeline.times.iter().enumerate().map(|(row, time)| {
+        [time.to_string()]
+            .into_iter()
+            .chain(columns.iter().map(move |(_, counts)| counts[row].to_string()))
+    });
+    write(path, ["time"].into_iter().chain(columns.iter().map(|(name, _)| name.as_str())), rows)
+}
+
+pub(super) fn maps(path: &Path, world: &World, maps: &Maps) -> Result<()> {
+    let rows = maps.used().map(|(index, square)| {
+        let at = world.plan.origin + square.position.as_dvec2();
+        [
+            at.x.to_string(),
+            at.y.to_string(),
+            world.plan.surfaces[square.sheet as usize].level.to_string(),
+            square.area.to_string(),
+            cell(Some(square.peak), 2),
+            cell(Some(density_met(square)), 2),
+            service_letter(SERVICE_LIMITS.partition_point(|limit| *limit < density_met(square)))
+                .to_string(),
+            cell(Some(maps.congested_time(square)), 1),
+            cell(Some(maps.time_lost(square)), 2),
+            cell(maps.clear_time(square), 1),
+            cell(maps.peak_loads.get(index).copied(), 0),
+        ]
+    });
+    let header = [
+        "x",
+        "y",
+        "level",
+        "area",
+        "peak_density",
+        "density_met",
+        "level_of_service",
+        "congested_time",
+        "time_lost",
+        "clear_time",
+        "peak_load",
+    ];
+    write(path, header, rows)
+}
+
+pub(super) fn bottlenecks(path: &Path, bottlenecks: &[Bottleneck]) -> Result<()> {
+    let rows = (1..).zip(bottlenecks).map(|(rank, place): (u32, _)| {
+        let [x, y, level] =
+            [place.at.x, place.at.y, place.at.level].map(|number| number.to_string());
+        let [area, peak, congested] = [place.area, place.peak_density, place.congested_time]
+            .map(|number| cell(Some(number), 2));
+        [
+            rank.to_string(),
+            x,
+            y,
+            level,
+            place.near.clone(),
+            cell(Some(place.time_lost), 0),
+            area,
+            peak,
+            congested,
+        ]
+    });
+    write(
+        path,
+        ["rank", "x", "y", "level", "near", "time_lost", "area", "peak_density", "congested_time"],
         rows,
     )
 }

@@ -35,12 +35,43 @@ pub(crate) fn table(rows: &[Vec<String>], numeric: &[usize]) -> String {
     rows.iter().map(line).collect()
 }
 
-fn duration(seconds: f64) -> String {
+pub(crate) fn duration(seconds: f64) -> String {
     let whole = seconds.round();
     match whole {
         ..120.0 => format!("{seconds:.1} s"),
         _ => format!("{seconds:.1} s ({} min {} s)", (whole / 60.0).floor(), whole % 60.0),
     }
+}
+
+/// A dash for none.
+pub(crate) fn decimal(value: Option<f64>, places: usize) -> String {
+    value.map_or("-".to_owned(), |value| format!("{value:.places$}"))
+}
+
+/// So that gate-2 comes before gate-10.
+pub(super) fn in_natural_order(
+    passages: &BTreeMap<String, Passage>,
+) -> impl Iterator<Item = (&String, &Passage)> {
+    let mut named: Vec<_> = passages.iter().collect();
+    named
+        .sort_by_key(|(name, _)| (name.trim_end_matches(|c: char| c.is_ascii_digit()), name.len()));
+    named.into_iter()
+}
+
+/// How many people remain for each reason that any do.
+pub(super) fn causes(summary: &Summary) -> impl Iterator<Item = (u32, &'static str)> {
+    let causes = summary.remaining_by_cause;
+    [
+        (causes.injured, "injured by the crush"),
+        (causes.caught, "caught by a hazard"),
+        (causes.on_the_way, "on their way"),
+        (causes.trapped, "trapped, with no open way to an exit"),
+        (causes.not_started, "not yet moving"),
+        (causes.waiting_to_enter, "waiting for room to enter"),
+        (causes.not_arrived, "not yet arrived"),
+    ]
+    .into_iter()
+    .filter(|(count, _)| *count > 0)
 }
 
 pub(crate) fn summary(summary: &Summary) -> String {
@@ -57,19 +88,9 @@ pub(crate) fn summary(summary: &Summary) -> String {
         Status::Evacuated => format!("{name}: all {agents} people were out after {time}\n"),
         _ => format!("{name}: {ending} at {time}, with {remaining} of {agents} people not out\n"),
     };
-    for (count, cause) in [
-        (causes.injured, "injured by the crush"),
-        (causes.caught, "caught by a hazard"),
-        (causes.on_the_way, "on their way"),
-        (causes.trapped, "trapped, with no open way to an exit"),
-        (causes.not_started, "not yet moving"),
-        (causes.waiting_to_enter, "waiting for room to enter"),
-        (causes.not_arrived, "not yet arrived"),
-    ] {
-        if count > 0 {
-            text += &format!("  {} {cause}\n", grouped(count));
-        }
-    }
+    text.extend(
+        self::causes(summary).map(|(count, cause)| format!("  {} {cause}\n", grouped(count))),
+    );
     if !summary.remaining_at.is_empty() {
         let has_levels = summary.remaining_at.iter().any(|cluster| cluster.level != 0.0);
         let places = summary.remaining_at.iter().take(5).map(|cluster| {
@@ -78,6 +99,9 @@ pub(crate) fn summary(summary: &Summary) -> String {
             format!("{} near ({:.1}, {:.1}){level}", grouped(cluster.count), cluster.x, cluster.y)
         });
         text += &format!("  where: {}\n", places.collect::<Vec<_>>().join("; "));
+    }
+    if summary.edited {
+        text += "  edited while it ran, so its scenario does not repeat it\n";
     }
     text += &dangers(summary);
     text += &passages("exit", &summary.exits);
@@ -129,22 +153,15 @@ fn passages(kind: &str, passages: &BTreeMap<String, Passage>) -> String {
     if passages.is_empty() {
         return String::new();
     }
-    let number = |value: Option<f64>, decimals: usize| {
-        value.map_or("-".to_owned(), |value| format!("{value:.decimals$}"))
-    };
-    let mut named: Vec<_> = passages.iter().collect();
-    // So that gate-2 comes before gate-10.
-    named
-        .sort_by_key(|(name, _)| (name.trim_end_matches(|c: char| c.is_ascii_digit()), name.len()));
     let mut rows =
         vec![[kind, "people", "first s", "last s", "flow /s"].map(str::to_owned).to_vec()];
-    rows.extend(named.into_iter().map(|(name, passage)| {
+    rows.extend(in_natural_order(passages).map(|(name, passage)| {
         vec![
             plain(name),
             grouped(passage.count),
-            number(passage.first, 1),
-            number(passage.last, 1),
-            number(passage.flow, 2),
+            decimal(passage.first, 1),
+            decimal(passage.last, 1),
+            decimal(passage.flow, 2),
         ]
     }));
     "\n".to_owned() + &table(&rows, &[1, 2, 3, 4])

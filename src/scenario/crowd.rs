@@ -1,6 +1,6 @@
 //! Who is there, and where they want to go.
 
-use geo::Coord;
+use geo::{Area, Coord};
 
 use super::distribution::Distribution;
 use super::figure::{Figure, Shape};
@@ -12,10 +12,10 @@ use super::shape::{AREA, LINE, shape};
 use super::source::Place;
 
 /// Metres a second. The top keeps one step within the reach of a cell's wall list.
-const SPEEDS: std::ops::RangeInclusive<f64> = 0.05..=7.0;
+pub(super) const SPEEDS: std::ops::RangeInclusive<f64> = 0.05..=7.0;
 /// Metres. The top keeps two touching bodies within sight of each other.
-const RADII: std::ops::RangeInclusive<f64> = 0.1..=0.6;
-const DEFAULT_RADIUS: f64 = 0.17;
+pub(super) const RADII: std::ops::RangeInclusive<f64> = 0.1..=0.6;
+pub(crate) const DEFAULT_RADIUS: f64 = 0.17;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Amount {
@@ -46,11 +46,22 @@ pub(crate) struct Crowd {
     pub direction: Option<Coord>,
     /// Persons a second.
     pub rate: Option<f64>,
+    /// Members, counted from 0, who are placed like the rest and then left out with their groups.
+    pub absent: Vec<u32>,
 }
 
 impl Crowd {
     pub const MOST_PEOPLE: usize = 20_000_000;
     pub const LARGEST_GROUP: usize = 12;
+
+    /// Square metres of its shapes.
+    pub fn area(&self) -> f64 {
+        let of = |shape: &Shape| match &shape.figure {
+            Figure::Area(area) => area.unsigned_area(),
+            _ => 0.0,
+        };
+        self.shapes.iter().map(of).sum()
+    }
 
     pub fn speeds(&self, cohort: f64, rank: f64) -> Speeds {
         let [level, down, up] = self.speeds.map(|speed| speed.map(|speed| speed.quantile(rank)));
@@ -90,6 +101,10 @@ impl Crowd {
             exits,
             via: via.iter().map(|name| find(name, GateKind::Waypoint)).collect(),
             direction: direction.and_then(|(_, entry)| read_direction(&entry)),
+            absent: item
+                .get("absent")
+                .map(|members| members.wholes(0..=Self::MOST_PEOPLE as u64))
+                .unwrap_or_default(),
             rate: item.number("rate", 0.001..=100_000.0),
             amount_place: amount.as_ref()?.1.clone(),
             amount: amount?.0,

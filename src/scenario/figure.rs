@@ -64,4 +64,8 @@ pub(crate) struct Shape {
     pub figure: Figure,
     pub level: Level,
     pub place: Place,
+    /// The index of its item among those of that kind in the file.
+    pub item: usize,
+    /// Its number among the item's copies, from 1; zero if the item is not repeated.
+    pub copy: u32,
 }

@@ -7,6 +7,7 @@ use super::reader::{Entry, Table};
 use super::repeat::{copies, offsets};
 use super::shape::{AREA, LINE, level, shape};
 use super::source::Place;
+use crate::geometry::{USUAL_THICKNESS, distance};
 use crate::problem::suggest;
 
 /// Seconds: about eleven days.
@@ -85,6 +86,13 @@ pub(crate) struct Event {
     pub open: bool,
 }
 
+/// Everyone within the shape at that time panics.
+#[derive(Clone, Debug)]
+pub(crate) struct Scare {
+    pub time: f64,
+    pub shape: Shape,
+}
+
 /// The item's `name`, or one made from its kind and number.
 pub(super) fn name(item: &Table) -> String {
     item.text("name").map_or_else(|| item.place.key.replace('.', "-"), str::to_owned)
@@ -92,9 +100,9 @@ pub(super) fn name(item: &Table) -> String {
 
 /// Copies are numbered from 1: `gate-1`, `gate-2`.
 pub(super) fn named(family: &str, shapes: Vec<Shape>) -> impl Iterator<Item = (String, Shape)> {
-    let is_repeated = shapes.len() > 1;
-    shapes.into_iter().enumerate().map(move |(index, shape)| {
-        (if is_repeated { format!("{family}-{}", index + 1) } else { family.to_owned() }, shape)
+    shapes.into_iter().map(move |shape| match shape.copy {
+        0 => (family.to_owned(), shape),
+        copy => (format!("{family}-{copy}"), shape),
     })
 }
 
@@ -126,7 +134,7 @@ pub(super) fn obstacles(item: Table) -> Vec<Shape> {
 
 pub(super) fn walls(item: Table) -> Vec<Wall> {
     item.text("name");
-    let thickness = item.number("thickness", 0.0..=100.0).unwrap_or(0.1);
+    let thickness = item.number("thickness", 0.0..=100.0).unwrap_or(USUAL_THICKNESS);
     let whole = shape(&item, &[LINE]);
     let pieces = match item.section("gap") {
         Some(gap) => either_side(&gap, whole).unwrap_or_default(),
@@ -174,7 +182,7 @@ pub(super) fn flights(item: Table, is_stair: bool) -> Vec<Flight> {
     let upper = level(&item, "to_level").unwrap_or(lower.raised(1.0));
     let speed_factors =
         ["up_factor", "down_factor"].map(|key| item.number(key, 0.1..=2.0).unwrap_or(1.0));
-    let offsets = offsets(&item);
+    let offsets = offsets(&item, 4);
     let [foot, head] = ["foot", "head"].map(|key| {
         let entry = item.require(key, "[[0, 0], [0, 1.2]]")?;
         match entry.points(2)?[..] {
@@ -193,7 +201,13 @@ pub(super) fn flights(item: Table, is_stair: bool) -> Vec<Flight> {
             "`level` is the level of its foot, and `to_level` the higher one of its head",
         );
     }
-    let corners = Shape { figure: corners, level: lower, place: item.place.clone() };
+    let corners = Shape {
+        figure: corners,
+        level: lower,
+        place: item.place.clone(),
+        item: item.index,
+        copy: 0,
+    };
     let flight = |offset: &super::repeat::Offset| Flight {
         corners: offset.apply(&corners),
         upper: upper.raised(offset.storeys),
@@ -230,6 +244,7 @@ pub(super) fn gates(item: Table, kind: GateKind) -> Vec<Gate> {
         GateKind::Exit | GateKind::Waypoint => shape(&item, &[LINE, AREA]),
         GateKind::Door | GateKind::Counter => shape(&item, &[LINE]),
     };
+    let shape = if kind == GateKind::Exit { resized(&item, shape) } else { shape };
     let (mut open, mut max_flow) = (true, None);
     if matches!(kind, GateKind::Exit | GateKind::Door) {
         open = item.get("open").and_then(|entry| entry.flag()).unwrap_or(true);
@@ -238,6 +253,32 @@ pub(super) fn gates(item: Table, kind: GateKind) -> Vec<Gate> {
     named(&family, copies(&item, shape))
         .map(|(name, shape)| Gate { kind, name, family: family.clone(), shape, open, max_flow })
         .collect()
+}
+
+/// `width` and `slide` give a door's size and place as one number each, which can be swept.
+fn resized(item: &Table, shape: Option<Shape>) -> Option<Shape> {
+    let (width, slide) = (item.number("width", 0.1..=1e4), item.number("slide", -1e4..=1e4));
+    let shape = shape?;
+    let [start, end] = match &shape.figure {
+        _ if width.or(slide).is_none() => return Some(shape),
+        Figure::Line(line) if line.0.len() == 2 => [line[0], line[1]],
+        _ => {
+            return item.fail(
+                "`width` and `slide` need a straight `line`",
+                "give the exit a line of two points",
+            );
+        }
+    };
+    let along = (end - start) / distance(start, end);
+    let middle = (start + end) / 2.0 + along * slide.unwrap_or(0.0);
+    let half = along * width.unwrap_or(distance(start, end)) / 2.0;
+    Some(Shape { figure: Figure::Line(vec![middle - half, middle + half].into()), ..shape })
+}
+
+pub(super) fn scares(item: Table) -> Vec<Scare> {
+    item.text("name");
+    let time = item.number("time", TIMES).unwrap_or(0.0);
+    copies(&item, shape(&item, &[AREA])).into_iter().map(|shape| Scare { time, shape }).collect()
 }
 
 pub(super) fn measurement_areas(item: Table) -> Vec<MeasurementArea> {

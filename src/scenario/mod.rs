@@ -3,17 +3,20 @@
 pub(crate) mod bundled;
 mod crowd;
 mod distribution;
+pub(crate) mod document;
 mod figure;
+mod file;
 mod hazard;
 mod items;
 mod model;
-mod overrides;
+pub(crate) mod overrides;
 pub(crate) mod parameters;
 mod parse;
 mod population;
 mod reader;
 mod repeat;
-mod shape;
+pub(crate) mod schema;
+pub(crate) mod shape;
 mod source;
 #[cfg(test)]
 mod tests;
@@ -21,15 +24,16 @@ mod tests;
 use std::path::Path;
 use std::sync::Arc;
 
-pub(crate) use crowd::{Amount, Crowd};
+pub(crate) use crowd::{Amount, Crowd, DEFAULT_RADIUS};
 pub(crate) use figure::{Figure, Level, Shape};
 pub(crate) use hazard::Hazard;
-pub(crate) use items::{Event, Flight, Floor, Gate, GateKind, MeasurementArea, Wall};
-pub(crate) use model::Model;
+pub(crate) use items::{Event, Flight, Floor, Gate, GateKind, MeasurementArea, Scare, Wall};
+pub(crate) use model::{Model, Preset};
 pub(crate) use parameters::{Parameters, Profile};
 pub(crate) use source::{Reporter, Source};
 
 use crate::error::{Error, Result};
+use crate::files;
 use crate::problem::{Problems, suggest};
 
 /// The scenario format that this version reads and writes.
@@ -42,6 +46,10 @@ pub(crate) const STABLE_CONTACT: f32 = 0.42;
 pub struct Scenario {
     pub(crate) source: Arc<Source>,
     as_run: String,
+    /// With the overrides, and nothing else added.
+    pub(crate) as_written: String,
+    /// What `[plan]` has made of the coordinates as written.
+    pub(crate) transform: geo::AffineTransform,
     pub(crate) name: String,
     pub(crate) description: String,
     pub(crate) seed: u64,
@@ -78,6 +86,9 @@ pub struct Scenario {
     pub(crate) areas: Vec<MeasurementArea>,
     pub(crate) crowds: Vec<Crowd>,
     pub(crate) hazards: Vec<Hazard>,
+    pub(crate) scares: Vec<Scare>,
+    /// The gates of `run.closed`.
+    pub(crate) closed: Vec<usize>,
     /// Doubts about the text.
     pub(crate) warnings: Problems,
     /// In order of time.
@@ -105,11 +116,16 @@ impl Scenario {
                 ));
             }
         }
-        let text = source::read_text(path).map_err(|cause| {
+        let text = files::read_text(path, files::LARGEST_TEXT).map_err(|cause| {
             Error::input(format!("cannot read {name}: {cause}"), "give a scenario as TOML text")
         })?;
+        Self::from_text(&text, path, overrides)
+    }
+
+    /// As if `text` were in the file at `path`.
+    pub(crate) fn from_text(text: &str, path: &Path, overrides: &[&str]) -> Result<Self> {
         let folder = path.parent().unwrap_or(Path::new(""));
-        parse::scenario(Source::new(&name, &text, folder, overrides))
+        parse::scenario(Source::new(&path.to_string_lossy(), text, folder, overrides))
     }
 
     /// Reads a scenario from TOML text. `file` shapes are relative to the working folder.
@@ -135,6 +151,7 @@ impl Scenario {
             .chain(self.gates.iter().map(|gate| &gate.shape))
             .chain(self.areas.iter().map(|area| &area.shape))
             .chain(self.hazards.iter().map(|hazard| &hazard.shape))
+            .chain(self.scares.iter().map(|scare| &scare.shape))
             .chain(self.crowds.iter().flat_map(|crowd| &crowd.shapes))
     }
 
@@ -147,6 +164,23 @@ impl Scenario {
             && !self.has_panic
             && self.hazards.is_empty()
             && rows.all(|(row, (value, usual))| row.section != "model" || value == usual)
+    }
+
+    /// In the crowds that have a `count`.
+    pub(crate) fn stated_people(&self) -> usize {
+        self.crowds
+            .iter()
+            .map(|crowd| if let Amount::Count(count) = crowd.amount { count } else { 0 })
+            .sum()
+    }
+
+    /// As if all of each crowd's areas were floor.
+    pub(crate) fn most_people(&self) -> usize {
+        let of = |crowd: &Crowd| match crowd.amount {
+            Amount::Count(count) => count,
+            Amount::Density(density) => (density * crowd.area()) as usize,
+        };
+        self.crowds.iter().map(of).sum()
     }
 
     /// Metres above level 0.

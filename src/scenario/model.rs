@@ -36,7 +36,7 @@ impl Model {
 
 /// Ways of moving as a group, for crowds with `direction = "random"`.
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Preset {
+pub(crate) enum Preset {
     LooseSwarm,
     AlignedFlock,
     TightClumps,
@@ -103,6 +103,9 @@ pub(super) fn check(scenario: &Scenario, sections: &[(&str, Option<Table>)], rep
         }
     }
     if model != Model::Steering {
+        for scare in &scenario.scares {
+            refuse(&scare.shape.place, "a scare", "leave it out");
+        }
         for hazard in scenario.hazards.iter().filter(|hazard| hazard.frightens) {
             let feature = format!("the fright of hazard \"{}\"", hazard.name);
             refuse(&hazard.shape.place, &feature, "add `frightens = false`");

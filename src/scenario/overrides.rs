@@ -7,7 +7,9 @@ use super::shape::{AREA, LINE};
 use crate::error::Error;
 use crate::problem::{Excerpt, Problem, suggest};
 
-pub(super) fn apply(root: &mut toml_edit::Table, setting: &str) -> Result<(), Error> {
+const DEEPEST_KEY: usize = 32;
+
+pub(crate) fn apply(root: &mut toml_edit::Table, setting: &str) -> Result<(), Error> {
     let fault = |(message, help): (String, String)| {
         Problem::error(message, help).at(Excerpt::new("--set", setting, 0..setting.len())).into()
     };
@@ -15,6 +17,12 @@ pub(super) fn apply(root: &mut toml_edit::Table, setting: &str) -> Result<(), Er
         return Err(fault(("this setting has no value".into(), "write KEY=VALUE".into())));
     };
     let path: Vec<&str> = key.split('.').map(str::trim).collect();
+    if path.len() > DEEPEST_KEY {
+        return Err(fault((
+            "this key nests too deeply".into(),
+            format!("the limit is {DEEPEST_KEY} parts"),
+        )));
+    }
     // Shells strip quotes, so what is no TOML value is taken as text.
     let value = text.trim().parse().unwrap_or_else(|_| Value::from(text.trim()));
     // A scenario may leave these tables out.
@@ -69,7 +77,7 @@ fn set(table: &mut dyn TableLike, path: &[&str], mut value: Value) -> Result<(),
 }
 
 /// The tables of a list, in either of TOML's spellings, or a table by itself.
-pub(super) fn tables_in(item: &mut Item) -> Vec<&mut dyn TableLike> {
+pub(crate) fn tables_in(item: &mut Item) -> Vec<&mut dyn TableLike> {
     match item {
         Item::ArrayOfTables(tables) => tables.iter_mut().map(|t| t as &mut dyn TableLike).collect(),
         Item::Value(Value::Array(values)) => (values.iter_mut())
@@ -82,6 +90,9 @@ pub(super) fn tables_in(item: &mut Item) -> Vec<&mut dyn TableLike> {
 /// Setting one of several keys that exclude each other replaces the one that was there.
 fn remove_rivals(table: &mut dyn TableLike, key: &str) {
     let shapes = [AREA, LINE, &["positions"]].concat();
+    if shapes.contains(&key) && key != "file" {
+        super::file::HINTS.iter().for_each(|hint| drop(table.remove(hint)));
+    }
     let distributions = ["constant", "uniform", "normal", "lognormal", "gamma", "weibull"];
     for rivals in [&shapes[..], &["count", "density"], &distributions] {
         if rivals.contains(&key) {

@@ -14,6 +14,8 @@ pub(crate) enum Profile {
 }
 
 impl Profile {
+    pub const ALL: [Self; 2] = [Self::Measured, Self::Design];
+
     pub fn name(self) -> &'static str {
         match self {
             Self::Measured => "measured",
@@ -22,7 +24,6 @@ impl Profile {
     }
 }
 
-#[cfg_attr(not(feature = "viewer"), allow(dead_code, reason = "units and help are for sliders"))]
 pub(crate) struct Parameter {
     pub section: &'static str,
     pub key: &'static str,

@@ -3,18 +3,17 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use geo::{AffineTransform, Area, Coord};
-use toml_edit::{Document, DocumentMut, Item, TableLike};
+use geo::{AffineTransform, Coord};
+use toml_edit::{Document, DocumentMut, Item};
 
 use super::crowd::{Amount, Crowd};
-use super::figure::{Figure, Shape};
 use super::hazard::Hazard;
 use super::items::{self, GateKind, TIMES, check_unique};
 use super::model::{Model, Preset};
 use super::parameters::{Parameter, Parameters, Profile, SECTIONS, SWITCH, TABLE};
 use super::reader::{Entry, Table};
-use super::source::{Place, Reporter, Source, read_text};
-use super::{FORMAT, STABLE_CONTACT, Scenario, overrides, shape};
+use super::source::{Place, Reporter, Source};
+use super::{FORMAT, STABLE_CONTACT, Scenario, file, overrides, shape};
 use crate::error::{Error, Result};
 use crate::problem::{Excerpt, Problem, Problems};
 
@@ -37,6 +36,8 @@ pub(super) fn scenario(source: Source) -> Result<Scenario> {
     check_format(&to_read, &report)?;
     let mut scenario = read(&Table::new(&to_read, Place::default(), &report), &source);
     scenario.warnings = report.verdict()?;
+    scenario.as_written = to_save.to_string();
+    file::inline(&mut to_save, &report);
     scenario.as_run = self_contained(to_save, &scenario);
     Ok(scenario)
 }
@@ -61,7 +62,7 @@ fn read(root: &Table, source: &Arc<Source>) -> Scenario {
     let [(_, model), (_, routing), (_, panic), (_, crush), (_, biocrowds), _] = &sections;
     let number = |section: &Option<Table>, key, range| section.as_ref()?.number(key, range);
     let kind = choice(model, "kind", &Model::ALL.map(|model| (model.name(), model)));
-    let profiles = [Profile::Measured, Profile::Design].map(|profile| (profile.name(), profile));
+    let profiles = Profile::ALL.map(|profile| (profile.name(), profile));
     let profile = choice(model, "profile", &profiles).unwrap_or(Profile::Measured);
     let usual = Parameters::of(profile);
     let mut parameters =
@@ -74,10 +75,15 @@ fn read(root: &Table, source: &Arc<Source>) -> Scenario {
         let entry = section.and_then(|(_, table)| table.as_ref()?.get(parameter.key));
         *value = entry.and_then(|entry| parameter_value(parameter, &entry)).unwrap_or(*value);
     }
+    root.report.map_origin.set(plan.as_ref().and_then(|plan| plan.get("origin")?.point()));
+    // First, as the first file in degrees sets the origin if none is stated.
+    let floors = root.items("floor").flat_map(items::floors).collect();
+    let scares: Vec<_> = root.items("scare").flat_map(items::scares).collect();
     let hazards: Vec<Hazard> = (root.items("hazard"))
         .flat_map(|item| Hazard::read(item, parameters.visibility.into()))
         .collect();
-    let has_panic = panic.is_some() || hazards.iter().any(|hazard| hazard.frightens);
+    let has_panic =
+        panic.is_some() || !scares.is_empty() || hazards.iter().any(|hazard| hazard.frightens);
     let stated_dt = number(&run, "dt", 0.001..=0.1).unwrap_or(0.05);
     let stable_dt = f64::from((STABLE_CONTACT / parameters.hardness).sqrt());
     let pushes = has_panic && parameters.pushing > 0.0;
@@ -88,6 +94,7 @@ fn read(root: &Table, source: &Arc<Source>) -> Scenario {
     let mut scenario = Scenario {
         source: Arc::clone(source),
         as_run: String::new(),
+        as_written: String::new(),
         name: root.text("name").unwrap_or(&stem).to_owned(),
         description: root.text("description").unwrap_or_default().to_owned(),
         seed: run.as_ref().and_then(|run| run.get("seed")?.whole(0..=i64::MAX as u64)).unwrap_or(1),
@@ -109,7 +116,10 @@ fn read(root: &Table, source: &Arc<Source>) -> Scenario {
         initial_panic: number(panic, "initial_share", 0.0..=1.0).unwrap_or(0.0),
         storey_height: number(&plan, "storey_height", 0.01..=100.0).unwrap_or(3.0),
         elevations: root.items("level").filter_map(|item| elevation(&item)).collect(),
-        floors: root.items("floor").flat_map(items::floors).collect(),
+        floors,
+        scares,
+        closed: Vec::new(),
+        transform: AffineTransform::identity(),
         obstacles: root.items("obstacle").flat_map(items::obstacles).collect(),
         walls: root.items("wall").flat_map(items::walls).collect(),
         flights: (root.items("stair").flat_map(|item| items::flights(item, true)))
@@ -123,6 +133,9 @@ fn read(root: &Table, source: &Arc<Source>) -> Scenario {
         warnings: Problems::default(),
     };
     scenario.events.sort_by(|a, b| a.time.total_cmp(&b.time));
+    if let Some(names) = run.as_ref().and_then(|run| run.get("closed")) {
+        keep_closed(&names, &mut scenario);
+    }
     if root.get("floor").is_none_or(|floors| floors.elements().is_empty()) {
         let help = "add `[[floor]]` with a shape, such as `rect = [0, 0, 30, 20]`";
         root.report.error(&root.place, format!("{} has no floor", source.name), help);
@@ -159,6 +172,16 @@ fn elevation(item: &Table) -> Option<(super::Level, f64)> {
     level.zip(item.require("elevation", "4.2")?.number(-1e4..=1e4))
 }
 
+fn keep_closed(names: &Entry, scenario: &mut Scenario) {
+    let find =
+        |name: &Entry| items::find_gates(name, &scenario.gates, &[GateKind::Exit, GateKind::Door]);
+    let closed: Vec<usize> = names.elements().iter().flat_map(find).collect();
+    closed.iter().for_each(|&gate| scenario.gates[gate].open = false);
+    scenario.events.iter_mut().for_each(|event| event.gates.retain(|gate| !closed.contains(gate)));
+    scenario.events.retain(|event| !event.gates.is_empty());
+    scenario.closed = closed;
+}
+
 fn check_names(root: &Table, scenario: &Scenario) {
     use GateKind::{Counter, Door, Exit, Waypoint};
     // Events name exits and doors; results list doors among the counters.
@@ -179,6 +202,7 @@ fn transform(plan: &Table, scenario: &mut Scenario) {
     let whole = AffineTransform::scale(scale, scale, Coord::zero())
         .compose(&rotation)
         .compose(&AffineTransform::translate(shift.x, shift.y));
+    scenario.transform = whole;
     for crowd in &mut scenario.crowds {
         crowd.direction = crowd.direction.map(|direction| rotation.apply(direction));
     }
@@ -189,6 +213,7 @@ fn transform(plan: &Table, scenario: &mut Scenario) {
         .chain(scenario.gates.iter_mut().map(|gate| &mut gate.shape))
         .chain(scenario.areas.iter_mut().map(|area| &mut area.shape))
         .chain(scenario.hazards.iter_mut().map(|hazard| &mut hazard.shape))
+        .chain(scenario.scares.iter_mut().map(|scare| &mut scare.shape))
         .chain(scenario.crowds.iter_mut().flat_map(|crowd| &mut crowd.shapes))
         .for_each(|shape| shape.figure.transform(&whole));
 }
@@ -198,12 +223,8 @@ fn fitted_scale(fit: &Table, scenario: &Scenario) -> Option<f64> {
     let density = fit.require("density", "2.0").and_then(|density| density.number(0.01..=10.0));
     let entry = fit.require("crowd", "\"people\"")?;
     let name = entry.text()?;
-    let area_of = |shape: &Shape| match &shape.figure {
-        Figure::Area(area) => area.unsigned_area(),
-        _ => 0.0,
-    };
     let crowd = scenario.crowds.iter().find(|crowd| crowd.name == name);
-    match crowd.map(|crowd| (crowd.amount, crowd.shapes.iter().map(area_of).sum::<f64>())) {
+    match crowd.map(|crowd| (crowd.amount, crowd.area())) {
         Some((Amount::Count(count), area)) if area > 0.0 => {
             // A handful of people still need a plan with room for doors.
             const SMALLEST_AREA: f64 = 25.0;
@@ -216,9 +237,8 @@ fn fitted_scale(fit: &Table, scenario: &Scenario) -> Option<f64> {
     }
 }
 
-/// Spells out what defaults and other files supplied, so that the text alone repeats the run.
+/// Spells out what defaults supplied, so that the text alone repeats the run.
 fn self_contained(mut document: DocumentMut, scenario: &Scenario) -> String {
-    inline_files(document.as_table_mut(), &scenario.source.folder);
     document.entry("format").or_insert(toml_edit::value(i64::from(FORMAT)));
     document.entry("name").or_insert(toml_edit::value(&scenario.name));
     let settings = [
@@ -235,16 +255,4 @@ fn self_contained(mut document: DocumentMut, scenario: &Scenario) -> String {
         }
     }
     document.to_string()
-}
-
-fn inline_files(table: &mut dyn TableLike, folder: &Path) {
-    if let Some(Ok(text)) =
-        table.get("file").and_then(Item::as_str).map(|file| read_text(&folder.join(file)))
-    {
-        table.remove("file");
-        table.insert("wkt", toml_edit::value(text.trim()));
-    }
-    for (_, item) in table.iter_mut() {
-        overrides::tables_in(item).into_iter().for_each(|inner| inline_files(inner, folder));
-    }
 }

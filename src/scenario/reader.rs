@@ -8,10 +8,8 @@ use geo::Coord;
 use toml_edit::{Item, TableLike, Value};
 
 use super::source::{Place, Reporter};
+use crate::geometry::COORDINATES;
 use crate::problem::suggest;
-
-/// Metres. Holds every map projection of the Earth.
-pub(super) const COORDINATES: RangeInclusive<f64> = -1e8..=1e8;
 
 #[derive(Clone, Copy)]
 enum Node<'a> {
@@ -140,6 +138,17 @@ impl<'a> Entry<'a> {
         numbers?.try_into().ok()
     }
 
+    /// A list of whole numbers, or one by itself, in order.
+    pub fn wholes(&self, range: RangeInclusive<u64>) -> Vec<u32> {
+        let mut numbers: Vec<u32> = self
+            .elements()
+            .iter()
+            .filter_map(|number| Some(number.whole(range.clone())? as u32))
+            .collect();
+        numbers.sort_unstable();
+        numbers
+    }
+
     pub fn point(&self) -> Option<Coord> {
         self.numbers::<2>("[x, y]").map(Coord::from)
     }
@@ -168,13 +177,15 @@ pub(super) struct Table<'a> {
     items: &'a dyn TableLike,
     asked: RefCell<Vec<&'static str>>,
     is_disabled: bool,
+    /// Its index in a list of items.
+    pub index: usize,
     pub place: Place,
     pub report: &'a Reporter<'a>,
 }
 
 impl<'a> Table<'a> {
     pub fn new(items: &'a dyn TableLike, place: Place, report: &'a Reporter<'a>) -> Self {
-        Self { items, asked: RefCell::default(), is_disabled: false, place, report }
+        Self { items, asked: RefCell::default(), is_disabled: false, index: 0, place, report }
     }
 
     fn key_of(&self, key: &str) -> String {
@@ -233,6 +244,7 @@ impl<'a> Table<'a> {
         let elements = self.get(key).map(|entry| entry.elements()).unwrap_or_default();
         elements.into_iter().zip(1..).filter_map(|(element, number): (Entry<'a>, usize)| {
             let mut table = element.table()?;
+            table.index = number - 1;
             let name = table.items.get("name").and_then(Item::as_str);
             table.place.key = table.key_of(&name.map_or(number.to_string(), str::to_owned));
             table.is_disabled = table.get("enabled").and_then(|flag| flag.flag()) == Some(false);

@@ -1,14 +1,12 @@
 //! The text of a scenario, and problems pinned to places in it.
 
-use std::cell::RefCell;
-use std::io::Read;
+use std::cell::{Cell, RefCell};
+use std::collections::HashMap;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use crate::error::{Error, Result};
 use crate::problem::{Excerpt, Problem, Problems};
-
-const MOST_FILE_BYTES: u64 = 256 << 20;
 
 #[derive(Debug)]
 pub(crate) struct Source {
@@ -58,6 +56,12 @@ pub(crate) struct Reporter<'a> {
     problems: RefCell<Problems>,
     /// The keys of the items with `enabled = false`.
     pub disabled: RefCell<Vec<String>>,
+    /// Of all shapes so far, with their copies.
+    pub(super) vertices: Cell<usize>,
+    /// The longitude and latitude of (0, 0), which all files in degrees must share.
+    pub(super) map_origin: Cell<Option<geo::Coord>>,
+    /// The key and value that stand for each file that was read.
+    pub(super) inlined: RefCell<HashMap<super::file::Request, (&'static str, toml_edit::Value)>>,
 }
 
 impl<'a> Reporter<'a> {
@@ -67,18 +71,30 @@ impl<'a> Reporter<'a> {
 
     /// Goes on from the warnings of an earlier stage.
     pub fn after(source: &'a Source, warnings: &Problems) -> Self {
-        Self { source, problems: RefCell::new(warnings.clone()), disabled: RefCell::default() }
+        let (disabled, vertices, map_origin, inlined) = Default::default();
+        Self {
+            source,
+            problems: RefCell::new(warnings.clone()),
+            disabled,
+            vertices,
+            map_origin,
+            inlined,
+        }
     }
 
     pub fn error(&self, place: &Place, message: impl Into<String>, help: impl Into<String>) {
-        let excerpt = self.source.excerpt(place);
-        self.problems.borrow_mut().push(Problem { excerpt, ..Problem::error(message, help) });
+        self.add(place, Problem::error(message, help));
     }
 
     pub fn warn(&self, place: &Place, message: impl Into<String>, help: impl Into<String>) {
-        let excerpt = self.source.excerpt(place);
-        let warning = Problem { excerpt, is_error: false, ..Problem::error(message, help) };
-        self.problems.borrow_mut().push(warning);
+        self.add(place, Problem::warning(message, help));
+    }
+
+    fn add(&self, place: &Place, problem: Problem) {
+        let mut problems = self.problems.borrow_mut();
+        // Finding a line takes as long as the file is, and few problems are shown.
+        let excerpt = (problems.len() < 1000).then(|| self.source.excerpt(place)).flatten();
+        problems.push(Problem { excerpt, ..problem });
     }
 
     /// The warnings so far or, if there was an error, everything as an error.
@@ -87,27 +103,4 @@ impl<'a> Reporter<'a> {
         problems.sort_by_line();
         if problems.has_errors() { Err(Error::Input(problems)) } else { Ok(problems) }
     }
-}
-
-/// Reads a text file however it was saved.
-pub(super) fn read_text(path: &Path) -> std::io::Result<String> {
-    let mut bytes = Vec::new();
-    std::fs::File::open(path)?.take(MOST_FILE_BYTES + 1).read_to_end(&mut bytes)?;
-    if bytes.len() as u64 > MOST_FILE_BYTES {
-        return Err(std::io::Error::other(format!("it is over {} MiB", MOST_FILE_BYTES >> 20)));
-    }
-    Ok(decode(&bytes))
-}
-
-fn decode(bytes: &[u8]) -> String {
-    // A byte-order mark overrides this guess. Without one, UTF-16 shows in the zero byte of the
-    // first character, which is ASCII in every format read here.
-    let guess = match bytes {
-        [0, 1..=127, ..] => encoding_rs::UTF_16BE,
-        [1..=127, 0, ..] => encoding_rs::UTF_16LE,
-        _ if std::str::from_utf8(bytes).is_ok() => encoding_rs::UTF_8,
-        _ => encoding_rs::WINDOWS_1252,
-    };
-    let text = guess.decode(bytes).0.replace("\r\n", "\n").replace('\r', "\n");
-    text.trim_end_matches(['\u{1a}', '\0']).to_owned()
 }

@@ -4,12 +4,14 @@ use std::ops::Range;
 use std::time::Duration;
 
 use bytemuck::{Pod, Zeroable};
+use serde::{Deserialize, Serialize};
 
-use super::routing::Router;
+use super::routing::{Router, RoutingState};
 use crate::error::{Error, Result};
+use crate::plain_data;
 use crate::scenario::Parameters;
 use crate::world::World;
-use crate::world::layout::{self, NONE, Person, shared_constants};
+use crate::world::layout::{self, Inlet, NONE, Person, Square, shared_constants};
 
 shared_constants! {
     constants_wgsl;
@@ -84,7 +86,7 @@ shared_constants! {
 
 /// What a gate has seen. Steps are counted at their end, from 1.
 #[repr(C)]
-#[derive(Clone, Copy, Debug, Default, PartialEq, Pod, Zeroable)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Pod, Zeroable, Serialize, Deserialize)]
 pub(crate) struct GateTally {
     pub count: u32,
     pub first_step: u32,
@@ -133,7 +135,7 @@ impl Journey {
 }
 
 /// The running totals.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Tally {
     pub entered: u32,
     pub evacuated: u32,
@@ -154,6 +156,28 @@ impl Tally {
     }
 }
 
+/// All that changes from step to step.
+#[derive(Clone, Serialize, Deserialize)]
+pub(super) struct Motion {
+    pub step: u32,
+    /// Those in a doorway too.
+    #[serde(with = "plain_data")]
+    pub people: Vec<Person>,
+    pub tally: Tally,
+    #[serde(with = "plain_data")]
+    pub journeys: Vec<Journey>,
+    /// `Settings::counter_words` for each person.
+    #[serde(with = "plain_data")]
+    pub counted: Vec<u32>,
+    #[serde(with = "plain_data")]
+    pub inlets: Vec<Inlet>,
+    #[serde(with = "plain_data")]
+    pub ledger: Vec<u32>,
+    #[serde(with = "plain_data")]
+    pub squares: Vec<Square>,
+    pub routing: RoutingState,
+}
+
 /// Turns the failure bits of a step into an error.
 pub(crate) fn check_failures(bits: u32, step: u32) -> Result<()> {
     let cause = match bits {
@@ -169,15 +193,25 @@ pub(crate) fn check_failures(bits: u32, step: u32) -> Result<()> {
     Err(Error::Simulation(format!("stopped by step {step}, as results would be wrong: {cause}")))
 }
 
-pub(crate) trait Backend: Router + Send {
+pub(super) trait Backend: Router + Send {
     /// Takes `steps` steps, and returns once they are done.
     fn advance(&mut self, steps: u32) -> Result<Tally>;
-    /// Everyone who is inside, in an order that repeats from run to run but for newcomers.
-    fn people(&mut self) -> Result<Vec<Person>>;
+    /// Everyone who is inside or in a doorway, in an order that repeats from run to run but for newcomers.
+    fn bodies(&mut self) -> Result<Vec<Person>>;
+    fn people(&mut self) -> Result<Vec<Person>> {
+        let mut people = self.bodies()?;
+        people.retain(Person::is_inside);
+        Ok(people)
+    }
+    fn motion(&mut self) -> Result<Motion>;
+    fn set_motion(&mut self, motion: Motion) -> Result<()>;
+    fn set_squares(&mut self, squares: Vec<Square>) -> Result<()>;
+    /// Measures the density of the squares now. Only a recorded survey enters the maps.
+    fn survey(&mut self, is_recorded: bool) -> Result<()>;
+    fn squares(&mut self) -> Result<Vec<Square>>;
     /// By id.
     fn journeys(&mut self) -> Result<Vec<Journey>>;
     fn ledger(&mut self, words: Range<u32>) -> Result<Vec<u32>>;
-    #[cfg_attr(not(feature = "viewer"), allow(dead_code, reason = "only sliders change them"))]
     fn set_parameters(&mut self, parameters: &Parameters);
     fn set_gate_open(&mut self, gate: usize, open: bool);
     /// Takes one step, and returns the wall clock of each of its passes. On a GPU that waits for each.
@@ -195,6 +229,7 @@ pub(crate) struct DeviceBuffers {
     /// How many of its slots may be in use.
     pub slots: u32,
     pub fields: wgpu::Buffer,
+    pub squares: wgpu::Buffer,
     /// A buffer, and the byte at which the ledger starts in it.
     pub ledger: (wgpu::Buffer, u64),
     /// Of all the backend's buffers, and of the largest.

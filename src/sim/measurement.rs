@@ -10,7 +10,7 @@ use crate::world::scanline::Scanline;
 use crate::world::terrain::unit;
 
 /// One area at one moment.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Sample {
     pub time: f64,
     pub people: u32,

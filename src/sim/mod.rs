@@ -1,18 +1,22 @@
 //! `Simulation`: the clock, and all that happens between steps.
 
 mod backend;
+pub(crate) mod checkpoint;
 mod cpu;
 pub(crate) mod fate;
 pub(crate) mod gpu;
+pub(crate) mod maps;
 pub(crate) mod measurement;
 mod options;
 mod routing;
 mod settings;
+mod snapshot;
 mod stall;
 pub(crate) mod summary;
 #[cfg(test)]
 mod tests;
 mod timetable;
+mod transplant;
 mod workers;
 
 use std::ops::Range;
@@ -20,7 +24,10 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 pub(crate) use self::backend::{DeviceBuffers, Journey, Tally};
+#[cfg(feature = "viewer")]
+pub(crate) use self::cpu::probe::{FORCES, Probe};
 pub use self::options::{BackendChoice, Options};
+pub(crate) use self::snapshot::Snapshot;
 pub use self::summary::{Status, Summary};
 pub(crate) use self::workers::{cpu_name, simd_name};
 
@@ -28,6 +35,7 @@ use self::backend::Backend;
 use self::cpu::CpuBackend;
 use self::gpu::{Gpu, GpuBackend};
 use self::measurement::Series;
+use self::snapshot::History;
 use self::stall::StallWatch;
 use self::timetable::Timetable;
 use self::workers::Workers;
@@ -70,6 +78,7 @@ pub struct Simulation {
     backend: Box<dyn Backend>,
     /// The device's name, if the backend is the GPU's.
     adapter: Option<String>,
+    is_on_hardware: bool,
     workers: Workers,
     pub(crate) parameters: Parameters,
     step: u32,
@@ -79,44 +88,66 @@ pub struct Simulation {
     timetable: Timetable,
     /// The step before which the next refresh of the routes is due, or `NONE`.
     refresh_due: u32,
+    /// The step and the cost of smoke for which the ways were last worked out.
+    ways_renewed: Option<(u32, f32)>,
+    /// Rises whenever the fields may have changed.
+    pub(crate) fields_version: u64,
+    fields_read: Option<(u64, Arc<Vec<u32>>)>,
     stall_watch: StallWatch,
+    has_squares: bool,
+    pub(crate) history: History,
     pub(crate) series: Vec<Series>,
     setup_time: Duration,
     first_step_at: Option<Instant>,
     step_time: Duration,
+    /// The part of it from before a checkpoint.
+    earlier_step_time: Duration,
 }
 
 impl Simulation {
     /// Builds the world and places the people.
     pub fn new(scenario: &Scenario, options: Options) -> Result<Self> {
         let started = Instant::now();
-        let world = Arc::new(World::compile(scenario)?);
         let gpu = options.backend.open()?;
-        let mut simulation = Self::on(world, gpu.as_ref(), options.threads)?;
+        gpu.iter().try_for_each(|gpu| gpu::check_crowd(gpu, scenario.stated_people()))?;
+        let world = Arc::new(World::compile(scenario)?);
+        let mut simulation = Self::start(world, gpu.as_ref(), options)?;
         simulation.setup_time = started.elapsed();
         Ok(simulation)
     }
 
     /// Runs a compiled world next to a renderer, on whose device it must be if on any.
     pub(crate) fn beside(gpu: &Gpu, world: Arc<World>, options: Options) -> Result<Self> {
-        let is_wanted = match options.backend {
-            BackendChoice::Auto => gpu::adapter::is_hardware(&gpu.adapter.get_info()),
-            choice => choice == BackendChoice::Gpu,
-        };
-        Self::on(world, is_wanted.then_some(gpu), options.threads)
+        Self::start(world, options.backend.beside(gpu), options)
     }
 
-    /// Runs a compiled world on a GPU, or else on the CPU.
+    fn start(world: Arc<World>, gpu: Option<&Gpu>, options: Options) -> Result<Self> {
+        let mut simulation = Self::on(world, gpu, options.threads)?;
+        if options.maps {
+            simulation.start_maps()?;
+        }
+        Ok(simulation)
+    }
+
+    /// Runs a compiled world on a GPU, or else on the CPU, and keeps no maps.
     pub(crate) fn on(world: Arc<World>, gpu: Option<&Gpu>, threads: usize) -> Result<Self> {
+        let mut simulation = Self::unstarted(world, gpu, threads)?;
+        simulation.between_steps()?;
+        Ok(simulation)
+    }
+
+    fn unstarted(world: Arc<World>, gpu: Option<&Gpu>, threads: usize) -> Result<Self> {
         let workers = Workers::new(threads)?;
         let backend: Box<dyn Backend> = match gpu {
             Some(gpu) => Box::new(GpuBackend::new(gpu, &world, gpu::WORKGROUP_SIZE)?),
             None => Box::new(CpuBackend::new(&world, workers.clone())),
         };
         let timetable = Timetable::new(&world);
-        let mut simulation = Self {
+        Ok(Self {
             backend,
             adapter: gpu.map(Gpu::describe),
+            is_on_hardware: gpu
+                .is_some_and(|gpu| gpu::adapter::is_hardware(&gpu.adapter.get_info())),
             workers,
             parameters: world.scenario.parameters,
             step: 0,
@@ -124,16 +155,20 @@ impl Simulation {
             tally: Tally::new(&world),
             gate_states: world.gate_states.clone(),
             refresh_due: routing::first_refresh(&world),
-            stall_watch: StallWatch::new(&world, timetable.last_step()),
+            stall_watch: StallWatch::new(&world, timetable.last_step(), 0),
             timetable,
             series: Series::all(&world),
             setup_time: Duration::ZERO,
             first_step_at: None,
             step_time: Duration::ZERO,
+            earlier_step_time: Duration::ZERO,
+            ways_renewed: None,
+            fields_version: 0,
+            fields_read: None,
+            has_squares: false,
+            history: History::default(),
             world,
-        };
-        simulation.between_steps()?;
-        Ok(simulation)
+        })
     }
 
     /// Takes up to `steps` steps; fewer if the run ends. How a run is divided into calls does not
@@ -146,7 +181,7 @@ impl Simulation {
             self.tally = self.backend.advance(stop - self.step)?;
             self.step = stop;
             self.between_steps()?;
-            self.step_time = first_step_at.elapsed();
+            self.step_time = self.earlier_step_time + first_step_at.elapsed();
         }
         Ok(self.status)
     }
@@ -177,9 +212,7 @@ impl Simulation {
         let (world, has_crush) = (&self.world, self.world.scenario.has_crush);
         let agent = |person: &Person| Agent {
             id: person.id,
-            position: (world.plan.origin + person.position.as_dvec2())
-                .extend(world.terrain.elevation(person).into())
-                .to_array(),
+            position: world.place_of(person),
             velocity: person.velocity.as_dvec2().to_array(),
             radius: person.radius.into(),
             level: world.plan.surfaces[person.sheet() as usize].level.number(),
@@ -210,7 +243,14 @@ impl Simulation {
     }
 
     pub(crate) fn fields(&mut self) -> Result<Arc<Vec<u32>>> {
-        self.backend.fields()
+        // The CPU's are at hand, and holding on to them would keep it from reusing their memory.
+        if self.adapter.is_none() {
+            return self.backend.fields();
+        }
+        let known = self.fields_read.take().filter(|(version, _)| *version == self.fields_version);
+        let fields = known.map_or_else(|| self.backend.fields(), |(_, fields)| Ok(fields))?;
+        self.fields_read = Some((self.fields_version, Arc::clone(&fields)));
+        Ok(fields)
     }
 
     pub(crate) fn ledger(&mut self, words: Range<u32>) -> Result<Vec<u32>> {
@@ -245,6 +285,11 @@ impl Simulation {
         self.backend.device_buffers()
     }
 
+    /// Whether it runs on a device that can be lost.
+    pub(crate) fn is_on_hardware(&self) -> bool {
+        self.is_on_hardware
+    }
+
     /// The backend and its device, in words.
     pub(crate) fn device(&self) -> String {
         self.adapter.clone().unwrap_or_else(|| cpu_name(self.workers.count()))
@@ -252,6 +297,19 @@ impl Simulation {
 
     #[cfg(any(feature = "viewer", test))]
     pub(crate) fn set_parameters(&mut self, parameters: Parameters) {
+        for what in parameters.settings_from(&self.parameters) {
+            // One drag of a slider is one edit.
+            let key = |setting: &str| setting.split_once('=').map(|(key, _)| key.to_owned());
+            let earlier = self.history.edits.pop_if(|last| key(&last.what) == key(&what));
+            self.history
+                .edits
+                .push(summary::Edit { time: earlier.map_or(self.time(), |edit| edit.time), what });
+            self.history.is_tuned = true;
+        }
+        self.apply_parameters(parameters);
+    }
+
+    fn apply_parameters(&mut self, parameters: Parameters) {
         self.parameters = parameters;
         self.backend.set_parameters(&parameters);
     }
@@ -273,27 +331,43 @@ impl Simulation {
         } else {
             (self.step + 1).next_multiple_of(self.sample_steps())
         };
+        let survey = if self.history.has_maps {
+            (self.step + 1).next_multiple_of(self.survey_steps())
+        } else {
+            NONE
+        };
         let end = self.world.scenario.step_at(self.world.scenario.max_time);
-        end.min(sample).min(self.timetable.due()).min(self.refresh_due).min(self.stall_watch.due)
+        end.min(sample)
+            .min(survey)
+            .min(self.timetable.due())
+            .min(self.refresh_due)
+            .min(self.stall_watch.due)
+    }
+
+    /// Ends the run if everyone is out or has fallen, at the step in which the last one did.
+    fn ends_with_the_last_person(&mut self) -> bool {
+        if (self.tally.evacuated + self.tally.fallen) as usize != self.world.head_count() {
+            return false;
+        }
+        let gates = self.tally.gates.iter().zip(&self.world.scenario.gates);
+        let exits = gates.filter(|(_, gate)| gate.kind == GateKind::Exit).map(|(tally, _)| tally);
+        let exits = exits.chain(self.history.former_exits.iter().map(|(_, tally)| tally));
+        self.step = exits.map(|tally| tally.last_step).fold(self.tally.last_fall_step, u32::max);
+        self.status = if self.tally.fallen == 0 { Status::Evacuated } else { Status::Stalled };
+        true
     }
 
     fn between_steps(&mut self) -> Result<()> {
-        let world = Arc::clone(&self.world);
-        if (self.tally.evacuated + self.tally.fallen) as usize == world.head_count() {
-            let exits = self
-                .tally
-                .gates
-                .iter()
-                .zip(&world.scenario.gates)
-                .filter(|(_, gate)| gate.kind == GateKind::Exit);
-            self.step =
-                exits.map(|(tally, _)| tally.last_step).fold(self.tally.last_fall_step, u32::max);
-            self.status = if self.tally.fallen == 0 { Status::Evacuated } else { Status::Stalled };
+        if self.ends_with_the_last_person() {
             return Ok(());
         }
+        let world = Arc::clone(&self.world);
         if !self.series.is_empty() && self.step.is_multiple_of(self.sample_steps()) {
             let (people, fields, time) = (self.people_by_id()?, self.fields()?, self.time());
             self.series.iter_mut().for_each(|series| series.sample(&world, &fields, &people, time));
+        }
+        if self.history.has_maps && self.step.is_multiple_of(self.survey_steps()) {
+            self.survey()?;
         }
         if self.timetable.due() == self.step {
             self.keep_timetable()?;

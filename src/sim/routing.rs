@@ -6,8 +6,11 @@
 
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
 use super::Simulation;
 use crate::error::Result;
+use crate::plain_data;
 use crate::scenario::Hazard;
 use crate::world::World;
 use crate::world::field::ways::Ways;
@@ -63,8 +66,21 @@ impl Refresh {
     }
 }
 
+/// What a backend knows about routes. Each list may be empty, for what it was at the start.
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub(super) struct RoutingState {
+    #[serde(with = "plain_data")]
+    pub fields: Vec<u32>,
+    /// Solved, and in effect from the next refresh.
+    #[serde(with = "plain_data")]
+    pub next_fields: Vec<u32>,
+    #[serde(with = "plain_data")]
+    pub delays: Vec<u32>,
+    pub staleness: Staleness,
+}
+
 /// A backend's part in routing.
-pub(crate) trait Router {
+pub(super) trait Router {
     /// From now on, fields are solved on these: one for each field.
     fn set_ways(&mut self, ways: Arc<Vec<Ways>>);
     /// Puts the last refresh into effect and starts the next, from the crowd as it is.
@@ -119,11 +135,12 @@ impl Simulation {
         }
     }
 
-    fn renew_ways(&mut self) {
+    pub(super) fn renew_ways(&mut self, step: u32, smoke_cost: f32) {
+        self.ways_renewed = Some((step, smoke_cost));
         let world = &self.world;
         // They have to hold until those of the refresh after next take effect.
-        let until = self.step + 2 * interval(world, 0);
-        let perils = world.hazards.perils(world, self.step, until, self.parameters.smoke_cost);
+        let until = step + 2 * interval(world, 0);
+        let perils = world.hazards.perils(world, step, until, smoke_cost);
         let ways =
             self.workers.run(|in_parallel| world.ways(&self.gate_states, &perils, in_parallel));
         self.backend.set_ways(Arc::new(ways));
@@ -134,8 +151,9 @@ impl Simulation {
         let is_spreading =
             |hazard: &Hazard| hazard.spreads() && scenario.step_at(hazard.start) <= self.step;
         if scenario.hazards.iter().any(is_spreading) {
-            self.renew_ways();
+            self.renew_ways(self.step, self.parameters.smoke_cost);
         }
+        self.fields_version += 1;
         self.refresh_due = self.refresh_due.saturating_add(self.interval());
         self.backend.refresh_routes(self.refresh())
     }
@@ -145,13 +163,14 @@ impl Simulation {
         if self.world.field_routes.is_empty() {
             return Ok(());
         }
-        self.renew_ways();
+        self.renew_ways(self.step, self.parameters.smoke_cost);
+        self.fields_version += 1;
         self.backend.reroute(self.refresh())
     }
 }
 
 /// Whether fields have to be solved, given what those in effect were solved for.
-#[derive(Default)]
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
 pub(super) struct Staleness {
     pub has_new_ways: bool,
     holds_delays: bool,

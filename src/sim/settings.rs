@@ -58,8 +58,9 @@ shared_record! {
         /// Shares of the trace, in one round.
         trace_kept: f32,
         trace_spread: f32,
+        /// Gates below it are exits and doors.
+        end_door: u32,
         padding: u32,
-        more_padding: u32,
     }
 }
 
@@ -104,6 +105,7 @@ impl Settings {
             },
             round_steps: world.round_steps,
             first_counter: exits,
+            end_door: world.end_door(),
             end_counter: exits + counters,
             counter_words: counters.div_ceil(32),
             gate_words: scenario.gates.len().div_ceil(32) as u32,

@@ -1,8 +1,8 @@
 //! Notices when nobody gets any nearer to an exit.
 
-use std::collections::HashMap;
+use std::collections::BTreeMap;
 
-use glam::Vec2;
+use serde::{Deserialize, Serialize};
 
 use super::backend::{SLOWEST_IN_SMOKE, Tally};
 use crate::error::Result;
@@ -17,13 +17,15 @@ const PATIENCE: f64 = 60.0;
 const STRIDE: f32 = 3.0;
 
 /// How far someone had got at the last look.
+#[derive(Clone, Serialize, Deserialize)]
 struct Mark {
     whereabouts: u32,
-    position: Vec2,
+    position: [f32; 2],
     /// The least that has remained of this leg.
     least_remaining: f32,
 }
 
+#[derive(Clone, Serialize, Deserialize)]
 pub(super) struct StallWatch {
     /// The step before which to look next.
     pub due: u32,
@@ -34,11 +36,11 @@ pub(super) struct StallWatch {
     /// People who had entered and who had left at the last look.
     passed: [u32; 2],
     /// By id.
-    marks: HashMap<u32, Mark>,
+    marks: BTreeMap<u32, Mark>,
 }
 
 impl StallWatch {
-    pub fn new(world: &World, last_change: Option<u32>) -> Self {
+    pub fn new(world: &World, last_change: Option<u32>, now: u32) -> Self {
         let scenario = &world.scenario;
         let starts = world.present.iter().chain(&world.queued).map(|person| person.due_step);
         // A tight cap that has let several through at once holds the rest for a long time.
@@ -46,12 +48,12 @@ impl StallWatch {
             scenario.gates.iter().filter_map(|gate| gate.max_flow).map(|flow| 10.0 / flow);
         let interval = scenario.step_at(LOOK_EVERY);
         Self {
-            due: interval,
+            due: now + interval,
             interval,
             patience: scenario.step_at(longest_hold.fold(PATIENCE, f64::max)),
-            hopeful_until: starts.chain(last_change).max().unwrap_or(0),
+            hopeful_until: starts.chain(last_change).fold(now, u32::max),
             passed: [world.present.len() as u32, 0],
-            marks: HashMap::new(),
+            marks: BTreeMap::new(),
         }
     }
 
@@ -93,7 +95,7 @@ impl Mark {
     fn of(person: &Person) -> Self {
         Self {
             whereabouts: person.whereabouts,
-            position: person.position,
+            position: person.position.into(),
             least_remaining: person.remaining,
         }
     }
@@ -113,9 +115,9 @@ impl Mark {
             STRIDE.min(person.free_speed.min(up).min(down) * in_smoke * LOOK_EVERY as f32 / 4.0);
         let may_search =
             world.scenario.parameters.strangers > 0.0 && person.remaining < UNREACHABLE;
-        let has_moved =
-            earlier.sheet() != person.sheet() || before.position.distance(person.position) > stride;
-        let is_searching = may_search && before.position.distance(person.position) > STRIDE;
+        let moved = person.position.distance(before.position.into());
+        let has_moved = earlier.sheet() != person.sheet() || moved > stride;
+        let is_searching = may_search && moved > STRIDE;
         is_searching || has_moved && person.remaining < before.least_remaining
     }
 }

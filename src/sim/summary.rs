@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use glam::Vec2;
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::Xxh3;
 
 use super::Simulation;
@@ -121,6 +121,30 @@ pub struct Cluster {
     pub level: f64,
 }
 
+/// A change that was made to a run while it was under way.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Edit {
+    /// Simulated seconds.
+    pub time: f64,
+    /// In words.
+    pub what: String,
+}
+
+/// Seconds until a share of everyone was out; `None` if so many never were.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Milestones {
+    /// 50 %.
+    pub p50: Option<f64>,
+    /// 90 %.
+    pub p90: Option<f64>,
+    /// 95 %.
+    pub p95: Option<f64>,
+    /// 100 %.
+    pub p100: Option<f64>,
+}
+
 /// The results of a run so far. Times are in seconds.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
@@ -139,6 +163,10 @@ pub struct Summary {
     pub profile: String,
     /// Whether the model and its parameters are those that `throng validate` checks, with no panic or hazard.
     pub validated: bool,
+    /// Whether the run was changed while under way. If so, its scenario does not repeat it.
+    pub edited: bool,
+    /// Those changes, in order.
+    pub edits: Vec<Edit>,
     /// `gpu` or `cpu`.
     pub backend: String,
     /// The device, in words.
@@ -159,6 +187,8 @@ pub struct Summary {
     pub evacuation_time: Option<f64>,
     /// When the last of those who left did so.
     pub last_exit_time: Option<f64>,
+    /// When half, nine tenths and so on were out.
+    pub time_until_out: Milestones,
     /// People whose panic ever passed a half; `None` if panic is off.
     pub panicked: Option<u32>,
     /// `None` unless the scenario measures it.
@@ -188,9 +218,10 @@ impl Simulation {
         let crush = self.world.scenario.has_crush.then(|| self.crush(&ordeals)).transpose()?;
         let (world, step, evacuated) = (&self.world, self.step, self.tally.evacuated);
         let scenario = &world.scenario;
-        let exit_steps =
-            journeys.iter().filter(|journey| journey.exit != NONE).map(|journey| journey.exit_step);
-        let passages = |kinds: &[GateKind]| {
+        let exit_times = exit_times(scenario, &journeys, None);
+        let [p50, p90, p95, p100] =
+            [50, 90, 95, 100].map(|percent| time_until(percent, &exit_times, journeys.len()));
+        let passages = |kinds: &[GateKind]| -> BTreeMap<String, Passage> {
             let gates = scenario
                 .gates
                 .iter()
@@ -198,6 +229,13 @@ impl Simulation {
                 .filter(|(gate, _)| kinds.contains(&gate.kind));
             gates.map(|(gate, tally)| (gate.name.clone(), passage(scenario, tally))).collect()
         };
+        let mut exits = passages(&[GateKind::Exit]);
+        exits.extend(
+            self.history
+                .former_exits
+                .iter()
+                .map(|(name, tally)| (name.clone(), passage(scenario, tally))),
+        );
         let steps_present =
             |journey: &Journey| journey.exit_step.min(step).saturating_sub(journey.entry_step);
         let mut hash = Xxh3::new();
@@ -210,7 +248,9 @@ impl Simulation {
             name: scenario.name.clone(),
             status: self.status,
             model: scenario.model.name().to_owned(),
-            validated: scenario.is_validated(),
+            validated: scenario.is_validated() && !self.history.is_tuned,
+            edited: !self.history.edits.is_empty(),
+            edits: self.history.edits.clone(),
             profile: scenario.profile.name().to_owned(),
             backend: if self.adapter.is_some() { "gpu" } else { "cpu" }.to_owned(),
             adapter: self.device(),
@@ -221,7 +261,8 @@ impl Simulation {
             remaining_by_cause: causes(&fates),
             remaining_at: clusters(world, &people),
             evacuation_time: (self.status == Status::Evacuated).then(|| self.time()),
-            last_exit_time: exit_steps.max().map(|step| scenario.time_of(step)),
+            last_exit_time: exit_times.last().copied(),
+            time_until_out: Milestones { p50, p90, p95, p100 },
             panicked: scenario
                 .has_panic
                 .then(|| ordeals.iter().filter(|ordeal| ordeal.peak_panic > 0.5).count() as u32),
@@ -232,7 +273,7 @@ impl Simulation {
             setup_seconds: self.setup_time.as_secs_f64(),
             step_seconds: self.step_time.as_secs_f64(),
             state_hash: format!("{:016x}", hash.digest()),
-            exits: passages(&[GateKind::Exit]),
+            exits,
             counters: passages(&[GateKind::Door, GateKind::Counter]),
         })
     }
@@ -261,6 +302,24 @@ impl Simulation {
     }
 }
 
+/// When people left, by one exit or by any, in order.
+pub(crate) fn exit_times(scenario: &Scenario, journeys: &[Journey], exit: Option<u32>) -> Vec<f64> {
+    let left = journeys
+        .iter()
+        .filter(|journey| journey.exit != NONE && exit.is_none_or(|exit| exit == journey.exit));
+    let mut steps: Vec<u32> = left.map(|journey| journey.exit_step).collect();
+    steps.sort_unstable();
+    steps.into_iter().map(|step| scenario.time_of(step)).collect()
+}
+
+/// When so many of `everyone` were out, if they ever were.
+pub(crate) fn time_until(percent: usize, exit_times: &[f64], everyone: usize) -> Option<f64> {
+    match (everyone * percent).div_ceil(100) {
+        0 => Some(0.0),
+        count => exit_times.get(count - 1).copied(),
+    }
+}
+
 fn passage(scenario: &Scenario, tally: &GateTally) -> Passage {
     let [first, last] = [tally.first_step, tally.last_step]
         .map(|step| (tally.count > 0).then(|| scenario.time_of(step)));
@@ -286,7 +345,7 @@ fn causes(fates: &[Fate]) -> Causes {
     }
 }
 
-fn location(world: &World, sheet: u32, position: Vec2) -> Location {
+pub(crate) fn location(world: &World, sheet: u32, position: Vec2) -> Location {
     let at = ((world.plan.origin + position.as_dvec2()) * 10.0).round() / 10.0;
     Location { x: at.x, y: at.y, level: world.plan.surfaces[sheet as usize].level.number() }
 }

@@ -1,7 +1,10 @@
 //! The findings as a table for the terminal, for the docs, and as a page with plots.
 
+use maud::{PreEscaped, html};
+
 use super::finding::{Check, Limit, Verdict};
 use super::{Outcome, count};
+use crate::output::page;
 use crate::output::text::table;
 
 const HEADER: [&str; 6] = ["case", "check", "measured", "expected", "limit", "verdict"];
@@ -58,56 +61,30 @@ pub(crate) fn markdown(outcomes: &[Outcome], setting: &str) -> String {
     format!("{} {setting}\n\n{}\n{}\n", totals(outcomes), lines.concat(), NOTES.join("\n\n"))
 }
 
-fn escaped(text: &str) -> String {
-    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
-}
-
 pub(crate) fn html(outcomes: &[Outcome], setting: &str) -> String {
-    let row = |tag: &str, cells: &[String]| -> String {
-        cells[1..].iter().map(|cell| format!("<{tag}>{}</{tag}>", escaped(cell))).collect()
-    };
-    let section = |outcome: &Outcome| {
-        let line = |check: &Check| {
-            format!("<tr class=\"{:?}\">{}</tr>\n", check.verdict, row("td", &cells("", check)))
-        };
-        format!(
-            "<h2 id=\"{name}\">{} <small>{name}</small></h2>\n<table>\n<tr>{}</tr>\n{}</table>\n{}\n",
-            escaped(outcome.title),
-            row("th", &HEADER.map(str::to_owned)),
-            outcome.findings.checks.iter().map(line).collect::<String>(),
-            outcome.findings.plots.iter().map(crate::output::plot::Plot::svg).collect::<String>(),
-            name = outcome.name,
-        )
-    };
     let has_miss = |outcome: &&Outcome| {
         outcome.findings.checks.iter().any(|check| check.verdict == Verdict::Miss)
     };
-    let misses: String = outcomes
-        .iter()
-        .filter(has_miss)
-        .map(|case| format!(" <a href=\"#{0}\">{0}</a>", case.name))
-        .collect();
-    format!(
-        "<!doctype html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n<title>Throng validation</title>\n<style>{STYLE}</style>\n\
-         <h1>Throng validation</h1>\n<p><strong>{}</strong>{}{misses}</p>\n<p>{}</p>\n{}{}</html>\n",
-        totals(outcomes),
-        if misses.is_empty() { "" } else { " Misses are in:" },
-        escaped(setting),
-        NOTES
-            .map(|note| format!("<p class=\"note\">{}</p>\n", escaped(&note.replace('`', "\""))))
-            .concat(),
-        outcomes.iter().map(section).collect::<String>(),
-    )
+    let misses: Vec<&Outcome> = outcomes.iter().filter(has_miss).collect();
+    let body = html! {
+        h1 { "Throng validation" }
+        p {
+            strong { (totals(outcomes)) }
+            @if !misses.is_empty() { " Misses are in:" }
+            @for case in misses { " " a href={ "#" (case.name) } { (case.name) } }
+        }
+        p { (setting) }
+        @for note in NOTES { p.note { (note.replace('`', "\"")) } }
+        @for outcome in outcomes {
+            h2 id=(outcome.name) { (outcome.title) " " small { (outcome.name) } }
+            table.checks {
+                tr { @for name in &HEADER[1..] { th { (name) } } }
+                @for check in &outcome.findings.checks {
+                    tr class=(format!("{:?}", check.verdict)) { @for cell in &cells("", check)[1..] { td { (cell) } } }
+                }
+            }
+            @for plot in &outcome.findings.plots { (PreEscaped(plot.svg())) }
+        }
+    };
+    page::document("Throng validation", &body)
 }
-
-const STYLE: &str = "
-body { font: 15px/1.45 system-ui, sans-serif; max-width: 960px; margin: 2em auto; padding: 0 1em; color: #1c2128; }
-h2 { margin: 1.8em 0 0.4em; font-size: 1.15em; }
-small, .note { color: #59636e; font-weight: normal; }
-table { border-collapse: collapse; width: 100%; table-layout: fixed; margin-bottom: 0.6em; }
-th, td { text-align: left; padding: 0.2em 0.6em 0.2em 0; border-bottom: 1px solid #e3e6ea; vertical-align: top; }
-th:first-child { width: 44%; }
-th:nth-child(n+4) { width: 8%; }
-.Pass td:last-child { color: #116329; }
-.Miss { background: #ffebe9; font-weight: 600; }
-";

@@ -39,7 +39,11 @@ pub(super) fn gates_and_areas(
         else {
             continue;
         };
-        if super::plan::grown(&area, 0.1).difference(&plan.surfaces[sheet].walkable).0.is_empty() {
+        if crate::geometry::grown(&area, 0.1)
+            .difference(&plan.surfaces[sheet].walkable)
+            .0
+            .is_empty()
+        {
             let message =
                 format!("{} \"{}\" is hardly larger than a body", gate.kind.key(), gate.name);
             report.warn(&gate.shape.place, message, "a crowd can jam around it; draw it larger");

@@ -5,9 +5,10 @@ use geo::{Intersects, Line};
 use super::gates::{self, DOOR_SNAP};
 use super::layout::{Edge, GATE_LINE, NONE, PORTAL, SIGHT, WALL};
 use super::openings::{SAME_LINE, edges_of, open_along};
-use super::plan::{Plan, grown};
+use super::plan::Plan;
 use super::scanline::outline;
 use super::wrapping;
+use crate::geometry::grown;
 use crate::scenario::{Reporter, Scenario};
 
 /// Where a flight meets a level.

@@ -5,8 +5,9 @@ use glam::Vec2;
 
 use super::layout::{EXIT_DOOR, Edge, GATE_LINE, GATE_OUTLINE, JAMB, NONE, PORTAL, WALL};
 use super::openings::{SAME_LINE, cut, edges_of, open_along, segments, stretch_beside};
-use super::plan::{Plan, Surface, grown};
+use super::plan::{Plan, Surface};
 use super::scanline::outline;
+use crate::geometry::grown;
 use crate::scenario::{Figure, Gate, GateKind};
 
 /// Metres. An exit line this close to the floor's edge is a door in that edge.

@@ -12,8 +12,8 @@ use super::field::ways::{Perils, Ways};
 use super::grid::nodes_inside;
 use super::lattice::{Lattice, node_index};
 use super::layout::{Danger, Edge, GATE_LINE, NODE_SPACING, NONE, WALL};
-use super::plan::grown;
 use super::scanline::{Scanline, outline};
+use crate::geometry::grown;
 use crate::scenario::{Hazard, Reporter};
 
 const MOST_HAZARDS: usize = 100;
@@ -27,13 +27,14 @@ const HEAT_COST: f32 = 12.0;
 const GLANCE: f32 = 0.06;
 
 /// A node within reach of one hazard.
+#[derive(Clone)]
 struct Reached {
     node: u32,
     /// Along the floor, from the hazard's shape.
     metres: f32,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Hazards {
     /// By hazard, the nodes that it may come to affect, nearest first.
     reached: Vec<Vec<Reached>>,

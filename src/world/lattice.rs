@@ -18,12 +18,14 @@ const WALKABLE: u8 = 1 << 5;
 pub(super) const ON_EDGE: f32 = 0.002;
 
 /// Links that are cut only while an edge is solid.
+#[derive(Clone)]
 struct Cut {
     pub edge: u32,
     pub node: u32,
     pub links: u8,
 }
 
+#[derive(Clone)]
 pub(crate) struct Lattice {
     pub sites: Vec<CellSite>,
     /// By node: `NODES_PER_CELL` a cell, row by row.

@@ -101,6 +101,12 @@ shared_constants! {
     /// Metres. A site whose centre is nearer to a wall is not used.
     SITE_MARGIN: f32 = 0.005;
     SITES_PER_CELL: u32 = 16;
+    /// Nodes along the side of a square of the maps, and its metres.
+    SQUARE_NODES: u32 = 3;
+    SQUARE_SIDE: f32 = 0.75;
+    SQUARES_PER_CELL: u32 = 4;
+    /// People a square metre above which IMO speaks of congestion.
+    CONGESTED: f32 = 4.0;
     /// The low bits of a claim on a marker, which hold those of the claimant's id.
     TAG_MASK: u32 = 0xfff;
 
@@ -258,6 +264,30 @@ shared_record! {
         /// Inlets that might overlap take turns, a step each.
         turn: u32,
         turns: u32,
+    }
+}
+
+shared_record! {
+    /// A place on the maps. Densities are people a square metre, and sums are over the surveys.
+    struct Square {
+        /// Where it is measured.
+        position: Vec2,
+        sheet: u32,
+        /// Square metres of floor; zero for none.
+        area: f32,
+        /// One over the weighted floor in sight.
+        per_area: f32,
+        /// At the last look.
+        density: f32,
+        peak: f32,
+        sum: f32,
+        sum_of_squares: f32,
+        /// Of the density times the share of their free speed that people lost.
+        held_up: f32,
+        /// Surveys that found more than `CONGESTED`.
+        congested: u32,
+        /// One more than the last step at which anyone was within `SQUARE_SIDE`; zero for never.
+        occupied_until: u32,
     }
 }
 

@@ -12,9 +12,12 @@ mod ledger;
 pub(crate) mod markers;
 mod occupancy;
 mod openings;
+mod people;
 mod placement;
 pub(crate) mod plan;
 mod region;
+mod room;
+mod roster;
 mod routes;
 pub(crate) mod scanline;
 mod scatter;
@@ -23,6 +26,7 @@ mod seeds;
 mod segment;
 mod sheets;
 pub(crate) mod sites;
+pub(crate) mod squares;
 mod standing;
 pub(crate) mod terrain;
 #[cfg(test)]
@@ -36,25 +40,26 @@ use std::sync::Arc;
 use glam::Vec2;
 use rayon::prelude::*;
 
+pub(crate) use self::roster::{Earlier, Roster};
+
 use self::field::Solver;
 use self::field::ways::{Perils, Ways};
 use self::hazards::Hazards;
 use self::lattice::Lattice;
-use self::layout::{Edge, GATE_CLOSED, GATE_OPEN, Inlet, PATCH_WORDS, Person, Route, SITE_SIDE};
+use self::layout::{Edge, GATE_CLOSED, GATE_OPEN, Inlet, PATCH_WORDS, Person, Route};
 use self::ledger::LedgerLayout;
-use self::placement::Arrivals;
+use self::people::Drawn;
 use self::plan::Plan;
 use self::routes::Routes;
-use self::standing::Standing;
 use self::terrain::Terrain;
 use crate::error::Result;
 use crate::problem::Problems;
-use crate::random::key_of_seed;
-use crate::scenario::{Amount, Crowd, Figure, Model, Reporter, Scenario};
+use crate::scenario::{Model, Reporter, Scenario};
 
 /// A gate's index must fit the low half of a field word.
 const MOST_GATES: usize = 10_000;
 
+#[derive(Clone)]
 pub(crate) struct World {
     pub scenario: Scenario,
     pub plan: Plan,
@@ -76,6 +81,14 @@ pub(crate) struct World {
     /// Those who flow in later, inlet by inlet.
     pub queued: Vec<Person>,
     pub inlets: Vec<Inlet>,
+    /// With those who are absent.
+    pub crowd_sizes: Vec<u32>,
+    /// Only if anyone is absent: everyone as drawn, and by id the number that each was drawn with.
+    full_roster: Option<Roster>,
+    numbers: Vec<u32>,
+    routes: Routes,
+    /// By crowd, what `routes` were made for.
+    clearances: Vec<[f32; 2]>,
     pub hazards: Hazards,
     pub ledger: LedgerLayout,
     /// Steps from one choice of the floor field to the next; 1 for the other models.
@@ -87,15 +100,39 @@ pub(crate) struct World {
 
 impl World {
     pub fn compile(scenario: &Scenario) -> Result<Self> {
+        Self::build(scenario, None)
+    }
+
+    /// For a run that is under way, whose people need neither a place to start nor a way out.
+    /// `before` is the world that they are in.
+    pub fn carry_on(scenario: &Scenario, earlier: Earlier, before: Option<&Self>) -> Result<Self> {
+        let mut world = Self::build(scenario, Some(earlier))?;
+        world.clear_inlets(before)?;
+        Ok(world)
+    }
+
+    /// As `compile`, for a scenario that differs from this world's in its seed alone.
+    pub fn reseeded(&self, scenario: &Scenario) -> Result<Self> {
+        let report = Reporter::after(&scenario.source, &scenario.warnings);
+        let drawn = Drawn::new(scenario, &self.plan, None, &report);
+        if drawn.clearances != self.clearances {
+            return Self::compile(scenario);
+        }
+        let mut world = Self { scenario: scenario.clone(), ..self.clone() };
+        world.populate(drawn, None, &report);
+        world.ledger = LedgerLayout::new(&world);
+        report.verdict().map(|_| world)
+    }
+
+    fn build(scenario: &Scenario, earlier: Option<Earlier>) -> Result<Self> {
         let report = Reporter::after(&scenario.source, &scenario.warnings);
         if let Some(gate) = scenario.gates.get(MOST_GATES) {
             let message = "there are too many exits, doors, counters and waypoints";
             report.error(&gate.shape.place, message, format!("the limit is {MOST_GATES}"));
         }
         let plan = Plan::new(scenario, &report)?;
-        let (mut crowds, stair_speeds) = draw_crowds(scenario, &plan, &report);
-        let clearances: Vec<[f32; 2]> =
-            crowds.iter().map(|crowd| clearance_range(scenario, crowd, &report)).collect();
+        let drawn = Drawn::new(scenario, &plan, earlier, &report);
+        let clearances = drawn.clearances.clone();
 
         let mut sheet_edges = edges::build(scenario, &plan, &report);
         let (mut terrain, sites) = grid::lay_out(&plan, &sheet_edges);
@@ -113,18 +150,11 @@ impl World {
         let edge_counts: Vec<usize> = sheet_edges.iter().map(Vec::len).collect();
         let routes =
             Routes::new(scenario, &clearances, sheet_of_each(&edge_counts), &mut terrain, &report);
-        terrain.stair_speeds = terrain.append(&stair_speeds);
+        terrain.stair_speeds = terrain.append(&drawn.stair_speeds);
         let lattice = Lattice::new(&plan, &terrain, sites);
         let seeds = seeds::find(scenario, &plan, &terrain, &lattice);
         checks::gates_and_areas(scenario, &plan, &seeds, &report);
         report.verdict()?;
-        for (index, crowd) in crowds.iter_mut().enumerate() {
-            for person in &mut crowd.people {
-                let leg = routes.first_leg(&terrain, key_of_seed(scenario.seed), index, person);
-                person.set_whereabouts(0, 0, leg);
-            }
-        }
-
         let state = |open: bool| if open { GATE_OPEN } else { GATE_CLOSED };
         let cost = |site: &grid::CellSite| {
             sheets::ground_cost(scenario, &terrain.sheets[site.sheet as usize])
@@ -132,13 +162,18 @@ impl World {
         let mut world = Self {
             scenario: scenario.clone(),
             ground_costs: lattice.sites.iter().map(cost).collect(),
-            field_routes: routes.fields,
+            field_routes: routes.fields.clone(),
             fields: Arc::default(),
             first_ways: Arc::default(),
             gate_states: scenario.gates.iter().map(|gate| state(gate.open)).collect(),
             present: Vec::new(),
             queued: Vec::new(),
             inlets: Vec::new(),
+            crowd_sizes: Vec::new(),
+            full_roster: None,
+            numbers: Vec::new(),
+            routes,
+            clearances,
             warnings: Problems::default(),
             plan,
             terrain,
@@ -149,52 +184,21 @@ impl World {
             ledger: LedgerLayout::default(),
             round_steps: 1,
         };
-        world.populate(crowds, &report);
+        world.first_ways = Arc::new(world.ways(&world.gate_states, &Perils::default(), true));
+        world.fields = Arc::new(world.solve_fields(&world.first_ways));
+        world.populate(drawn, earlier, &report);
         let (hazards, dangers) = Hazards::new(&world, &report);
         let first = world.terrain.append(bytemuck::cast_slice(&dangers));
         (world.hazards, world.terrain.dangers) =
             (hazards, first..world.terrain.lookup.len() as u32);
         if scenario.model == Model::FloorField {
-            world.lay_out_sites(&report);
+            sites::check_wrapping(&world, &report);
+            let adjoining = sites::adjoining(&world);
+            world.terrain.adjoining_sites = world.terrain.append(&adjoining);
         }
         world.ledger = LedgerLayout::new(&world);
         world.warnings = report.verdict()?;
         Ok(world)
-    }
-
-    /// The gates' states with every one open that ever is.
-    fn ever_open(&self) -> Vec<u32> {
-        let mut states = self.gate_states.clone();
-        for event in self.scenario.events.iter().filter(|event| event.open) {
-            event.gates.iter().for_each(|&gate| states[gate] = GATE_OPEN);
-        }
-        states
-    }
-
-    fn populate(&mut self, crowds: Vec<Arrivals>, report: &Reporter) {
-        let ways = |gate_states: &[u32]| self.ways(gate_states, &Perils::default(), true);
-        // A way that opens later is a way out.
-        let (ever_open, first_ways) = (self.ever_open(), ways(&self.gate_states));
-        let at_first = self.solve_fields(&first_ways);
-        let at_best = (ever_open != self.gate_states).then(|| self.solve_fields(&ways(&ever_open)));
-        let fields = at_best.as_ref().unwrap_or(&at_first);
-        let placed = placement::place(
-            &Standing { world: self, fields, gate_states: &ever_open },
-            crowds,
-            report,
-        );
-        routes::measure(&mut self.terrain, fields);
-        (self.fields, self.first_ways) = (Arc::new(at_first), Arc::new(first_ways));
-        (self.present, self.queued, self.inlets) = (placed.present, placed.queued, placed.inlets);
-    }
-
-    fn lay_out_sites(&mut self, report: &Reporter) {
-        let everyone = self.present.iter().chain(&self.queued);
-        let fastest = everyone.fold(0.0, |fastest, person| person.free_speed.max(fastest));
-        self.round_steps = sites::round_steps(&self.scenario, fastest, report);
-        sites::check_wrapping(self, report);
-        let adjoining = sites::adjoining(self);
-        self.terrain.adjoining_sites = self.terrain.append(&adjoining);
     }
 
     /// Words in the fields that people follow. With panic, as many follow again that hold plain
@@ -256,6 +260,38 @@ impl World {
         sheets::storeys(&self.scenario, &self.plan)
     }
 
+    /// With its landings and flights. `panel` is the storey's place in `storeys`.
+    pub fn floor_of_storey(&self, panel: u32) -> geo::MultiPolygon {
+        let own = self
+            .plan
+            .surfaces
+            .iter()
+            .zip(&self.terrain.sheets)
+            .filter(|(_, sheet)| sheet.panel == panel);
+        crate::geometry::union(own.flat_map(|(surface, _)| surface.walkable.clone()).collect())
+    }
+
+    /// Each exit's index, sheet and middle.
+    pub fn exit_places(&self) -> impl Iterator<Item = (usize, u32, Vec2)> {
+        let exits = self
+            .scenario
+            .gates
+            .iter()
+            .enumerate()
+            .filter(|(_, gate)| gate.kind == crate::scenario::GateKind::Exit);
+        exits.filter_map(|(index, gate)| {
+            let middle = scanline::point(gate.shape.figure.bounds()?.center()) - self.plan.origin;
+            Some((index, self.plan.sheet_of(gate.shape.level)? as u32, middle.as_vec2()))
+        })
+    }
+
+    /// In the scenario's coordinates: x, y and elevation.
+    pub fn place_of(&self, person: &Person) -> [f64; 3] {
+        (self.plan.origin + person.position.as_dvec2())
+            .extend(self.terrain.elevation(person).into())
+            .to_array()
+    }
+
     pub fn edges_by_sheet(&self) -> impl Iterator<Item = (u32, &Edge)> {
         sheet_of_each(&self.edge_counts).zip(&self.terrain.edges)
     }
@@ -271,69 +307,4 @@ impl World {
 
 fn sheet_of_each(edge_counts: &[usize]) -> impl Iterator<Item = u32> {
     (0..).zip(edge_counts).flat_map(|(sheet, &count)| std::iter::repeat_n(sheet, count))
-}
-
-/// The crowds, and everyone's speeds on stairs.
-fn draw_crowds<'a>(
-    scenario: &'a Scenario,
-    plan: &Plan,
-    report: &Reporter,
-) -> (Vec<Arrivals<'a>>, Vec<u32>) {
-    let (mut crowds, mut stair_speeds) = (Vec::new(), Vec::new());
-    for crowd in &scenario.crowds {
-        let regions = region::of_crowd(scenario, plan, crowd);
-        let area: f64 = regions.iter().map(|region| region.area).sum();
-        let count = match crowd.amount {
-            Amount::Count(count) => count,
-            Amount::Density(density) => (density * area).round() as usize,
-        };
-        let is_area = matches!(crowd.shapes[0].figure, Figure::Area(_));
-        let name = &crowd.name;
-        let fault = if stair_speeds.len() + count > Crowd::MOST_PEOPLE {
-            Some((
-                format!("crowd \"{name}\" brings too many people"),
-                format!("the limit is {} in all", Crowd::MOST_PEOPLE),
-            ))
-        } else if is_area && regions.is_empty() {
-            Some((
-                format!("crowd \"{name}\" has no floor to stand on"),
-                "move it onto a floor of its level, clear of obstacles and exits".to_owned(),
-            ))
-        } else if crowd.exits.is_empty() && crowd.direction.is_none() && count > 0 {
-            Some((
-                format!("crowd \"{name}\" has no exit"),
-                "add an `[[exit]]`, or give the crowd a `direction`".to_owned(),
-            ))
-        } else {
-            None
-        };
-        let count = if fault.is_some() { 0 } else { count };
-        if let Some((message, help)) = fault {
-            report.error(&crowd.shapes[0].place, message, help);
-        }
-        crowds.push(Arrivals {
-            crowd,
-            regions,
-            people: traits::draw(scenario, crowd, count, &mut stair_speeds),
-        });
-    }
-    (crowds, stair_speeds)
-}
-
-/// The narrowest gaps that a crowd's smallest and largest bodies are routed through.
-fn clearance_range(scenario: &Scenario, arrivals: &Arrivals, report: &Reporter) -> [f32; 2] {
-    let radii = arrivals.people.iter().map(|person| [person.radius; 2]);
-    let range = radii
-        .reduce(|[low, high], [radius, _]| [low.min(radius), high.max(radius)])
-        .unwrap_or_default();
-    if scenario.model != Model::FloorField {
-        return range.map(seals::clearance_for);
-    }
-    if range[1] > SITE_SIDE / 2.0 {
-        let Crowd { name, place, .. } = arrivals.crowd;
-        let message =
-            format!("the floor-field model cannot honour the `radius` of crowd \"{name}\"");
-        report.error(place, message, format!("its cells hold bodies up to {} m", SITE_SIDE / 2.0));
-    }
-    [sites::NARROWEST_WAY; 2]
 }

@@ -2,15 +2,15 @@
 
 use std::collections::BTreeMap;
 
-use geo::algorithm::buffer::{BufferStyle, LineCap, LineJoin};
 use geo::orient::Direction;
-use geo::{AffineTransform, Area, BooleanOps, BoundingRect, Buffer, Orient};
+use geo::{AffineTransform, Area, BooleanOps, BoundingRect, Orient};
 use geo::{MultiPolygon, Polygon, Rect};
 use glam::{DVec2, Vec2};
 
 use super::layout::MOST_SHEETS;
 use super::scanline::{Scanline, point};
 use crate::error::Result;
+use crate::geometry::{grown, union, wall_body};
 use crate::scenario::{Figure, Flight, Level, Reporter, Scenario, Shape};
 
 /// Metres. Half of it from the origin, f32 still resolves a millimetre.
@@ -19,12 +19,9 @@ const WIDEST_PLAN: f64 = 16_000.0;
 const LARGEST_WALKABLE_AREA: f64 = 5e6;
 /// Metres. Floors that meet to within twice this are joined, so rounding leaves no hairline wall.
 const WELD: f64 = 0.002;
-/// Metres. A wall needs two faces.
-const THINNEST_WALL: f64 = 0.004;
-/// Radians; sharper corners are bevelled.
-const SHARPEST_MITRE: f64 = 0.5;
 
 /// A level, or a flight that belongs to the level of its foot.
+#[derive(Clone)]
 pub(crate) struct Surface {
     pub level: Level,
     /// Outlines anticlockwise and holes clockwise: the walkable side is on the left.
@@ -36,23 +33,13 @@ pub(crate) struct Surface {
     pub wrap: Option<(Rect, [bool; 2])>,
 }
 
+#[derive(Clone)]
 pub(crate) struct Plan {
     /// What was subtracted from the scenario's coordinates. At map coordinates, f32 has steps of
     /// half a metre.
     pub origin: DVec2,
     /// One for each sheet: the levels from the lowest up, then the flights.
     pub surfaces: Vec<Surface>,
-}
-
-pub(crate) fn union(mut polygons: Vec<Polygon>) -> MultiPolygon {
-    for polygon in &mut polygons {
-        *polygon = polygon.orient(Direction::Default);
-    }
-    geo::unary_union(&polygons)
-}
-
-pub(crate) fn grown(area: &MultiPolygon, metres: f64) -> MultiPolygon {
-    area.buffer_with_style(BufferStyle::new(metres).line_join(LineJoin::Miter(SHARPEST_MITRE)))
 }
 
 impl Plan {
@@ -122,11 +109,7 @@ impl Plan {
         let mut pieces: Vec<Polygon> = obstacles.flat_map(|shape| self.area(shape)).collect();
         for wall in scenario.walls.iter().filter(|wall| wall.shape.level == level) {
             let Figure::Line(line) = self.local(&wall.shape) else { continue };
-            // Flush ends keep the doorway between two walls as wide as it was drawn.
-            let style = BufferStyle::new(wall.thickness.max(THINNEST_WALL) / 2.0)
-                .line_cap(LineCap::Butt)
-                .line_join(LineJoin::Miter(SHARPEST_MITRE));
-            pieces.extend(line.buffer_with_style(style));
+            pieces.extend(wall_body(&line, wall.thickness));
         }
         let touches = |flight: &&Flight| flight.corners.level == level || flight.upper == level;
         pieces.extend(scenario.flights.iter().filter(touches).map(|flight| self.footprint(flight)));

@@ -5,8 +5,9 @@ use std::collections::BTreeMap;
 use geo::{Area, BooleanOps, MultiPolygon, Polygon};
 use glam::{DVec2, Vec2};
 
-use super::plan::{Plan, grown, union};
+use super::plan::Plan;
 use super::scanline::Scanline;
+use crate::geometry::{grown, union};
 use crate::random::Stream;
 use crate::scenario::{Crowd, GateKind, Level, Scenario};
 

@@ -14,6 +14,7 @@ const SIZE_CLASS: f32 = 0.04;
 /// Four bytes each.
 const MOST_FIELD_WORDS: usize = 1 << 30;
 
+#[derive(Clone)]
 pub(super) struct Routes {
     /// By crowd and by the exits drawn for a person: the first leg for each body size, from the
     /// smallest up.

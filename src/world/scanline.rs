@@ -6,6 +6,7 @@ use glam::DVec2;
 /// Metres.
 const BAND_HEIGHT: f64 = 2.0;
 
+#[derive(Clone)]
 pub(crate) struct Scanline {
     pub min: DVec2,
     pub max: DVec2,

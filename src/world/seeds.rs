@@ -16,6 +16,7 @@ const SEED_REACH: f32 = 0.36;
 /// Metres that people aim inside a door's jambs.
 const JAMB_MARGIN: f32 = 0.25;
 
+#[derive(Clone)]
 pub(super) struct Seed {
     pub node: u32,
     /// Metres to the gate; `None` inside its area.

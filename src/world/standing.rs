@@ -20,7 +20,7 @@ pub(super) struct Pocket {
 
 pub(super) struct Standing<'w> {
     pub world: &'w World,
-    /// Solved with every gate open that ever opens.
+    /// Solved with every gate open that ever opens; empty if people need no way out.
     pub fields: &'w [u32],
     pub gate_states: &'w [u32],
 }
@@ -54,6 +54,9 @@ impl Standing<'_> {
     }
 
     pub fn has_route(&self, person: &Person, sheet: u32, position: Vec2) -> bool {
+        if self.fields.is_empty() {
+            return true;
+        }
         let is_near = |edge: &&Edge| edge.distance(position) < 2.0 * NODE_SPACING;
         let screens: Vec<Edge> =
             self.barriers(person, sheet, position).filter(is_near).copied().collect();

@@ -4,7 +4,7 @@ use glam::{IVec2, UVec2, Vec2};
 
 use super::layout::*;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Terrain {
     pub sheets: Vec<Sheet>,
     pub cells: Vec<Cell>,

@@ -8,10 +8,13 @@ mod grid;
 mod group;
 mod lanes;
 mod ledger;
+#[cfg(feature = "viewer")]
+pub(super) mod probe;
 mod routing;
 mod steering;
 mod step;
 mod surroundings;
+mod survey;
 mod walking;
 
 use std::ops::Range;
@@ -61,18 +64,25 @@ pub(super) struct CpuBackend {
     /// `Settings::counter_words` for each person.
     counted: Vec<u32>,
     inlets: Vec<Inlet>,
+    squares: Vec<Square>,
+    #[cfg(feature = "viewer")]
+    watch: Option<probe::Watch>,
     /// Of the last step.
     pass_times: [Duration; 3],
+}
+
+fn tickets(world: &World, people: &[Person]) -> Vec<Ticket> {
+    let ticket = |person: &Person| Ticket {
+        cell: world.terrain.cell_at(person.sheet(), person.position),
+        id: person.id,
+    };
+    people.iter().map(ticket).collect()
 }
 
 impl CpuBackend {
     pub fn new(world: &Arc<World>, workers: Workers) -> Self {
         let parameters = world.scenario.parameters;
         let settings = Settings::new(world, &parameters);
-        let ticket = |person: &Person| Ticket {
-            cell: world.terrain.cell_at(person.sheet(), person.position),
-            id: person.id,
-        };
         Self {
             world: Arc::clone(world),
             workers,
@@ -83,7 +93,7 @@ impl CpuBackend {
             routing: Routing::new(world),
             step: 0,
             people: world.present.clone(),
-            tickets: world.present.iter().map(ticket).collect(),
+            tickets: tickets(world, &world.present),
             grid: Grid::new(world),
             scratches: Vec::new(),
             tally: Tally::new(world),
@@ -92,8 +102,15 @@ impl CpuBackend {
             journeys: Journey::all(world),
             counted: vec![0; world.head_count() * settings.counter_words as usize],
             inlets: world.inlets.clone(),
+            squares: Vec::new(),
+            #[cfg(feature = "viewer")]
+            watch: None,
             pass_times: Default::default(),
         }
+    }
+
+    fn put_people(&mut self, people: Vec<Person>) {
+        (self.tickets, self.people) = (tickets(&self.world, &people), people);
     }
 
     fn take_step(&mut self, may_fork: bool) -> Result<()> {
@@ -105,16 +122,12 @@ impl CpuBackend {
         let is_short = count as u32 + self.gone != self.tally.entered;
         check_failures(if is_short { FAILED_OFF_GRID } else { 0 }, self.step)?;
         self.update_gates();
-        self.people.resize(count, Person::default());
-        self.tickets.resize(count, Ticket::default());
-        let chunks = count.div_ceil(CHUNK);
-        self.scratches.resize_with(chunks.max(self.scratches.len()), Scratch::default);
 
         self.move_everyone(in_parallel);
         let moved = Instant::now();
 
         self.step += 1;
-        for chunk in 0..chunks {
+        for chunk in 0..count.div_ceil(CHUNK) {
             let mut crossings = std::mem::take(&mut self.scratches[chunk].crossings);
             crossings.drain(..).for_each(|crossing| self.record(crossing));
             self.scratches[chunk].crossings = crossings;
@@ -126,6 +139,11 @@ impl CpuBackend {
 
     /// Has the model step the grid's people into `people`. Each pass ends before the next starts, as on the GPU.
     fn move_everyone(&mut self, in_parallel: bool) {
+        let count = self.grid.count;
+        self.people.resize(count, Person::default());
+        self.tickets.resize(count, Ticket::default());
+        self.scratches
+            .resize_with(count.div_ceil(CHUNK).max(self.scratches.len()), Scratch::default);
         let (model, layout) = (self.world.scenario.model, self.world.ledger);
         if model == Model::BioCrowds {
             self.ledger.clear(layout.list(0)..layout.list(1));
@@ -140,6 +158,8 @@ impl CpuBackend {
             ledger: &self.ledger,
             grid: &self.grid,
             number: self.step,
+            #[cfg(feature = "viewer")]
+            watch: self.watch.as_ref(),
         };
         type Chunk<'a> = (usize, ((&'a mut [Person], &'a mut [Ticket]), &'a mut Scratch));
         let mut pass = |work: &(dyn Fn(Chunk) + Sync)| {
@@ -271,10 +291,52 @@ impl Backend for CpuBackend {
         Ok(self.tally.clone())
     }
 
-    fn people(&mut self) -> Result<Vec<Person>> {
-        let mut present = Vec::with_capacity(self.people.len());
-        present.extend(self.people.iter().filter(|person| person.is_inside()));
-        Ok(present)
+    fn bodies(&mut self) -> Result<Vec<Person>> {
+        let mut bodies = Vec::with_capacity(self.people.len());
+        bodies.extend(self.people.iter().filter(|person| person.state() != GONE));
+        Ok(bodies)
+    }
+
+    fn motion(&mut self) -> Result<Motion> {
+        Ok(Motion {
+            step: self.step,
+            people: self.bodies()?,
+            tally: self.tally.clone(),
+            journeys: self.journeys.clone(),
+            counted: self.counted.clone(),
+            inlets: self.inlets.clone(),
+            ledger: self.ledger(0..self.world.ledger.length as u32)?,
+            squares: self.squares.clone(),
+            routing: self.routing.state(&self.world)?,
+        })
+    }
+
+    fn set_motion(&mut self, motion: Motion) -> Result<()> {
+        let Motion { step, people, tally, journeys, counted, inlets, ledger, squares, routing } =
+            motion;
+        self.gone = tally.entered - people.len() as u32;
+        self.put_people(people);
+        (0..).zip(ledger).for_each(|(at, word)| self.ledger.set_word(at, word));
+        (self.step, self.tally, self.journeys) = (step, tally, journeys);
+        (self.counted, self.inlets, self.squares) = (counted, inlets, squares);
+        self.routing.set_state(routing)
+    }
+
+    fn set_squares(&mut self, squares: Vec<Square>) -> Result<()> {
+        self.squares = squares;
+        Ok(())
+    }
+
+    fn survey(&mut self, is_recorded: bool) -> Result<()> {
+        let is_large = self.squares.len() >= 16 * CHUNK;
+        self.workers
+            .clone()
+            .run(|may_fork| self.measure_squares(is_recorded, may_fork && is_large));
+        Ok(())
+    }
+
+    fn squares(&mut self) -> Result<Vec<Square>> {
+        Ok(self.squares.clone())
     }
 
     fn journeys(&mut self) -> Result<Vec<Journey>> {

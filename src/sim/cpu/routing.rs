@@ -69,6 +69,38 @@ impl Routing {
         Ok(())
     }
 
+    pub fn state(&mut self, world: &World) -> Result<RoutingState> {
+        self.collect()?;
+        let Workshop { fields, delays, staleness, is_solved, .. } = &self.workshop;
+        Ok(RoutingState {
+            fields: if Arc::ptr_eq(&self.fields, &world.fields) {
+                Vec::new()
+            } else {
+                self.fields.to_vec()
+            },
+            next_fields: if *is_solved { fields.clone() } else { Vec::new() },
+            delays: delays.clone(),
+            staleness: *staleness,
+        })
+    }
+
+    pub fn set_state(&mut self, state: RoutingState) -> Result<()> {
+        self.collect()?;
+        let RoutingState { fields, next_fields, delays, staleness } = state;
+        if !fields.is_empty() {
+            self.fields = Arc::new(fields);
+        }
+        let is_solved = !next_fields.is_empty();
+        self.workshop = Workshop {
+            fields: next_fields,
+            delays,
+            staleness,
+            is_solved,
+            ..std::mem::take(&mut self.workshop)
+        };
+        Ok(())
+    }
+
     fn publish(&mut self) {
         if std::mem::take(&mut self.workshop.is_solved) {
             let old = std::mem::replace(

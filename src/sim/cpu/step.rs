@@ -22,6 +22,8 @@ pub(super) struct Step<'a> {
     pub ledger: &'a Ledger,
     pub grid: &'a Grid,
     pub number: u32,
+    #[cfg(feature = "viewer")]
+    pub watch: Option<&'a super::probe::Watch>,
 }
 
 /// Working memory that lasts from step to step.

@@ -52,6 +52,7 @@ bindings! {
     Costs => costs: "array<u32>",
     Times => times: "array<f32>",
     Worklist => worklist: "Worklist",
+    Squares => squares: "array<Square>",
 }
 
 impl Binding {
@@ -159,7 +160,7 @@ impl Buffers {
                 }
                 Binding::Settings => (bytes(&settings_record), 0),
                 Binding::Extents => (bytes(&extents_record), 0),
-                Binding::Refresh => (&[], 0),
+                Binding::Refresh | Binding::Squares => (&[], 0),
                 Binding::Ways | Binding::Costs => for_routing(fields * nodes),
                 Binding::Graph => {
                     for_routing(5 * cell_count + 3 * joins + fields + 4 * world.most_seeds() as u64)
@@ -199,18 +200,8 @@ impl Buffers {
         let size = |binding| {
             (plan(binding).0.len() as u64).max(plan(binding).1).max(size_of::<Person>() as u64)
         };
-        let limits = gpu.device.limits();
-        let largest = limits.max_buffer_size.min(limits.max_storage_buffer_binding_size);
-        if let Some((binding, name, _)) =
-            BINDINGS.iter().find(|(binding, ..)| size(*binding) > largest)
-        {
-            return Err(Error::Device(format!(
-                "this scenario is too large for {}: its {name} take {} MiB, and one buffer holds {} MiB, or {} people. Use `--backend cpu`.",
-                gpu.describe(),
-                size(*binding) >> 20,
-                largest >> 20,
-                largest / size_of::<Person>() as u64,
-            )));
+        for (binding, name, _) in BINDINGS {
+            check_size(gpu, name, size(*binding))?;
         }
         let create = |&(binding, name, _): &(Binding, &str, &str)| {
             let usage = match binding {
@@ -228,11 +219,44 @@ impl Buffers {
         Ok(Self { extents, all: BINDINGS.iter().map(create).collect() })
     }
 
+    /// Stages that were bound before keep the old buffer.
+    pub fn replace<T: Pod>(&mut self, gpu: &Gpu, binding: Binding, items: &[T]) -> Result<()> {
+        let (name, size) = (BINDINGS[binding as usize].1, size_of_val(items) as u64);
+        check_size(gpu, name, size)?;
+        if self[binding].size() != size {
+            self.all[binding as usize] = gpu.buffer(name, size, BufferUsages::STORAGE);
+        }
+        gpu.write(&self[binding], 0, items);
+        Ok(())
+    }
+
     /// Of all, and of the largest.
     pub fn bytes(&self) -> [u64; 2] {
         let sizes = || self.all.iter().map(Buffer::size);
         [sizes().sum(), sizes().max().unwrap_or(0)]
     }
+}
+
+fn check_size(gpu: &Gpu, name: &str, size: u64) -> Result<()> {
+    let largest = gpu.largest_buffer();
+    if size <= largest {
+        return Ok(());
+    }
+    let remedy = match name {
+        "people" => format!("At most {} people fit", largest / size_of::<Person>() as u64),
+        _ => format!("A plan and crowd {} % as large would fit", 100 * largest / size),
+    };
+    Err(Error::Device(format!(
+        "this scenario is too large for {}: its {name} take {} MiB, and one buffer holds {} MiB. {remedy}; `--backend cpu` takes more.",
+        gpu.describe(),
+        size.div_ceil(1 << 20),
+        largest >> 20,
+    )))
+}
+
+/// Before anyone has been drawn or placed.
+pub(crate) fn check_crowd(gpu: &Gpu, people: usize) -> Result<()> {
+    check_size(gpu, "people", (people * size_of::<Person>()) as u64)
 }
 
 fn bytes<T: Pod>(items: &[T]) -> &[u8] {

@@ -1,6 +1,7 @@
 //! An open device whose errors come back as values.
 
-use std::sync::{Arc, Mutex, OnceLock, mpsc};
+use std::collections::HashMap;
+use std::sync::{Arc, Mutex, OnceLock, PoisonError, mpsc};
 
 use bytemuck::Pod;
 use wgpu::util::DeviceExt;
@@ -18,6 +19,8 @@ pub(crate) struct Gpu {
     fault: Arc<OnceLock<String>>,
     /// Held to submit, so that one thread can keep the others from it.
     submitting: Arc<Mutex<()>>,
+    /// By a hash of their source, so that all runs on the device share them.
+    pipelines: Arc<Mutex<HashMap<u128, wgpu::ComputePipeline>>>,
 }
 
 impl Gpu {
@@ -40,12 +43,24 @@ impl Gpu {
         let fault = Arc::new(OnceLock::new());
         let (on_error, on_loss) = (Arc::clone(&fault), Arc::clone(&fault));
         device.on_uncaptured_error(Arc::new(move |error: wgpu::Error| {
-            drop(on_error.set(error.to_string()))
+            let is_full = matches!(error, wgpu::Error::OutOfMemory { .. });
+            drop(on_error.set(if is_full {
+                "it ran out of memory".to_owned()
+            } else {
+                error.to_string()
+            }))
         }));
         device.set_device_lost_callback(move |_, cause| {
             drop(on_loss.set(format!("the device was lost: {cause}")))
         });
-        Ok(Self { adapter, device, queue, fault, submitting: Arc::default() })
+        Ok(Self {
+            adapter,
+            device,
+            queue,
+            fault,
+            submitting: Arc::default(),
+            pipelines: Arc::default(),
+        })
     }
 
     /// The best adapter there is, a software one included.
@@ -55,6 +70,25 @@ impl Gpu {
 
     pub fn describe(&self) -> String {
         adapter::describe(&self.adapter.get_info())
+    }
+
+    /// Bytes.
+    pub fn largest_buffer(&self) -> u64 {
+        let limits = self.device.limits();
+        limits.max_buffer_size.min(limits.max_storage_buffer_binding_size)
+    }
+
+    pub(super) fn pipeline(
+        &self,
+        key: u128,
+        compile: impl FnOnce() -> wgpu::ComputePipeline,
+    ) -> wgpu::ComputePipeline {
+        self.pipelines
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .entry(key)
+            .or_insert_with(compile)
+            .clone()
     }
 
     fn failure(&self, cause: impl std::fmt::Display) -> Error {

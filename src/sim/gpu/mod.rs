@@ -3,6 +3,7 @@
 pub(crate) mod adapter;
 mod buffers;
 mod device;
+mod motion;
 mod passes;
 mod routing;
 mod source;
@@ -15,6 +16,7 @@ use std::ops::Range;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+pub(crate) use self::buffers::check_crowd;
 pub(crate) use self::device::Gpu;
 
 use self::buffers::{Binding, Buffers, TallyHeader, tally_offset};
@@ -22,13 +24,13 @@ use self::passes::Threads;
 use self::routing::Routing;
 use self::source::{GATE_IS_OPEN, GATE_WORDS};
 use self::stage::Stage;
-use super::backend::{Backend, DeviceBuffers, Journey, Tally, check_failures};
+use super::backend::{Backend, DeviceBuffers, Journey, Motion, Tally, check_failures};
 use super::routing::ever_reroutes;
 use super::settings::{Features, Settings};
 use crate::error::Result;
 use crate::scenario::Parameters;
 use crate::world::World;
-use crate::world::layout::Person;
+use crate::world::layout::{GONE, Person, Square};
 
 pub(super) const WORKGROUP_SIZE: u32 = 128;
 /// Seconds of work in one submit. Windows resets a GPU that is busy for two, and a window that
@@ -48,6 +50,9 @@ pub(super) struct GpuBackend {
     /// `None` if the fields never change.
     routing: Option<Routing>,
     routing_time: Duration,
+    square_count: usize,
+    /// As in `passes::SURVEYS`, once they have been needed.
+    surveys: [Option<Stage>; 2],
     /// As last read back.
     header: TallyHeader,
     /// When each person of an inflow is due, in order.
@@ -72,6 +77,8 @@ impl GpuBackend {
             sort,
             routing,
             routing_time: Duration::ZERO,
+            square_count: 0,
+            surveys: [None, None],
             features,
             variants: HashMap::new(),
             header: TallyHeader::default(),
@@ -123,6 +130,7 @@ impl GpuBackend {
                     Threads::Inlets => self.world.inlets.len() as u32,
                     Threads::Places => self.world.ledger.places,
                     Threads::Nodes => nodes,
+                    Threads::Squares => self.square_count as u32,
                     Threads::Times => (nodes + extents.join_count) * extents.field_count,
                     Threads::FieldWords => self.world.fields.len() as u32,
                 };
@@ -172,11 +180,47 @@ impl Backend for GpuBackend {
         Ok(tally)
     }
 
-    fn people(&mut self) -> Result<Vec<Person>> {
+    fn bodies(&mut self) -> Result<Vec<Person>> {
         let mut people: Vec<Person> =
             self.gpu.read(&self.buffers[Binding::People], 0, self.header.filled as usize)?;
-        people.retain(Person::is_inside);
+        people.retain(|person| person.state() != GONE);
         Ok(people)
+    }
+
+    fn motion(&mut self) -> Result<Motion> {
+        self.read_motion()
+    }
+
+    fn set_motion(&mut self, motion: Motion) -> Result<()> {
+        self.write_motion(motion)
+    }
+
+    fn set_squares(&mut self, squares: Vec<Square>) -> Result<()> {
+        (self.square_count, self.surveys) = (squares.len(), [None, None]);
+        self.buffers.replace(&self.gpu, Binding::Squares, &squares)
+    }
+
+    fn survey(&mut self, is_recorded: bool) -> Result<()> {
+        let which = usize::from(is_recorded);
+        let compile = || {
+            Stage::new(
+                &self.gpu,
+                &passes::SURVEYS[which],
+                self.workgroup_size,
+                Features::default(),
+                &self.buffers,
+            )
+        };
+        self.surveys[which].get_or_insert_with(compile);
+        self.run_stages(
+            self.sort[..self.sort.len() - 1].iter().chain(&self.surveys[which]),
+            self.header.filled,
+        );
+        self.gpu.check()
+    }
+
+    fn squares(&mut self) -> Result<Vec<Square>> {
+        self.gpu.read(&self.buffers[Binding::Squares], 0, self.square_count)
     }
 
     fn journeys(&mut self) -> Result<Vec<Journey>> {
@@ -224,6 +268,7 @@ impl Backend for GpuBackend {
             people: self.buffers[Binding::People].clone(),
             slots: self.slot_bound(super::LONGEST_STRETCH),
             fields: self.buffers[Binding::Fields].clone(),
+            squares: self.buffers[Binding::Squares].clone(),
             bytes: self.buffers.bytes(),
             ledger: (
                 self.buffers[Binding::Tally].clone(),

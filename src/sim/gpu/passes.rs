@@ -17,6 +17,7 @@ pub(super) enum Threads {
     /// The nodes and joins of every field.
     Times,
     FieldWords,
+    Squares,
 }
 
 type Files = &'static [&'static [&'static str]];
@@ -82,6 +83,7 @@ pub(super) const SORT: &[Pass] = &[
         &[People, Tickets, Ids],
         &[Sorted, Index, Tally],
     ),
+    // Last, as a survey sorts without it.
     pass("tick", &[shaders!["grid/tick"]], Threads::Gates, &[], &[Index, Tally]),
 ];
 
@@ -163,6 +165,15 @@ pub(super) const ADMIT: &Pass = &pass(
     &[Sorted, Index, Lookup, Cells, Queued],
     &[People, Inlets, Tally],
 );
+
+/// After a sort, for the picture alone or else for the maps.
+pub(super) const SURVEYS: &[Pass; 2] = &[survey("glance"), survey("survey")];
+
+const fn survey(name: &'static str) -> Pass {
+    let (files, reads): (Files, _) =
+        (const { &[shaders!["maps/survey"]] }, &[Sorted, Index, Lookup, Cells, Edges]);
+    Pass { entry_point: name, ..pass(name, files, Threads::Squares, reads, &[Squares, Tally]) }
+}
 
 /// The passes that refresh the fields.
 pub(super) mod routing {

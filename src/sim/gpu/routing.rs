@@ -10,7 +10,7 @@ use super::buffers::Binding;
 use super::passes::routing as passes;
 use super::stage::Stage;
 use crate::error::Result;
-use crate::sim::routing::{Refresh, Router, Staleness};
+use crate::sim::routing::{Refresh, Router, RoutingState, Staleness};
 use crate::world::World;
 use crate::world::field::ways::Ways;
 
@@ -39,6 +39,8 @@ pub(super) struct Routing {
     staleness: Staleness,
     /// Whether the times hold fields that are not in effect yet.
     is_solved: bool,
+    /// Such fields from a checkpoint.
+    next_fields: Vec<u32>,
 }
 
 /// The contents of `Binding::Graph`: `shaders/routing/graph.wgsl` has the layout.
@@ -70,6 +72,7 @@ impl Routing {
             new_ways: Some(Arc::clone(&world.first_ways)),
             staleness: Staleness::default(),
             is_solved: false,
+            next_fields: Vec::new(),
         }
     }
 }
@@ -79,7 +82,40 @@ impl GpuBackend {
         Ok(self.gpu.read(&self.buffers[Binding::Worklist], 0, 1)?[0])
     }
 
+    pub(super) fn routing_state(&mut self) -> Result<RoutingState> {
+        let fields = self.fields()?;
+        let Some(routing) = &self.routing else { return Ok(RoutingState::default()) };
+        let mut next_fields = routing.next_fields.clone();
+        if routing.is_solved {
+            self.run_stages([&routing.publish], 0);
+            next_fields = self.gpu.read(&self.buffers[Binding::Fields], 0, fields.len())?;
+            self.gpu.write(&self.buffers[Binding::Fields], 0, &fields);
+        }
+        let delays =
+            self.gpu.read(&self.buffers[Binding::Delays], 0, self.world.lattice.node_count())?;
+        Ok(RoutingState {
+            fields: Arc::unwrap_or_clone(fields),
+            next_fields,
+            delays,
+            staleness: routing.staleness,
+        })
+    }
+
+    pub(super) fn set_routing_state(&mut self, state: RoutingState) {
+        if let Some(routing) = &mut self.routing {
+            self.gpu.write(&self.buffers[Binding::Fields], 0, &state.fields);
+            self.gpu.write(&self.buffers[Binding::Delays], 0, &state.delays);
+            (routing.next_fields, routing.staleness, routing.is_solved) =
+                (state.next_fields, state.staleness, false);
+        }
+    }
+
     fn publish(&self, routing: &mut Routing) {
+        self.gpu.write(
+            &self.buffers[Binding::Fields],
+            0,
+            &std::mem::take(&mut routing.next_fields),
+        );
         if std::mem::take(&mut routing.is_solved) {
             self.run_stages([&routing.publish], 0);
         }

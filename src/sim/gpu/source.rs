@@ -10,7 +10,7 @@ use crate::sim::backend::{self, GateTally, Journey};
 use crate::sim::routing::{self, Refresh};
 use crate::sim::settings::{Features, Settings};
 use crate::world::layout::{
-    self, Cell, Edge, Inlet, Person, Record, Route, Sheet, shared_constants, word,
+    self, Cell, Edge, Inlet, Person, Record, Route, Sheet, Square, shared_constants, word,
 };
 
 shared_constants! {
@@ -63,6 +63,7 @@ pub(super) fn records() -> Vec<Record> {
         Sheet::record,
         Route::record,
         Inlet::record,
+        Square::record,
         Settings::record,
         Extents::record,
         Refresh::record,

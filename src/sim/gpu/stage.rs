@@ -50,29 +50,35 @@ impl Stage {
         };
         let (slots, entries): (Vec<_>, Vec<_>) =
             uniforms.chain(pass.reads).chain(pass.writes).map(describe).unzip();
-        let layout = device
-            .create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor { label, entries: &slots });
-        let source =
-            wgpu::ShaderSource::Wgsl(source::of_pass(pass, workgroup_size, features).into());
-        let pipeline = device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
-            label,
-            layout: Some(&device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
+        let source = source::of_pass(pass, workgroup_size, features) + "// " + pass.entry_point;
+        let pipeline = gpu.pipeline(xxhash_rust::xxh3::xxh3_128(source.as_bytes()), || {
+            let layout = device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor {
                 label,
-                bind_group_layouts: &[Some(&layout)],
-                immediate_size: 0,
-            })),
-            module: &device.create_shader_module(wgpu::ShaderModuleDescriptor { label, source }),
-            entry_point: Some(pass.entry_point),
-            // The scan writes its workgroup memory before reading it.
-            compilation_options: wgpu::PipelineCompilationOptions {
-                zero_initialize_workgroup_memory: false,
-                ..Default::default()
-            },
-            cache: None,
+                entries: &slots,
+            });
+            let source = wgpu::ShaderSource::Wgsl(source.as_str().into());
+            device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
+                label,
+                layout: Some(&device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
+                    label,
+                    bind_group_layouts: &[Some(&layout)],
+                    immediate_size: 0,
+                })),
+                module: &device
+                    .create_shader_module(wgpu::ShaderModuleDescriptor { label, source }),
+                entry_point: Some(pass.entry_point),
+                // The scan writes its workgroup memory before reading it.
+                compilation_options: wgpu::PipelineCompilationOptions {
+                    zero_initialize_workgroup_memory: false,
+                    ..Default::default()
+                },
+                cache: None,
+            })
         });
+        let layout = &pipeline.get_bind_group_layout(0);
         let bind_group = device.create_bind_group(&wgpu::BindGroupDescriptor {
             label,
-            layout: &layout,
+            layout,
             entries: &entries,
         });
         Self { pipeline, bind_group, pass }

@@ -10,7 +10,12 @@ use crate::world::layout::{GONE, SIGHT};
 #[test]
 fn every_pass_is_valid_on_every_backend_within_default_limits() {
     let moving = crate::scenario::Model::ALL.into_iter().flat_map(passes::moving);
-    for pass in passes::SORT.iter().chain(moving).chain([passes::ADMIT]).chain(passes::routing::ALL)
+    for pass in passes::SORT
+        .iter()
+        .chain(moving)
+        .chain([passes::ADMIT])
+        .chain(passes::SURVEYS)
+        .chain(passes::routing::ALL)
     {
         for features in [Features::default(), Features::ALL] {
             assert_portable(&source::of_pass(pass, WORKGROUP_SIZE, features));

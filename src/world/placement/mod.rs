@@ -9,6 +9,7 @@ use self::inflow::Inflows;
 use super::layout::*;
 use super::occupancy::Occupancy;
 use super::region::{Region, Sampler, apportion};
+use super::roster::Roster;
 use super::scatter::Scatter;
 use super::sites::Seating;
 use super::standing::{Pocket, Standing};
@@ -25,13 +26,6 @@ pub(super) struct Arrivals<'a> {
     pub people: Vec<Person>,
 }
 
-#[derive(Default)]
-pub(super) struct Placed {
-    pub present: Vec<Person>,
-    pub queued: Vec<Person>,
-    pub inlets: Vec<Inlet>,
-}
-
 struct Placer<'w> {
     standing: &'w Standing<'w>,
     occupancy: Occupancy<'w>,
@@ -41,14 +35,14 @@ struct Placer<'w> {
     seating: Option<Seating<'w>>,
 }
 
-pub(super) fn place(standing: &Standing, mut crowds: Vec<Arrivals>, report: &Reporter) -> Placed {
+pub(super) fn place(standing: &Standing, mut crowds: Vec<Arrivals>, report: &Reporter) -> Roster {
     let key = key_of_seed(standing.world.scenario.seed);
     let occupancy = Occupancy::new(&standing.world.terrain);
     let seating =
         (standing.world.scenario.model == Model::FloorField).then(|| Seating::new(standing));
     let random = Stream::new(key, 0, Purpose::Placement);
     let mut placer = Placer { standing, occupancy, report, random, seating };
-    let mut placed = Placed::default();
+    let mut placed = Roster::default();
     crowds.retain(|arrivals| !arrivals.people.is_empty());
     // Fixed places first, so that crowds which fill an area keep clear of them.
     crowds.sort_by_key(|arrivals| matches!(arrivals.crowd.shapes[0].figure, Figure::Area(_)));
@@ -76,7 +70,7 @@ fn settle(person: &mut Person, sheet: u32, position: Vec2) {
     person.set_whereabouts(PRESENT, sheet, person.route());
 }
 
-fn largest(people: &[Person]) -> Person {
+pub(super) fn largest(people: &[Person]) -> Person {
     people.iter().max_by(|a, b| a.radius.total_cmp(&b.radius)).copied().unwrap_or_default()
 }
 

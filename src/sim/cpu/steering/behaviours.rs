@@ -53,15 +53,38 @@ impl<S: Simd> Steerer<'_, S> {
         let aside = seen.sidestep * p.sidestep + block.group_pull * p.group_cohesion + self.sway();
         let dodge = budget.draw(goal.perp() * (aside * calm));
         let excess = (seen.reluctance * apart - MOST_RELUCTANCE * p.goal).max(0.0);
-        let mut wish = budget.draw(purpose.plus(goal, excess + p.goal) * calm) + dodge + separation;
+        let purpose = budget.draw(purpose.plus(goal, excess + p.goal) * calm);
+        let (mut wish, [mut alignment, mut cohesion]) =
+            (purpose + dodge + separation, [Pair::zero(self.simd); 2]);
         if self.step.has.flocking {
-            wish +=
+            alignment =
                 budget.draw(self.flock.mean_velocity() * (calm * p.alignment / block.own_speed));
-            wish += budget.draw(self.cohesion());
+            cohesion = budget.draw(self.cohesion());
+            wish = wish + alignment + cohesion;
         }
-        wish += budget.draw(wander * calm);
+        let wander = budget.draw(wander * calm);
+
         let deterrence = (-walls.dot(goal) - MOST_DETERRENCE * p.goal).max(0.0) * p.goal.min(1.0);
-        (wish + walls).plus(goal, deterrence)
+        #[cfg(feature = "viewer")]
+        if let Some(watch) = self.step.watch {
+            // As the wish that would change the velocity by as much.
+            let contact =
+                self.contact() * (block.own_speed * self.step.settings.reaction_share).recip();
+            let parts = [
+                purpose,
+                separation,
+                dodge,
+                walls.plus(goal, deterrence),
+                alignment,
+                cohesion,
+                wander,
+                contact,
+            ];
+            for lane in lanes_in(block.moves).filter(|&lane| people[lane].id == watch.id) {
+                watch.forces.get_or_init(|| parts.map(|part| part.lane(lane)));
+            }
+        }
+        (wish + wander + walls).plus(goal, deterrence)
     }
 
     /// The rarer behaviours, each times its weight: the feeler, following or seeking, and wandering.

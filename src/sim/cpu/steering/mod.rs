@@ -96,6 +96,14 @@ impl<S: Simd> Steerer<'_, S> {
         S::mask32s::from_bitmask(self.simd, lanes)
     }
 
+    /// The change of velocity that other bodies make.
+    #[inline(always)]
+    fn contact(&self) -> Pair<S> {
+        let settings = self.step.settings;
+        self.seen.contact.scaled(settings.contact_gain)
+            + self.flock.hard_contact.scaled(settings.hard_gain)
+    }
+
     /// The behaviours choose the direction, the gap ahead chooses the speed, and bodies push. Returns
     /// the lanes whose cell may have changed.
     #[inline(always)]
@@ -103,8 +111,7 @@ impl<S: Simd> Steerer<'_, S> {
         let (step, block, settings, moves) =
             (self.step, self.block, self.step.settings, self.mask(self.block.moves));
         let (heading, resolve) = self.turn(people);
-        let contact = self.seen.contact.scaled(settings.contact_gain)
-            + self.flock.hard_contact.scaled(settings.hard_gain);
+        let contact = self.contact();
         let unchecked = (block.velocity + self.effort(heading, resolve) + contact)
             .at_most(TOP_SPEED)
             .or_else(moves, block.velocity);

@@ -1,0 +1,76 @@
+//! Other people's plans and lists of positions, into shapes in metres.
+
+mod drawing;
+mod dxf;
+mod geojson;
+mod mend;
+pub(crate) mod positions;
+pub(crate) mod preview;
+mod projection;
+mod role;
+pub(crate) mod scenario_text;
+mod site;
+#[cfg(test)]
+mod tests;
+mod unit;
+pub(crate) mod wkt;
+
+use std::path::Path;
+
+pub(crate) use self::role::Role;
+pub(crate) use self::site::{Part, Site};
+pub(crate) use self::unit::Unit;
+
+use crate::files;
+
+/// What is wrong with a file, and how to mend it. The caller knows the file's name.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Fault {
+    pub cause: String,
+    pub help: String,
+}
+
+impl Fault {
+    fn new(cause: impl Into<String>, help: impl Into<String>) -> Self {
+        Self { cause: cause.into(), help: help.into() }
+    }
+}
+
+impl From<std::io::Error> for Fault {
+    fn from(cause: std::io::Error) -> Self {
+        Self::new(
+            cause.to_string(),
+            "check the path; in a scenario it starts from the scenario's folder",
+        )
+    }
+}
+
+/// What the user knows about a plan that the file does not say.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Hints {
+    pub layers: Vec<(Role, String)>,
+    pub unit: Option<Unit>,
+    /// The longitude and latitude that become (0, 0).
+    pub origin: Option<geo::Coord>,
+    /// What the plan is wanted for, if only for one thing. Shapes on no known layer are then that.
+    pub wanted: Option<Role>,
+}
+
+pub(crate) fn read(path: &Path, hints: &Hints) -> Result<Site, Fault> {
+    from_bytes(&files::read_bytes(path, files::LARGEST_PLAN)?, &files::extension(path), hints)
+}
+
+fn from_bytes(bytes: &[u8], extension: &str, hints: &Hints) -> Result<Site, Fault> {
+    if bytes.starts_with(b"AC10") || bytes.starts_with(b"AutoCAD Binary DXF") {
+        return Err(Fault::new("it is a DWG or a binary DXF", "save it as an ASCII DXF"));
+    }
+    let text = files::decode(bytes, dxf::code_page(bytes));
+    let first = text.trim_start().chars().next().unwrap_or_default();
+    let drawing = match (extension, first) {
+        (_, '\0') => return Err(Fault::new("it is empty", "export the plan again")),
+        (_, '{') | ("geojson" | "json", _) => geojson::read(&text, hints)?,
+        ("dxf", _) | (_, '0' | '9') => dxf::read(&text, hints)?,
+        _ => wkt::read(&text, hints)?,
+    };
+    Site::new(drawing, hints)
+}

@@ -1,0 +1,319 @@
+//! A drawing understood: what each of its shapes stands for.
+
+use std::collections::BTreeMap;
+
+use geo::{
+    Area, BooleanOps, BoundingRect, Coord, Euclidean, Length, LineString, MultiPolygon, Polygon,
+    Rect,
+};
+
+use super::drawing::{Drawing, Feature, Outline};
+use super::mend::{Repairs, describe, mean_width};
+use super::role::{Roles, is_same_layer};
+use super::{Fault, Hints, Role};
+use crate::geometry::{COORDINATES, USUAL_THICKNESS, bounds_of, distance, union, wall_body};
+use crate::problem::suggest;
+
+/// Metres of floor around buildings that come with none.
+const MARGIN: f64 = 10.0;
+/// Metres. A shorter line by itself is a slip of the mouse.
+const SHORTEST_LINE: f64 = 0.1;
+/// Metres of mean width. On a layer of walls, a wider outline is a room, not the body of a wall.
+const THICKEST_WALL: f64 = 0.6;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Part {
+    /// `None` for what is only drawn in the preview.
+    pub role: Option<Role>,
+    pub layer: String,
+    pub name: Option<String>,
+    pub outline: Outline,
+}
+
+/// What became of one layer.
+#[derive(Debug, Default)]
+pub(crate) struct LayerUse {
+    pub role: Option<Role>,
+    pub used: usize,
+    /// By what they were.
+    pub skipped: BTreeMap<String, usize>,
+}
+
+/// In metres.
+#[derive(Debug, Default)]
+pub(crate) struct Site {
+    pub parts: Vec<Part>,
+    pub layers: BTreeMap<String, LayerUse>,
+    /// How it was read, and what was mended.
+    pub notes: Vec<String>,
+    pub warnings: Vec<Fault>,
+    /// The longitude and latitude of (0, 0), if it was projected.
+    pub origin: Option<Coord>,
+}
+
+impl Site {
+    pub(super) fn new(drawing: Drawing, hints: &Hints) -> Result<Self, Fault> {
+        let Drawing { features, skipped, notes, warnings, origin, is_map, .. } = drawing;
+        let mut site = Self { notes, warnings, origin, ..Self::default() };
+        let bounds = bounds_of(features.iter().filter_map(|feature| feature.outline.bounds()));
+        let mut corners = bounds.iter().flat_map(|bounds| [bounds.min(), bounds.max()]);
+        if let Some(far) =
+            corners.find(|c| !COORDINATES.contains(&c.x) || !COORDINATES.contains(&c.y))
+        {
+            return Err(Fault::new(
+                format!("it reaches {}, which is not on Earth", describe(far)),
+                "check its unit, and delete what lies out there",
+            ));
+        }
+        let mut by_layer: BTreeMap<String, Vec<Feature>> = BTreeMap::new();
+        features
+            .into_iter()
+            .for_each(|feature| by_layer.entry(feature.layer.clone()).or_default().push(feature));
+        let roles = site.roles(&by_layer, hints, is_map)?;
+        for ((layer, what), count) in skipped {
+            let role = roles.of(&layer);
+            site.layers
+                .entry(layer)
+                .or_insert(LayerUse { role, ..LayerUse::default() })
+                .skipped
+                .insert(what, count);
+        }
+        let mut gaps = Vec::new();
+        for (layer, features) in by_layer {
+            gaps.extend(site.add_layer(&layer, roles.of(&layer), features));
+        }
+        let has_floor = site.areas(Role::Floor).next().is_some();
+        match gaps.first() {
+            Some(gap) if !has_floor => return Err(gap.clone()),
+            _ => site.warnings.append(&mut gaps),
+        }
+        if !has_floor && hints.wanted.is_none_or(|role| role == Role::Floor) {
+            site.add_bounding_floor()?;
+        }
+        Ok(site)
+    }
+
+    fn roles(
+        &mut self,
+        by_layer: &BTreeMap<String, Vec<Feature>>,
+        hints: &Hints,
+        is_map: bool,
+    ) -> Result<Roles, Fault> {
+        let names = || by_layer.keys().map(String::as_str);
+        if let Some((_, missing)) =
+            hints.layers.iter().find(|(_, layer)| !names().any(|name| is_same_layer(name, layer)))
+        {
+            return Err(Fault::new(
+                format!("it has nothing to use on a layer \"{missing}\""),
+                suggest(missing, names()),
+            ));
+        }
+        let (mut roles, wanted) = (Roles::new(hints), hints.wanted.unwrap_or(Role::Floor));
+        let unknown: Vec<&str> = names().filter(|layer| roles.of(layer).is_none()).collect();
+        if let ([only], false) =
+            (&unknown[..], names().any(|layer| roles.of(layer) == Some(wanted)))
+        {
+            let are_buildings = is_map && wanted == Role::Floor && is_scattered(&by_layer[*only]);
+            if are_buildings {
+                self.notes.push(format!("the outlines lie apart, so they are taken as buildings; if they are floors, name \"{only}\" as the floor's layer"));
+            }
+            roles.0.push((if are_buildings { Role::Obstacle } else { wanted }, (*only).to_owned()));
+        }
+        Ok(roles)
+    }
+
+    /// Returns the gaps in the outlines of a floor.
+    fn add_layer(&mut self, layer: &str, role: Option<Role>, features: Vec<Feature>) -> Vec<Fault> {
+        let part = |role, name, outline| Part { role, layer: layer.to_owned(), name, outline };
+        let usage = self.layers.entry(layer.to_owned()).or_default();
+        usage.role = role;
+        let Some(role) = role else {
+            usage.skipped.insert("shape".to_owned(), features.len());
+            self.parts
+                .extend(features.into_iter().map(|feature| part(None, None, feature.outline)));
+            return Vec::new();
+        };
+        let (mut repairs, mut gaps) = (Repairs::default(), Vec::new());
+        for (name, outline) in mended(role, features, &mut repairs) {
+            let (role, outline) = match (role, outline) {
+                (Role::Floor, Outline::Path(path)) if path.0.len() > 2 => {
+                    gaps.push(gap_in(layer, &path));
+                    (None, Outline::Path(path))
+                }
+                (Role::Obstacle | Role::Wall | Role::Exit, Outline::Path(path))
+                    if Euclidean.length(&path) >= SHORTEST_LINE =>
+                {
+                    if role == Role::Obstacle {
+                        repairs.note("took an open line as a wall", path[0]);
+                    }
+                    (Some(if role == Role::Exit { role } else { Role::Wall }), Outline::Path(path))
+                }
+                (Role::Wall, Outline::Area(area))
+                    if area.interiors().is_empty() && mean_width(&area) > THICKEST_WALL =>
+                {
+                    (Some(role), Outline::Path(area.into_inner().0))
+                }
+                (Role::Wall, area @ Outline::Area(_)) => (Some(Role::Obstacle), area),
+                (_, outline @ Outline::Area(_)) | (Role::Start, outline @ Outline::Point(_)) => {
+                    (Some(role), outline)
+                }
+                (_, outline) => (None, outline),
+            };
+            match (role, &outline) {
+                (Some(_), _) => usage.used += 1,
+                (None, Outline::Path(path)) => {
+                    repairs.note("left out a line that encloses nothing", path[0]);
+                    *usage.skipped.entry("stray line".to_owned()).or_default() += 1;
+                }
+                (None, _) => *usage.skipped.entry("point".to_owned()).or_default() += 1,
+            }
+            self.parts.push(part(role, name, outline));
+        }
+        self.notes.extend(repairs.lines().map(|line| format!("{layer}: {line}")));
+        let on_layer = |doubt: Fault| Fault {
+            cause: format!("on layer \"{layer}\", {}", doubt.cause),
+            ..doubt
+        };
+        self.warnings.extend(repairs.doubts.into_iter().map(on_layer));
+        gaps
+    }
+
+    fn add_bounding_floor(&mut self) -> Result<(), Fault> {
+        let is_solid = |part: &&Part| matches!(part.role, Some(Role::Obstacle | Role::Wall));
+        let Some(bounds) =
+            bounds_of(self.parts.iter().filter(is_solid).filter_map(|part| part.outline.bounds()))
+        else {
+            let layers: Vec<&str> = self.layers.keys().map(String::as_str).take(40).collect();
+            return Err(Fault::new(
+                "it has no outline of a floor",
+                format!(
+                    "draw a closed one on a layer `jps-walkablearea`, or name its layer: `--floor-layer NAME`, or `layer = \"NAME\"` beside `file`. Its layers are: {}",
+                    if layers.is_empty() { "none".to_owned() } else { layers.join(", ") }
+                ),
+            ));
+        };
+        let (min, max) = (bounds.min(), bounds.max());
+        let floor = Rect::new(
+            (min.x.floor() - MARGIN, min.y.floor() - MARGIN),
+            (max.x.ceil() + MARGIN, max.y.ceil() + MARGIN),
+        );
+        self.parts.push(Part {
+            role: Some(Role::Floor),
+            layer: String::new(),
+            name: None,
+            outline: Outline::Area(floor.into()),
+        });
+        self.notes.push(format!(
+            "there is no floor, so one is laid {MARGIN} m beyond the outermost obstacles"
+        ));
+        Ok(())
+    }
+
+    pub fn with_role(&self, role: Role) -> impl Iterator<Item = &Part> {
+        self.parts.iter().filter(move |part| part.role == Some(role))
+    }
+
+    pub fn areas(&self, role: Role) -> impl Iterator<Item = &Polygon> {
+        self.with_role(role).filter_map(Part::area)
+    }
+
+    /// The obstacles, and the walls at their usual thickness.
+    pub fn solids(&self) -> Vec<Polygon> {
+        let bodies = self.with_role(Role::Wall).flat_map(|part| match &part.outline {
+            Outline::Path(path) => wall_body(path, USUAL_THICKNESS).0,
+            _ => Vec::new(),
+        });
+        self.areas(Role::Obstacle).cloned().chain(bodies).collect()
+    }
+
+    /// The floors, less all that is solid.
+    pub fn walkable(&self) -> MultiPolygon {
+        let (floors, obstacles): (Vec<Polygon>, _) =
+            (self.areas(Role::Floor).cloned().collect(), self.solids());
+        match (floors.len(), obstacles.len()) {
+            (1, 0) => floors.into(),
+            _ => union(floors).difference(&union(obstacles)),
+        }
+    }
+
+    pub fn bounds(&self) -> Option<Rect> {
+        bounds_of(self.areas(Role::Floor).filter_map(BoundingRect::bounding_rect))
+    }
+}
+
+impl Part {
+    pub fn area(&self) -> Option<&Polygon> {
+        match &self.outline {
+            Outline::Area(area) => Some(area),
+            _ => None,
+        }
+    }
+
+    pub fn is_on(&self, layer: &str) -> bool {
+        is_same_layer(&self.layer, layer)
+    }
+}
+
+/// Whether no connected piece has most of the area.
+fn is_scattered(features: &[Feature]) -> bool {
+    let areas = features.iter().filter_map(|feature| match &feature.outline {
+        Outline::Area(area) => Some(area.clone()),
+        _ => None,
+    });
+    let whole = union(areas.collect());
+    whole.0.len() > 1
+        && whole.iter().all(|piece| piece.unsigned_area() < 0.9 * whole.unsigned_area())
+}
+
+fn mended(
+    role: Role,
+    features: Vec<Feature>,
+    repairs: &mut Repairs,
+) -> Vec<(Option<String>, Outline)> {
+    let (mut outlines, mut paths) = (Vec::new(), Vec::new());
+    for Feature { name, outline, .. } in features {
+        match outline {
+            Outline::Area(area) => outlines.extend(
+                repairs.sound(area).into_iter().map(|area| (name.clone(), Outline::Area(area))),
+            ),
+            // Two doors side by side stay two.
+            Outline::Path(ref path)
+                if role == Role::Exit && name.is_some() && !path.is_closed() =>
+            {
+                outlines.push((name, outline))
+            }
+            Outline::Path(path) => paths.push(path),
+            Outline::Point(_) => outlines.push((name, outline)),
+        }
+    }
+    let (rings, open) = repairs.chain(paths);
+    let mut areas: Vec<Polygon> = rings.into_iter().flat_map(|ring| repairs.sound(ring)).collect();
+    if role == Role::Floor {
+        areas = repairs.nest(areas);
+    }
+    // A hatch usually comes with the outline that it was made from.
+    let is_hatched = |area: &Polygon| {
+        let is_twin = |(_, outline): &(_, Outline)| match (outline.bounds(), area.bounding_rect()) {
+            (Some(a), Some(b)) => distance(a.min(), b.min()) + distance(a.max(), b.max()) < 0.02,
+            _ => false,
+        };
+        matches!(role, Role::Exit | Role::Start) && outlines.iter().any(is_twin)
+    };
+    areas.retain(|area| !is_hatched(area));
+    let unnamed = areas.into_iter().map(Outline::Area).chain(open.into_iter().map(Outline::Path));
+    outlines.extend(unnamed.map(|outline| (None, outline)));
+    outlines
+}
+
+fn gap_in(layer: &str, path: &LineString) -> Fault {
+    let (first, last) = (path[0], path[path.0.len() - 1]);
+    Fault::new(
+        format!(
+            "an outline on layer \"{layer}\" is open by {:.2} m, from {} to {}",
+            distance(first, last),
+            describe(last),
+            describe(first)
+        ),
+        "close it there, or it is left out; a door is a line on the layer of the exits, not a gap",
+    )
+}

@@ -1,0 +1,128 @@
+//! The places where people lost the most time.
+//!
+//! The map of time lost is flooded from its peaks down. Two hills are one bottleneck if the pass
+//! between them is more than half as high as the lower.
+
+use std::collections::HashMap;
+
+use glam::Vec2;
+
+use super::maps::Maps;
+use crate::sim::summary::{Location, location};
+use crate::world::World;
+use crate::world::layout::{EXIT_DOOR, GATE_LINE, GATE_OUTLINE, SQUARE_SIDE};
+use crate::world::squares::square_at;
+
+const MOST: usize = 10;
+/// Person-seconds a square metre. Less is lost in passing anyone.
+const SLIGHTEST: f32 = 0.5;
+/// Of the worst one's loss, below which a place is not worth listing.
+const LEAST_SHARE: f64 = 0.02;
+/// Metres within which a bottleneck is named after a gate.
+const NEAR: f32 = 5.0;
+
+#[derive(Clone, Debug)]
+pub(super) struct Bottleneck {
+    /// Of its peak.
+    pub at: Location,
+    pub sheet: u32,
+    pub position: Vec2,
+    /// Such as `exit north`; may be empty.
+    pub near: String,
+    /// Person-seconds.
+    pub time_lost: f64,
+    /// Square metres.
+    pub area: f32,
+    pub peak_density: f32,
+    /// Seconds, at its worst square.
+    pub congested_time: f32,
+}
+
+/// The worst first.
+pub(super) fn find(world: &World, maps: &Maps) -> Vec<Bottleneck> {
+    let height = |index: usize| maps.time_lost(&maps.squares[index]);
+    let mut order: Vec<usize> =
+        maps.used().map(|(index, _)| index).filter(|&index| height(index) >= SLIGHTEST).collect();
+    order.sort_by(|&a, &b| height(b).total_cmp(&height(a)));
+    // By square, a higher one of its hill, or itself for the peak.
+    let mut uphill = vec![usize::MAX; maps.squares.len()];
+    let peak_of = |uphill: &mut [usize], mut index: usize| {
+        while uphill[index] != index {
+            uphill[index] = uphill[uphill[index]];
+            index = uphill[index];
+        }
+        index
+    };
+    for &index in &order {
+        let square = &maps.squares[index];
+        let around = (0..9).map(|place| {
+            Vec2::new((place % 3) as f32 - 1.0, (place / 3) as f32 - 1.0) * SQUARE_SIDE
+        });
+        let mut flooded: Vec<usize> = around
+            .filter_map(|step| square_at(world, square.sheet, square.position + step))
+            .collect();
+        flooded.retain(|&other| {
+            uphill[other] != usize::MAX
+                && world.has_clear_line(square.sheet, square.position, maps.squares[other].position)
+        });
+        uphill[index] = flooded
+            .iter()
+            .copied()
+            .max_by(|&a, &b| height(a).total_cmp(&height(b)))
+            .unwrap_or(index);
+        for other in flooded {
+            let mut peaks = [index, other].map(|start| peak_of(&mut uphill, start));
+            peaks.sort_by(|&a, &b| height(a).total_cmp(&height(b)));
+            if height(index) > height(peaks[0]) / 2.0 {
+                uphill[peaks[0]] = peaks[1];
+            }
+        }
+    }
+    let mut hills: HashMap<usize, Bottleneck> = HashMap::new();
+    for &index in &order {
+        let (square, peak) = (&maps.squares[index], peak_of(&mut uphill, index));
+        let hill = hills.entry(peak).or_insert_with(|| {
+            let (sheet, position) = (maps.squares[peak].sheet, maps.squares[peak].position);
+            let at = location(world, sheet, position);
+            Bottleneck {
+                at,
+                sheet,
+                position,
+                near: String::new(),
+                time_lost: 0.0,
+                area: 0.0,
+                peak_density: 0.0,
+                congested_time: 0.0,
+            }
+        });
+        hill.time_lost += f64::from(height(index) * square.area);
+        hill.area += square.area;
+        hill.peak_density = hill.peak_density.max(square.peak);
+        hill.congested_time = hill.congested_time.max(maps.congested_time(square));
+    }
+    let mut hills: Vec<(usize, Bottleneck)> = hills.into_iter().collect();
+    hills.sort_by(|a, b| b.1.time_lost.total_cmp(&a.1.time_lost).then(a.0.cmp(&b.0)));
+    let least = hills.first().map_or(0.0, |(_, worst)| worst.time_lost * LEAST_SHARE);
+    let listed = hills.into_iter().take(MOST).filter(|(_, hill)| hill.time_lost >= least);
+    listed
+        .map(|(_, hill)| Bottleneck { near: landmark(world, hill.sheet, hill.position), ..hill })
+        .collect()
+}
+
+fn landmark(world: &World, sheet: u32, position: Vec2) -> String {
+    let gates = world.edges_by_sheet().filter(|(own, edge)| {
+        *own == sheet && matches!(edge.kind, EXIT_DOOR | GATE_LINE | GATE_OUTLINE)
+    });
+    let in_sight = gates.filter(|(_, edge)| {
+        let inside = edge.start.midpoint(edge.end).move_towards(position, 0.05);
+        edge.distance(position) < NEAR && world.has_clear_line(sheet, position, inside)
+    });
+    match in_sight.min_by(|a, b| a.1.distance(position).total_cmp(&b.1.distance(position))) {
+        Some((_, edge)) => {
+            let gate = &world.scenario.gates[edge.link as usize];
+            format!("{} {}", gate.kind.key(), gate.name)
+        }
+        None if world.plan.surfaces[sheet as usize].flight.is_some() => "stair or ramp".to_owned(),
+        None => String::new(),
+    }
+}

@@ -1,0 +1,170 @@
+//! The plan of each storey as SVG, with a map or with marks on it.
+
+use base64::Engine;
+use geo::{Coord, MultiPolygon, Rect};
+use glam::{UVec2, Vec2};
+use maud::{Markup, html};
+
+use crate::scenario::GateKind;
+use crate::svg::{Page, round_step};
+use crate::world::World;
+use crate::world::layout::{EXIT_DOOR, GATE_LINE, GATE_OUTLINE, SQUARE_SIDE};
+
+/// Of a map along a side. A browser that had to shrink it would lose small hot spots.
+const MOST_PIXELS: f32 = 900.0;
+/// Beyond it, the names of exits would hide the plan.
+const MOST_NAMES: usize = 24;
+
+/// A place on a sheet, and the class of its value.
+pub(super) type Sample = (u32, Vec2, u8);
+
+pub(super) struct Atlas<'a> {
+    world: &'a World,
+    page: Page,
+    storeys: Vec<i32>,
+}
+
+fn coord(point: Vec2) -> Coord {
+    point.as_dvec2().to_array().into()
+}
+
+impl<'a> Atlas<'a> {
+    pub fn new(world: &'a World) -> Self {
+        let ((min, max), storeys) = (world.plan.bounds(), world.storeys());
+        let most = match storeys.len() {
+            1 => [940.0, 620.0],
+            2 => [470.0, 470.0],
+            _ => [330.0, 330.0],
+        };
+        Self { world, page: Page::fitting(Rect::new(coord(min), coord(max)), most, 24.0), storeys }
+    }
+
+    fn panel_of(&self, sheet: u32) -> u32 {
+        self.world.terrain.sheets[sheet as usize].panel
+    }
+
+    /// The outlines, written once for all the maps.
+    pub fn definitions(&self) -> Markup {
+        let path = |floor: MultiPolygon| {
+            floor.iter().map(|piece| self.page.area(piece)).collect::<String>()
+        };
+        html! {
+            svg width="0" height="0" style="position:absolute" aria-hidden="true" {
+                defs {
+                    @for panel in 0..self.storeys.len() as u32 {
+                        path id={ "floor-" (panel) } d=(path(self.world.floor_of_storey(panel))) fill-rule="evenodd" clip-rule="evenodd" {}
+                        clipPath id={ "clip-" (panel) } { use href={ "#floor-" (panel) } {} }
+                        g id={ "gates-" (panel) } { (self.gates(panel)) }
+                    }
+                }
+            }
+        }
+    }
+
+    fn gates(&self, panel: u32) -> Markup {
+        let edges = self.world.edges_by_sheet().filter(|(sheet, edge)| {
+            self.panel_of(*sheet) == panel
+                && matches!(edge.kind, EXIT_DOOR | GATE_LINE | GATE_OUTLINE)
+        });
+        html! {
+            @for (_, edge) in edges {
+                @let is_exit = self.world.scenario.gates[edge.link as usize].kind == GateKind::Exit;
+                path d=(self.page.line(&vec![coord(edge.start), coord(edge.end)].into())) stroke=(if is_exit { "#009e73" } else { "#59636e" }) stroke-width=(if is_exit { 4 } else { 1 }) {}
+            }
+        }
+    }
+
+    /// `under` is drawn on the floor of each storey, and `over` on top of all.
+    fn figures(
+        &self,
+        title: &str,
+        under: impl Fn(u32) -> Markup,
+        over: impl Fn(u32) -> Markup,
+    ) -> Markup {
+        let ([width, height], metres) =
+            (self.page.size(), round_step(110.0 / self.page.pixels_a_metre));
+        html! {
+            .storeys {
+                @for (panel, storey) in (0..).zip(&self.storeys) {
+                    figure {
+                        @if self.storeys.len() > 1 { figcaption { "Level " (storey) } }
+                        svg viewBox=(self.page.view_box()) width=(width) height=(height) role="img" aria-label=(title) font-size="12" overflow="visible" {
+                            use href={ "#floor-" (panel) } fill="#eceff3" {}
+                            g clip-path={ "url(#clip-" (panel) ")" } { (under(panel)) }
+                            use href={ "#floor-" (panel) } fill="none" stroke="#2b333d" stroke-width="0.6" {}
+                            use href={ "#gates-" (panel) } {}
+                            path d={ "M24 " (height - 5.0) "h" (metres * self.page.pixels_a_metre) } stroke="#1c2128" stroke-width="2" {}
+                            text x=(30.0 + metres * self.page.pixels_a_metre) y=(height - 1.0) { (metres) " m" }
+                            (over(panel))
+                        }
+                    }
+                }
+            }
+        }
+    }
+
+    /// With the exits named, and a disc with a label at each mark.
+    pub fn marked(&self, title: &str, marks: &[(u32, Vec2, String)]) -> Markup {
+        let [width, height] = self.page.size();
+        let exits: Vec<_> = self.world.exit_places().collect();
+        let over = |panel: u32| {
+            html! {
+                @for (gate, _, position) in exits.iter().filter(|(_, sheet, _)| exits.len() <= MOST_NAMES && self.panel_of(*sheet) == panel) {
+                    @let [x, y] = self.page.pixel(coord(*position));
+                    @let anchor = ["start", "middle", "middle", "middle", "end"][(x / width * 4.99) as usize % 5];
+                    text x=(x) y=(if y < height / 2.0 { y - 8.0 } else { y + 16.0 }) text-anchor=(anchor) fill="#00704f" stroke="white" stroke-width="3" paint-order="stroke" {
+                        (self.world.scenario.gates[*gate].name)
+                    }
+                }
+                @for (_, position, label) in marks.iter().rev().filter(|(sheet, ..)| self.panel_of(*sheet) == panel) {
+                    @let [x, y] = self.page.pixel(coord(*position));
+                    circle cx=(x) cy=(y) r=(7 + 2 * label.len()) fill="#c24e00" stroke="white" {}
+                    text x=(x) y=(y + 4.0) text-anchor="middle" fill="white" font-weight="bold" { (label) }
+                }
+            }
+        };
+        self.figures(title, |_| html! {}, over)
+    }
+
+    /// Where several squares share a pixel, the highest class shows.
+    pub fn map(&self, title: &str, samples: &[Sample], colours: &[[u8; 3]]) -> Markup {
+        let (min, max) = self.world.plan.bounds();
+        let side =
+            SQUARE_SIDE * ((max - min).max_element() / SQUARE_SIDE / MOST_PIXELS).ceil().max(1.0);
+        // Squares lie between multiples of their side, and a rim holds those that the edge cuts.
+        let corner = ((min / side).floor() - 1.0) * side;
+        let size = ((max - corner) / side).ceil().as_uvec2() + 1;
+        let under = |panel: u32| {
+            let mut pixels = vec![0; size.element_product() as usize];
+            for (_, position, class) in
+                samples.iter().filter(|(sheet, ..)| self.panel_of(*sheet) == panel)
+            {
+                let at = ((*position - corner) / side).as_uvec2().min(size - 1);
+                let pixel = &mut pixels[((size.y - 1 - at.y) * size.x + at.x) as usize];
+                *pixel = (class + 1).max(*pixel);
+            }
+            let [x, y] = self.page.pixel(coord(corner + Vec2::Y * size.y as f32 * side));
+            let extent = size.as_dvec2() * f64::from(side) * self.page.pixels_a_metre;
+            let data = base64::engine::general_purpose::STANDARD
+                .encode(indexed_png(&pixels, size, colours).unwrap_or_default());
+            html! { image x=(x) y=(y) width=(extent.x) height=(extent.y) preserveAspectRatio="none" href={ "data:image/png;base64," (data) } {} }
+        };
+        self.figures(title, under, |_| html! {})
+    }
+}
+
+/// Index 0 is clear, and the colours follow.
+fn indexed_png(
+    pixels: &[u8],
+    size: UVec2,
+    colours: &[[u8; 3]],
+) -> Result<Vec<u8>, png::EncodingError> {
+    let mut file = Vec::new();
+    let mut encoder = png::Encoder::new(&mut file, size.x, size.y);
+    encoder.set_color(png::ColorType::Indexed);
+    encoder.set_palette([&[0; 3], colours.as_flattened()].concat());
+    encoder.set_trns(&[0][..]);
+    let mut writer = encoder.write_header()?;
+    writer.write_image_data(pixels).and_then(|()| writer.finish())?;
+    Ok(file)
+}

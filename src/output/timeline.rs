@@ -1,0 +1,72 @@
+//! How many people are inside, out, and past each gate, second by second.
+
+use crate::scenario::GateKind;
+use crate::sim::summary::exit_times;
+use crate::sim::{Journey, Simulation};
+use crate::world::layout::NONE;
+
+pub(super) struct Timeline {
+    /// Those of the surveys, and the end.
+    pub times: Vec<f64>,
+    pub inside: Vec<u32>,
+    pub evacuated: Vec<u32>,
+    /// Each with its name.
+    pub exits: Vec<(String, Vec<u32>)>,
+    /// Empty if the run kept no maps.
+    pub counters: Vec<(String, Vec<u32>)>,
+}
+
+impl Timeline {
+    pub fn new(simulation: &Simulation, journeys: &[Journey]) -> Self {
+        let (scenario, end) = (&simulation.world.scenario, simulation.steps());
+        let steps: Vec<u32> =
+            (0..end).step_by(simulation.survey_steps() as usize).chain([end]).collect();
+        let times: Vec<f64> = steps.iter().map(|&step| scenario.time_of(step)).collect();
+        let by_then = |sorted: &[f64]| -> Vec<u32> {
+            times.iter().map(|time| sorted.partition_point(|other| other <= time) as u32).collect()
+        };
+        let evacuated = by_then(&exit_times(scenario, journeys, None));
+        let mut entries: Vec<f64> = journeys
+            .iter()
+            .filter(|journey| journey.entry_step != NONE)
+            .map(|journey| scenario.time_of(journey.entry_step))
+            .collect();
+        entries.sort_by(f64::total_cmp);
+
+        let gates = || (0..).zip(&scenario.gates);
+        let present = gates()
+            .filter(|(_, gate)| gate.kind == GateKind::Exit)
+            .map(|(index, gate)| (index, &gate.name));
+        let former = (scenario.gates.len() as u32..)
+            .zip(simulation.history.former_exits.iter().map(|(name, _)| name));
+        let counted = |index: u32| {
+            let rises: Vec<_> =
+                simulation.history.counts.iter().filter(|[_, gate, _]| *gate == index).collect();
+            let at = |step: &u32| match rises.partition_point(|[then, ..]| then <= step) {
+                _ if *step == end => simulation.tally.gates[index as usize].count,
+                0 => 0,
+                after => rises[after - 1][2],
+            };
+            steps.iter().map(at).collect()
+        };
+        let counters = gates().filter(|(_, gate)| {
+            simulation.history.has_maps && matches!(gate.kind, GateKind::Door | GateKind::Counter)
+        });
+        Self {
+            inside: by_then(&entries)
+                .into_iter()
+                .zip(&evacuated)
+                .map(|(entered, out)| entered - out)
+                .collect(),
+            exits: present
+                .chain(former)
+                .map(|(index, name)| {
+                    (name.clone(), by_then(&exit_times(scenario, journeys, Some(index))))
+                })
+                .collect(),
+            counters: counters.map(|(index, gate)| (gate.name.clone(), counted(index))).collect(),
+            evacuated,
+            times,
+        }
+    }
+}

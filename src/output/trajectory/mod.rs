@@ -1,0 +1,135 @@
+//! Trajectories, streamed to disk a frame at a time.
+
+mod sqlite;
+mod text;
+
+use std::path::{Path, PathBuf};
+
+use self::sqlite::Database;
+use self::text::TextFile;
+use crate::error::{Error, Result};
+use crate::files;
+use crate::scenario::Scenario;
+use crate::sim::Simulation;
+use crate::world::World;
+
+/// Frames a second.
+const USUAL_RATE: f64 = 10.0;
+
+/// What is known to be possible before the world is built.
+pub(crate) struct Request<'a> {
+    path: &'a Path,
+    is_sqlite: bool,
+    steps_a_frame: u32,
+}
+
+enum Files {
+    Text(TextFile),
+    /// One for each storey.
+    Sqlite(Vec<Database>),
+}
+
+pub(crate) struct Trajectory {
+    files: Files,
+    pub steps_a_frame: u32,
+}
+
+/// How a file is to go on.
+#[derive(Clone, Copy)]
+struct Start {
+    rate: f64,
+    /// The first to be written. Any from there on that the file has are dropped.
+    frame: u32,
+}
+
+impl<'a> Request<'a> {
+    pub fn new(path: &'a Path, scenario: &Scenario, fps: Option<f64>) -> Result<Self> {
+        let is_sqlite = match files::extension(path).as_str() {
+            "txt" => false,
+            "sqlite" => true,
+            _ => {
+                let message = format!("{} names no known trajectory format", path.display());
+                return Err(Error::input(message, "end the name in `.txt` or `.sqlite`"));
+            }
+        };
+        Ok(Self { path, is_sqlite, steps_a_frame: steps_a_frame(scenario, fps)? })
+    }
+
+    /// PedPy takes one polygon, so in SQLite each storey has a file.
+    pub fn files(&self, world: &World) -> Vec<PathBuf> {
+        let of_storey = |storey: &i32| {
+            let mut name = self.path.file_stem().unwrap_or_default().to_owned();
+            name.push(format!("-level-{storey}.sqlite"));
+            self.path.with_file_name(name)
+        };
+        match &world.storeys()[..] {
+            storeys @ [_, _, ..] if self.is_sqlite => storeys.iter().map(of_storey).collect(),
+            _ => vec![self.path.to_owned()],
+        }
+    }
+
+    /// A resumed run continues the files that it began.
+    pub fn open(&self, simulation: &Simulation) -> Result<Trajectory> {
+        let (world, steps_a_frame) = (&simulation.world, self.steps_a_frame);
+        let rate = (1e9 / (f64::from(steps_a_frame) * world.scenario.dt)).round() / 1e9;
+        let start = Start { rate, frame: simulation.steps().div_ceil(steps_a_frame) };
+        files::prepare_for(self.path)?;
+        let files = if self.is_sqlite {
+            let open = |(panel, path): (u32, PathBuf)| Database::open(&path, world, panel, start);
+            Files::Sqlite((0..).zip(self.files(world)).map(open).collect::<Result<_>>()?)
+        } else {
+            Files::Text(TextFile::open(self.path, simulation, start)?)
+        };
+        Ok(Trajectory { files, steps_a_frame })
+    }
+}
+
+/// Frames must fall on steps, or speeds measured from them would be wrong.
+fn steps_a_frame(scenario: &Scenario, fps: Option<f64>) -> Result<u32> {
+    let exact = 1.0 / (fps.unwrap_or(USUAL_RATE) * scenario.dt);
+    let steps = exact.round().max(1.0);
+    match fps {
+        Some(fps) if (exact - steps).abs() > 1e-6 * steps || !exact.is_finite() => {
+            let fitting_dt = 1.0 / (fps * exact.ceil());
+            Err(Error::input(
+                format!("{fps} frames a second do not fall on steps of {} s", scenario.dt),
+                format!(
+                    "use `--fps {}`, or `--set run.dt={fitting_dt}`",
+                    1.0 / (steps * scenario.dt)
+                ),
+            ))
+        }
+        _ => Ok(steps as u32),
+    }
+}
+
+fn not_of_this_run(path: &Path) -> Error {
+    Error::input(
+        format!("{} does not lead up to the checkpoint at this frame rate", path.display()),
+        "give the trajectory and `--fps` of the run that is resumed, or a new file for the frames from here on",
+    )
+}
+
+impl Trajectory {
+    /// Writes the present moment, if a frame falls on it.
+    pub fn record(&mut self, simulation: &mut Simulation) -> Result<()> {
+        if !simulation.steps().is_multiple_of(self.steps_a_frame) {
+            return Ok(());
+        }
+        let (frame, people) = (simulation.steps() / self.steps_a_frame, simulation.people_by_id()?);
+        match &mut self.files {
+            Files::Text(file) => file.add(&simulation.world, frame, &people),
+            Files::Sqlite(databases) => databases
+                .iter_mut()
+                .try_for_each(|database| database.add(&simulation.world, frame, &people)),
+        }
+    }
+
+    /// After it, all frames so far outlast the process.
+    pub fn flush(&mut self) -> Result<()> {
+        match &mut self.files {
+            Files::Text(file) => file.flush(),
+            Files::Sqlite(databases) => databases.iter_mut().try_for_each(Database::flush),
+        }
+    }
+}

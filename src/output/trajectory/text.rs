@@ -1,0 +1,93 @@
+//! The Jülich text layout.
+
+use std::fs::{File, OpenOptions};
+use std::io::{self, BufRead, BufReader, BufWriter, Write};
+use std::path::{Path, PathBuf};
+
+use super::{Start, not_of_this_run};
+use crate::error::{Error, Result};
+use crate::sim::Simulation;
+use crate::world::World;
+use crate::world::layout::Person;
+
+pub(super) struct TextFile {
+    path: PathBuf,
+    file: BufWriter<File>,
+}
+
+impl TextFile {
+    pub fn open(path: &Path, simulation: &Simulation, start: Start) -> Result<Self> {
+        let failed = Error::writing(path);
+        // PedPy searches every comment for a frame rate and a unit, so the user's text stays out.
+        let profile = simulation.world.scenario.profile.name();
+        let header =
+            format!("# framerate: {}\n# profile: {profile}\n# id frame x/m y/m z/m\n", start.rate);
+        let file = if start.frame > 0 && path.is_file() {
+            let (length, last_frame) = before(path, &header, start.frame).map_err(&failed)?;
+            // Nobody is in a frame while the plan is empty.
+            let may_pause = !simulation.world.queued.is_empty() || simulation.people_inside() == 0;
+            if length == 0 || last_frame != Some(start.frame - 1) && !may_pause {
+                return Err(not_of_this_run(path));
+            }
+            OpenOptions::new()
+                .append(true)
+                .open(path)
+                .and_then(|file| file.set_len(length).map(|()| file))
+        } else {
+            File::create(path).and_then(|mut file| file.write_all(header.as_bytes()).map(|()| file))
+        };
+        Ok(Self {
+            path: path.to_owned(),
+            file: BufWriter::with_capacity(1 << 16, file.map_err(failed)?),
+        })
+    }
+
+    pub fn add(&mut self, world: &World, frame: u32, people: &[Person]) -> Result<()> {
+        let write = |person: &Person| {
+            let [x, y, z] = world.place_of(person).map(Millimetres::of);
+            writeln!(self.file, "{} {frame} {x} {y} {z}", person.id)
+        };
+        people.iter().try_for_each(write).map_err(Error::writing(&self.path))
+    }
+
+    pub fn flush(&mut self) -> Result<()> {
+        self.file.flush().map_err(Error::writing(&self.path))
+    }
+}
+
+/// The bytes of a file before a frame, none if its header is another; and the last frame in them.
+fn before(path: &Path, header: &str, frame: u32) -> io::Result<(u64, Option<u32>)> {
+    let (mut file, mut line) = (BufReader::new(File::open(path)?), Vec::new());
+    if !file.fill_buf()?.starts_with(header.as_bytes()) {
+        return Ok((0, None));
+    }
+    file.consume(header.len());
+    let (mut length, mut last_frame) = (header.len() as u64, None);
+    // A killed run may have left half a line.
+    while file.read_until(b'\n', &mut line)? > 0 && line.ends_with(b"\n") {
+        let own_frame =
+            str::from_utf8(&line).ok().and_then(|line| line.split(' ').nth(1)?.parse().ok());
+        if own_frame.is_none_or(|own: u32| own >= frame) {
+            break;
+        }
+        (length, last_frame) = (length + line.len() as u64, own_frame);
+        line.clear();
+    }
+    Ok((length, last_frame))
+}
+
+/// Prints as metres, several times faster than a float does.
+struct Millimetres(i64);
+
+impl Millimetres {
+    fn of(metres: f64) -> Self {
+        Self((metres * 1000.0).round() as i64)
+    }
+}
+
+impl std::fmt::Display for Millimetres {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let (sign, size) = (if self.0 < 0 { "-" } else { "" }, self.0.unsigned_abs());
+        write!(formatter, "{sign}{}.{:03}", size / 1000, size % 1000)
+    }
+}

@@ -1,0 +1,400 @@
+//! The JSON Schema of a scenario, for editors. It is made from the types of the keys below and from
+//! the table of parameters; a test holds both to what the readers ask for.
+
+use std::ops::RangeInclusive;
+
+use serde_json::{Map, Value, json};
+
+use super::crowd::{RADII, SPEEDS};
+use super::items::TIMES;
+use super::model::{Model, Preset};
+use super::parameters::{Parameters, Profile, SECTIONS, SWITCH, TABLE};
+use super::{Crowd, FORMAT, Level, population};
+use crate::import::Unit;
+
+#[derive(Clone)]
+enum Type {
+    Number(RangeInclusive<f64>),
+    Whole(u64, u64),
+    Flag,
+    Text,
+    Choice(Vec<&'static str>),
+    /// Exactly so many.
+    Numbers(usize),
+    Distribution(RangeInclusive<f64>),
+    List(Box<Type>),
+    Either(Vec<Type>),
+    Table(Keys),
+}
+
+type Keys = Vec<(&'static str, Type, &'static str)>;
+
+use Type::*;
+
+fn points() -> Type {
+    List(Numbers(2).into())
+}
+
+fn one_or_more(element: Type) -> Type {
+    Either(vec![List(element.clone().into()), element])
+}
+
+fn area() -> Keys {
+    vec![
+        ("rect", Numbers(4), "[x0, y0, x1, y1]"),
+        ("circle", Numbers(3), "[x, y, radius]"),
+        ("ring", Numbers(6), "[x, y, inner radius, outer radius, from, to], in degrees"),
+        ("polygon", points(), "[[x, y], ...], in either winding"),
+        ("wkt", Text, "A POLYGON, a MULTIPOLYGON or a collection of them"),
+        (
+            "file",
+            Text,
+            "A DXF, WKT or GeoJSON plan, or a CSV of a crowd's positions, from the scenario's folder",
+        ),
+        ("layer", Text, "The layer of `file` to take"),
+        ("units", Choice(Unit::ALL.map(|(unit, _)| unit.symbol).into()), "The unit of `file`"),
+    ]
+}
+
+fn line() -> Keys {
+    vec![
+        ("line", points(), "[[x, y], ...], two or more points"),
+        ("arc", Numbers(5), "[x, y, radius, from, to], in degrees"),
+    ]
+}
+
+fn any_item() -> Keys {
+    vec![
+        ("name", Text, "By which results and other items refer to it"),
+        ("level", Number(Level::RANGE), "The storey; default 0"),
+        ("enabled", Flag, "`false` leaves it out"),
+    ]
+}
+
+fn repeated(own: &[Keys]) -> Type {
+    let series = Table(vec![
+        ("count", Whole(1, super::repeat::MOST_COPIES), "Copies, the item itself included"),
+        ("step", Numbers(2), "[dx, dy] from one to the next"),
+        ("around", Numbers(2), "The centre to turn about"),
+        ("angle", Number(-360.0..=360.0), "Degrees from one to the next"),
+        ("grow", Number(0.0..=100.0), "Share of the first by which each copy is larger"),
+        ("rise", Number(Level::RANGE), "Levels from one to the next"),
+        ("centred", Flag, "Spreads the copies to both sides"),
+    ]);
+    let copies = vec![
+        ("repeat", one_or_more(series), "Copies in a row, around a centre or up a building"),
+        (
+            "without",
+            one_or_more(Whole(1, super::repeat::MOST_COPIES)),
+            "The numbers of the copies to leave out",
+        ),
+    ];
+    one_or_more(Table([&[any_item(), copies], own].concat().concat()))
+}
+
+fn crowd() -> Keys {
+    vec![
+        ("positions", Either(vec![points(), Text]), "[[x, y], ...], or a CSV file"),
+        ("part", repeated(&[area()]), "Several areas, in place of one shape"),
+        ("count", Whole(0, Crowd::MOST_PEOPLE as u64), "People"),
+        ("density", Number(0.0..=10.0), "People a square metre"),
+        (
+            "absent",
+            one_or_more(Whole(0, Crowd::MOST_PEOPLE as u64)),
+            "Members who are left out, counted from 0",
+        ),
+        (
+            "population",
+            Choice(population::NAMES.iter().map(|(name, _)| *name).collect()),
+            "A preset of speeds",
+        ),
+        ("speed", Distribution(SPEEDS), "Free speed on the level, m/s"),
+        ("speed_up", Distribution(SPEEDS), "Free speed up stairs, m/s along the slope"),
+        ("speed_down", Distribution(SPEEDS), "Free speed down stairs, m/s along the slope"),
+        ("radius", Distribution(RADII), "Of a body, m"),
+        ("delay", Distribution(TIMES), "Seconds before starting to move"),
+        ("group_size", Distribution(1.0..=Crowd::LARGEST_GROUP as f64), "People who stay together"),
+        ("exits", one_or_more(Text), "The exits that they may use; default all"),
+        ("via", one_or_more(Text), "Waypoints to pass in order"),
+        (
+            "direction",
+            Either(vec![Numbers(2), Choice(vec!["random"])]),
+            "Walk this way, with no route",
+        ),
+        ("rate", Number(0.001..=100_000.0), "Persons a second who enter"),
+    ]
+}
+
+fn items() -> Keys {
+    let passage = || {
+        vec![
+            ("open", Flag, "At the start"),
+            ("max_flow", Number(0.01..=1000.0), "Persons a second"),
+        ]
+    };
+    let resized = || {
+        vec![
+            ("width", Number(0.1..=1e4), "Replaces the length of its `line`, about the middle"),
+            ("slide", Number(-1e4..=1e4), "Moves it along its `line`, m"),
+        ]
+    };
+    let gap = Table(vec![
+        ("width", Number(0.01..=1e4), "Metres"),
+        ("at", Number(0.0..=1e5), "Metres along the wall to its middle"),
+    ]);
+    let flight = vec![
+        ("foot", points(), "The lower end, on `level`"),
+        ("head", points(), "The upper end, on `to_level`"),
+        ("to_level", Number(Level::RANGE), "Default: one up"),
+        ("up_factor", Number(0.1..=2.0), "On speeds"),
+        ("down_factor", Number(0.1..=2.0), "On speeds"),
+    ];
+    let hazard = vec![
+        ("start", Number(TIMES), "Seconds"),
+        ("growth", Number(0.0..=10.0), "Speed of the flames, m/s"),
+        ("reach", Number(0.0..=1e5), "Metres at which they stop"),
+        ("smoke", Number(0.0..=1e5), "Metres by which smoke leads them"),
+        ("smoke_speed", Number(0.001..=100.0), "m/s"),
+        ("extinction", Number(0.01..=50.0), "Of the smoke, per metre"),
+        ("frightens", Flag, "Whether it causes panic"),
+        ("sight", Number(0.0..=100.0), "Metres from which it is seen"),
+    ];
+    let event = vec![
+        ("time", Number(TIMES), "Seconds"),
+        ("close", one_or_more(Text), "Exits or doors"),
+        ("open", one_or_more(Text), "Exits or doors"),
+    ];
+    let plain = |keys: Keys| one_or_more(Table([any_item(), keys].concat()));
+    vec![
+        (
+            "floor",
+            repeated(&[
+                area(),
+                vec![("wrap", Choice(vec!["x", "y", "both"]), "Joins the ends of a `rect`")],
+            ]),
+            "Walkable ground",
+        ),
+        ("obstacle", repeated(&[area()]), "Taken out of the floor"),
+        (
+            "wall",
+            repeated(&[
+                line(),
+                vec![("thickness", Number(0.0..=100.0), "Metres"), ("gap", gap, "An opening")],
+            ]),
+            "Taken out of the floor",
+        ),
+        ("exit", repeated(&[area(), line(), passage(), resized()]), "Where people leave"),
+        ("door", repeated(&[line(), passage()]), "An inner door"),
+        ("counter", repeated(&[line()]), "Counts who crosses it"),
+        ("waypoint", repeated(&[area(), line()]), "A place that a crowd passes"),
+        ("area", repeated(&[area()]), "Measures density and speed"),
+        ("stair", repeated(std::slice::from_ref(&flight)), "A straight flight between two levels"),
+        ("ramp", repeated(&[flight]), "A slope between two levels"),
+        (
+            "level",
+            plain(vec![("elevation", Number(-1e4..=1e4), "Metres")]),
+            "The height of a level",
+        ),
+        ("crowd", repeated(&[area(), line(), crowd()]), "People"),
+        ("hazard", repeated(&[area(), hazard]), "A fire and its smoke"),
+        (
+            "scare",
+            repeated(&[area(), vec![("time", Number(TIMES), "Seconds")]]),
+            "Everyone in it panics",
+        ),
+        ("event", plain(event), "Closes or opens exits and doors"),
+    ]
+}
+
+/// Those of a section that are not in the table of parameters.
+fn settings(section: &str) -> Keys {
+    match section {
+        "model" => vec![
+            ("kind", Choice(Model::ALL.map(Model::name).into()), "The movement model"),
+            (
+                "profile",
+                Choice(Profile::ALL.map(Profile::name).into()),
+                "Fitted to experiments, or conservative",
+            ),
+            (
+                "preset",
+                Choice(Preset::NAMES.iter().map(|(name, _)| *name).collect()),
+                "A way to move as a group",
+            ),
+        ],
+        "routing" => vec![
+            ("choice", Choice(vec!["quickest", "shortest"]), "Whether routes mind queues"),
+            ("exits", Choice(vec!["best", "random"]), "How people come by their exit"),
+            (
+                "stair_cost",
+                Number(1.0..=20.0),
+                "Metres on the level that a metre of stair is worth",
+            ),
+        ],
+        "panic" => vec![("initial_share", Number(0.0..=1.0), "Of each crowd, who start in panic")],
+        "biocrowds" => vec![("markers", Number(4.0..=100.0), "A square metre")],
+        _ => Vec::new(),
+    }
+}
+
+fn root() -> Keys {
+    let run = vec![
+        ("seed", Whole(0, i64::MAX as u64), "Of all random numbers"),
+        ("max_time", Number(TIMES), "Simulated seconds"),
+        ("dt", Number(0.001..=0.1), "The time step, s"),
+        (
+            "sample_interval",
+            Number(0.001..=3600.0),
+            "Seconds between samples of the measurement areas",
+        ),
+        ("closed", one_or_more(Text), "Exits and doors that stay shut throughout"),
+    ];
+    let fit = Table(vec![
+        ("crowd", Text, "Its name"),
+        ("density", Number(0.01..=10.0), "People a square metre"),
+    ]);
+    let plan = vec![
+        ("storey_height", Number(0.01..=100.0), "Metres"),
+        ("origin", Numbers(2), "The longitude and latitude of (0, 0), for files in degrees"),
+        ("turn", Number(-360.0..=360.0), "Degrees about (0, 0)"),
+        ("shift", Numbers(2), "[dx, dy], after turning"),
+        ("fit", fit, "Scales the plan until a crowd has a density"),
+    ];
+    let mut keys = vec![
+        ("format", Whole(1, FORMAT.into()), "The version of this file format"),
+        ("name", Text, "Shown in results"),
+        ("description", Text, "Shown in the report"),
+        ("run", Table(run), "Seed and time"),
+        ("plan", Table(plan), "What holds for the whole plan"),
+    ];
+    for section in SECTIONS {
+        let parameters =
+            TABLE.iter().filter(|row| row.section == section).map(|row| match row.choices {
+                [] => (row.key, Number(row.range.clone()), row.help),
+                SWITCH => (row.key, Flag, row.help),
+                words => (row.key, Choice(words.into()), row.help),
+            });
+        keys.push((
+            section,
+            Table(settings(section).into_iter().chain(parameters).collect()),
+            "Parameters",
+        ));
+    }
+    [keys, items()].concat()
+}
+
+impl Type {
+    fn json(&self) -> Value {
+        match self {
+            Number(range) => {
+                json!({ "type": "number", "minimum": range.start(), "maximum": range.end() })
+            }
+            Whole(least, most) => json!({ "type": "integer", "minimum": least, "maximum": most }),
+            Flag => json!({ "type": "boolean" }),
+            Text => json!({ "type": "string" }),
+            Choice(words) => json!({ "enum": words }),
+            Numbers(count) => {
+                json!({ "type": "array", "items": { "type": "number" }, "minItems": count, "maxItems": count })
+            }
+            Distribution(range) => {
+                let table = Table(vec![
+                    ("constant", Number(range.clone()), "The same for everyone"),
+                    ("uniform", Numbers(2), "[lowest, highest]"),
+                    ("normal", Numbers(2), "[mean, standard deviation]"),
+                    ("lognormal", Numbers(2), "[mean, standard deviation] of the logarithm"),
+                    ("gamma", Numbers(2), "[shape, scale]"),
+                    ("weibull", Numbers(2), "[shape, scale]"),
+                    ("min", Number(0.0..=1e9), "Truncates it"),
+                    ("max", Number(0.0..=1e9), "Truncates it"),
+                ]);
+                Either(vec![Number(range.clone()), table]).json()
+            }
+            List(element) => json!({ "type": "array", "items": element.json() }),
+            Either(types) => json!({ "anyOf": types.iter().map(Self::json).collect::<Vec<_>>() }),
+            Table(keys) => {
+                let described = |(key, kind, help): &(&str, Self, &str)| {
+                    let mut schema = kind.json();
+                    schema["description"] = (*help).into();
+                    ((*key).to_owned(), schema)
+                };
+                json!({ "type": "object", "properties": keys.iter().map(described).collect::<Map<_, _>>(), "additionalProperties": false })
+            }
+        }
+    }
+}
+
+pub(crate) fn json() -> Value {
+    let mut schema = Table(root()).json();
+    schema["$schema"] = "http://json-schema.org/draft-07/schema#".into();
+    (schema["title"], schema["required"]) = ("Throng scenario".into(), json!(["floor"]));
+    let usual = Parameters::of(Profile::Measured);
+    for (row, value) in TABLE.iter().zip(usual.values()).filter(|(row, _)| row.choices.is_empty()) {
+        let unit = if row.unit.is_empty() { String::new() } else { format!(" {}", row.unit) };
+        schema["properties"][row.section]["properties"][row.key]["description"] =
+            format!("{}. Default {value}{unit}", row.help).into();
+    }
+    schema
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeSet;
+
+    use super::*;
+    use crate::scenario::Scenario;
+
+    /// The keys that the reader offers in place of an unknown one.
+    fn offered(text: &str, settings: &[&str]) -> String {
+        Scenario::parse(text, settings).unwrap_err().to_string()
+    }
+
+    fn keys_of(kind: &Type) -> &Keys {
+        match kind {
+            Table(keys) => keys,
+            Either(types) => keys_of(&types[1]),
+            _ => panic!(),
+        }
+    }
+
+    #[test]
+    fn the_schema_and_the_reader_know_the_same_keys_and_ranges() {
+        let root = root();
+        let tables = root.iter().filter(|(_, kind, _)| matches!(kind, Table(_) | Either(_)));
+        for (section, keys) in
+            tables.map(|(name, kind, _)| (*name, keys_of(kind))).chain([("", &root)])
+        {
+            let text = |body: &str| {
+                if section.is_empty() { body.to_owned() } else { format!("[{section}]\n{body}") }
+            };
+            let has_file = keys.iter().any(|(key, ..)| *key == "file");
+            let shape = if has_file { "file = 'none.wkt'\n" } else { "" };
+            let message = offered(&text(&format!("{shape}qqqqqqqqqqqqqqqq = 1")), &[]);
+            let list = message
+                .split("qqqqqqqqqqqqqqqq`")
+                .nth(1)
+                .unwrap()
+                .split("use one of: ")
+                .nth(1)
+                .unwrap();
+            let asked: BTreeSet<&str> = list.lines().next().unwrap().split(", ").collect();
+            let mut declared: BTreeSet<&str> = keys.iter().map(|(key, ..)| *key).collect();
+            declared.retain(|key| !asked.contains("...") || asked.contains(key));
+            assert_eq!(
+                declared,
+                asked.into_iter().filter(|key| *key != "...").collect(),
+                "{section}"
+            );
+
+            for (key, kind, _) in keys {
+                let (Number(range) | Distribution(range)) = kind else { continue };
+                let shape = if has_file { "rect = [0, 0, 1, 1]\n" } else { "" };
+                let message = offered(&text(&format!("{shape}{key} = -1e12")), &[]);
+                assert!(
+                    message.contains(&format!("from {} to {}\n", range.start(), range.end()))
+                        || message.ends_with(&format!("from {} to {}", range.start(), range.end())),
+                    "{section}.{key}:\n{message}"
+                );
+            }
+        }
+    }
+}

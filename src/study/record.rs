@@ -1,0 +1,87 @@
+//! What is kept of one run. It holds no wall clock, so it is the same wherever the run was made.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use crate::error::Result;
+use crate::sim::summary::exit_times;
+use crate::sim::{Simulation, Status};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Ending {
+    Evacuated,
+    TimedOut,
+    Stalled,
+    /// It could not start, as when a crowd has no way out.
+    #[default]
+    Refused,
+}
+
+impl Ending {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Evacuated => "evacuated",
+            Self::TimedOut => "timed_out",
+            Self::Stalled => "stalled",
+            Self::Refused => "refused",
+        }
+    }
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct Record {
+    pub seed: u64,
+    pub status: Ending,
+    /// Why it was refused.
+    pub reason: String,
+    pub simulated_time: f64,
+    pub agents: u32,
+    pub evacuated: u32,
+    /// Injured or caught.
+    pub fallen: u32,
+    pub peak_load: Option<f64>,
+    pub is_validated: bool,
+    pub agent_steps: u64,
+    pub state_hash: String,
+    /// `gpu` or `cpu`, and which.
+    pub backend: String,
+    pub device: String,
+    /// Seconds until 0 %, 1 % and so on were out, as far as they ever were.
+    pub curve: Vec<f64>,
+    /// People by exit.
+    pub exits: BTreeMap<String, u32>,
+}
+
+impl Record {
+    /// `blank` has the seed and the device.
+    pub fn of(simulation: &mut Simulation, blank: Self) -> Result<Self> {
+        let (summary, journeys) = (simulation.summary()?, simulation.journeys()?);
+        let times = exit_times(&simulation.world.scenario, &journeys, None);
+        let until = |percent| crate::sim::summary::time_until(percent, &times, journeys.len());
+        Ok(Self {
+            status: match summary.status {
+                Status::Evacuated => Ending::Evacuated,
+                Status::Stalled => Ending::Stalled,
+                _ => Ending::TimedOut,
+            },
+            simulated_time: summary.simulated_time,
+            agents: summary.agents,
+            evacuated: summary.evacuated,
+            fallen: summary.remaining_by_cause.injured + summary.remaining_by_cause.caught,
+            peak_load: summary.crush.map(|crush| crush.load.value),
+            is_validated: summary.validated,
+            agent_steps: summary.agent_steps,
+            state_hash: summary.state_hash,
+            curve: (0..=100).map_while(until).collect(),
+            exits: summary.exits.into_iter().map(|(name, passage)| (name, passage.count)).collect(),
+            ..blank
+        })
+    }
+
+    /// Seconds until so many were out; infinite if they never were.
+    pub fn time_until(&self, percent: usize) -> f64 {
+        self.curve.get(percent).copied().unwrap_or(f64::INFINITY)
+    }
+}

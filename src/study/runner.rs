@@ -1,0 +1,162 @@
+//! Makes a study's runs, several at a time.
+
+use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicU64, AtomicUsize};
+
+use super::design::{Design, Job, Variant};
+use super::findings::Findings;
+use super::record::Record;
+use super::store::Store;
+use crate::error::{Error, Result};
+use crate::sim::gpu::Gpu;
+use crate::sim::{Options, Simulation, Status, simd_name};
+use crate::world::World;
+
+/// People in all the runs that share a GPU. One crowd of this size keeps it busy by itself.
+const GPU_LOAD: usize = 100_000;
+const MOST_RUNS_ON_A_GPU: usize = 8;
+/// People in all the runs on the CPU at one time, which take about 0.7 GB a million.
+const CPU_LOAD: usize = 2_000_000;
+/// Runs that are added at a time, until a precision is reached.
+const ROUND: u64 = 10;
+
+/// Whoever waits for the study.
+pub(crate) trait Watcher: Sync {
+    fn expect(&self, runs: usize);
+    fn count_one(&self);
+    fn wants_to_stop(&self) -> bool;
+}
+
+pub(crate) struct Runner<'a> {
+    pub store: &'a Store,
+    pub watcher: &'a dyn Watcher,
+    gpu: Option<Gpu>,
+    threads: usize,
+    /// Runs that this process has made, and their agent-steps.
+    pub made: [AtomicU64; 2],
+}
+
+impl<'a> Runner<'a> {
+    pub fn new(store: &'a Store, options: Options, watcher: &'a dyn Watcher) -> Result<Self> {
+        let threads =
+            if options.threads > 0 { options.threads } else { rayon::current_num_threads() };
+        let runner = Self {
+            store,
+            watcher,
+            gpu: options.backend.open()?,
+            threads,
+            made: Default::default(),
+        };
+        match store.backend() {
+            Some(backend) if backend != runner.blank(0).backend => Err(Error::input(
+                format!(
+                    "the runs so far were made on the {backend} backend, whose results differ in detail"
+                ),
+                format!("go on with `--backend {backend}`, or give `--out` another folder"),
+            )),
+            _ => Ok(runner),
+        }
+    }
+
+    pub fn device(&self) -> String {
+        self.gpu.as_ref().map_or_else(|| format!("CPU ({})", simd_name()), Gpu::describe)
+    }
+
+    fn blank(&self, seed: u64) -> Record {
+        Record {
+            seed,
+            backend: if self.gpu.is_some() { "gpu" } else { "cpu" }.to_owned(),
+            device: self.device(),
+            ..Record::default()
+        }
+    }
+
+    /// Makes those that the store lacks.
+    pub fn run(&self, design: &Design, jobs: &[Job]) -> Result<()> {
+        let jobs = self.store.missing(jobs);
+        let Some(last) = jobs.last() else { return Ok(()) };
+        let people = |job: &Job| {
+            Ok::<_, Error>(design.scenario(job.variant, job.seed)?.most_people().max(1))
+        };
+        let people = people(&jobs[0])?.max(people(last)?);
+        let at_once = match self.gpu {
+            Some(_) => (GPU_LOAD / people).min(MOST_RUNS_ON_A_GPU),
+            None => (CPU_LOAD / people).min(self.threads),
+        };
+        let (at_once, next) = (at_once.clamp(1, jobs.len()), AtomicUsize::new(0));
+        self.watcher.expect(jobs.len());
+        let work = || {
+            let mut world = None;
+            while let Some(&job) =
+                jobs.get(next.fetch_add(1, Relaxed)).filter(|_| !self.watcher.wants_to_stop())
+            {
+                let made = self.make(design, job, &mut world, (self.threads / at_once).max(1));
+                made.inspect_err(|_| next.store(jobs.len(), Relaxed))?;
+            }
+            Ok(())
+        };
+        std::thread::scope(|scope| {
+            let workers: Vec<_> = (0..at_once).map(|_| scope.spawn(work)).collect();
+            workers.into_iter().try_for_each(|worker| {
+                worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+            })
+        })
+    }
+
+    /// `known` is the world of this worker's last run, whose plan and routes serve again for another seed.
+    fn make<'v>(
+        &self,
+        design: &Design,
+        job: Job<'v>,
+        known: &mut Option<(&'v Variant, Arc<World>)>,
+        threads: usize,
+    ) -> Result<()> {
+        let (scenario, blank) = (design.scenario(job.variant, job.seed)?, self.blank(job.seed));
+        let world = match known.take().filter(|(variant, _)| *variant == job.variant) {
+            Some((_, world)) => world.reseeded(&scenario),
+            None => World::compile(&scenario),
+        };
+        let record = match world {
+            Err(Error::Input(problems)) => Record { reason: problems.headline(), ..blank },
+            world => {
+                let (_, world) = known.insert((job.variant, Arc::new(world?)));
+                let mut simulation = Simulation::on(Arc::clone(world), self.gpu.as_ref(), threads)?;
+                let in_context = |failure| match failure {
+                    Error::Simulation(cause) => Error::Simulation(format!(
+                        "in `{}`: {cause}",
+                        design.command(job, &blank.backend)
+                    )),
+                    other => other,
+                };
+                while simulation.advance(100).map_err(in_context)? == Status::Running {
+                    if self.watcher.wants_to_stop() {
+                        return Ok(());
+                    }
+                }
+                Record::of(&mut simulation, blank)?
+            }
+        };
+        self.made[0].fetch_add(1, Relaxed);
+        self.made[1].fetch_add(record.agent_steps, Relaxed);
+        self.store.add(job, record).map(|()| self.watcher.count_one())
+    }
+
+    /// Makes all runs, and then more until the design's precision is reached.
+    pub fn complete(&self, design: &mut Design) -> Result<()> {
+        loop {
+            self.store.describe(design)?;
+            self.run(design, &design.jobs(None))?;
+            match design.precision {
+                Some((_, most))
+                    if design.runs < most
+                        && !self.watcher.wants_to_stop()
+                        && Findings::new(design, self.store).would_gain_from_more() =>
+                {
+                    design.runs = most.min(design.runs + ROUND);
+                }
+                _ => return Ok(()),
+            }
+        }
+    }
+}

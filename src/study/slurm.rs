@@ -1,0 +1,220 @@
+//! Runs a study's shards as a Slurm job array.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::time::Duration;
+
+use serde::{Deserialize, Serialize};
+
+use super::design::{Design, Shard};
+use super::runner::Watcher;
+use super::store::Store;
+use crate::error::{Error, Result};
+use crate::files::{make_folder, write_file};
+use crate::output::json;
+
+/// The states of `squeue` from which a task does not come back.
+const ENDED: [&str; 9] = [
+    "COMPLETED",
+    "FAILED",
+    "CANCELLED",
+    "TIMEOUT",
+    "NODE_FAIL",
+    "OUT_OF_MEMORY",
+    "BOOT_FAIL",
+    "DEADLINE",
+    "PREEMPTED",
+];
+/// Seconds between looks at the queue, which grow so as to spare the controller.
+const PAUSES: std::ops::RangeInclusive<f64> = 0.5..=30.0;
+/// Looks in a row that the controller may leave unanswered.
+const PATIENCE: u32 = 10;
+
+/// A job array that has been submitted.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Array {
+    pub id: String,
+    cluster: Option<String>,
+    /// Shards in all; only those that lacked runs were submitted.
+    pub tasks: usize,
+    pub submitted: Vec<usize>,
+    /// By task, as last seen. Slurm forgets a job minutes after its end.
+    states: BTreeMap<usize, String>,
+}
+
+fn note_of(folder: &Path) -> PathBuf {
+    folder.join("slurm").join("job.json")
+}
+
+/// Standard output, or else standard error.
+fn ask(command: &mut Command) -> Result<std::result::Result<String, String>> {
+    let program = command.get_program().to_string_lossy().into_owned();
+    let output = command.output().map_err(|cause| {
+        Error::Simulation(format!("cannot run `{program}`: {cause}. `--slurm` is for a machine that submits to Slurm; `--shard I/N` serves any other scheduler."))
+    })?;
+    let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).trim().to_owned();
+    Ok(if output.status.success() { Ok(text(&output.stdout)) } else { Err(text(&output.stderr)) })
+}
+
+/// Those of so many shards that lack runs.
+pub(crate) fn unfinished(design: &Design, store: &Store, of: usize) -> Vec<usize> {
+    (1..=of)
+        .filter(|&number| !store.missing(&design.jobs(Some(Shard { number, of }))).is_empty())
+        .collect()
+}
+
+/// Such as `1-3,7`.
+fn ranges(numbers: &[usize]) -> String {
+    let range = |run: &[usize]| match run {
+        [first, .., last] => format!("{first}-{last}"),
+        _ => run[0].to_string(),
+    };
+    numbers.chunk_by(|a, b| a + 1 == *b).map(range).collect::<Vec<_>>().join(",")
+}
+
+impl Array {
+    /// The last that was submitted for the study in a folder.
+    pub fn last(folder: &Path) -> Option<Self> {
+        serde_json::from_slice(&std::fs::read(note_of(folder)).ok()?).ok()
+    }
+
+    /// `options` go to `sbatch` as they are. The nodes must see this program and the folder.
+    pub fn submit(
+        folder: &Path,
+        tasks: usize,
+        submitted: Vec<usize>,
+        threads: usize,
+        options: &[String],
+    ) -> Result<Self> {
+        make_folder(&folder.join("slurm"))?;
+        let folder = &folder.canonicalize().map_err(Error::writing(folder))?;
+        let program = std::env::current_exe().map_err(|cause| {
+            Error::Simulation(format!("cannot find this program's own file: {cause}"))
+        })?;
+        let (script, program) =
+            (folder.join("slurm").join("task.sh"), crate::output::keeper::quoted(&program));
+        let threads = if threads > 0 {
+            threads.to_string()
+        } else {
+            "\"${SLURM_CPUS_ON_NODE:-1}\"".to_owned()
+        };
+        let folder_word = crate::output::keeper::quoted(folder);
+        write_file(
+            &script,
+            format!(
+                "#!/bin/sh\nexec {program} study --from {folder_word} --shard \"$SLURM_ARRAY_TASK_ID/{tasks}\" --threads {threads}\n"
+            ),
+        )?;
+
+        let mut sbatch = Command::new("sbatch");
+        // The log's name is relative, as a `%` in the folder's would be taken for a pattern.
+        sbatch.args(["--job-name=throng-study", "--output=slurm/%A_%a.log", "--chdir"]).arg(folder);
+        sbatch
+            .args(options)
+            .args(["--parsable", &format!("--array={}", ranges(&submitted))])
+            .arg(&script);
+        let answer = ask(&mut sbatch)?
+            .map_err(|cause| Error::Simulation(format!("Slurm did not take the job: {cause}")))?;
+        let mut words = answer.lines().last().unwrap_or_default().split(';').map(str::to_owned);
+        let array = Self {
+            id: words.next().unwrap_or_default(),
+            cluster: words.next(),
+            tasks,
+            submitted,
+            states: BTreeMap::new(),
+        };
+        write_file(&note_of(folder), json(&array)).map(|()| array)
+    }
+
+    /// Whether any task is still queued or running; or why the controller gave no answer.
+    fn look(&mut self) -> Result<std::result::Result<bool, String>> {
+        let mut squeue = Command::new("squeue");
+        // A user's defaults, such as `SQUEUE_PARTITION`, would hide tasks.
+        for (name, _) in
+            std::env::vars_os().filter(|(name, _)| name.to_string_lossy().starts_with("SQUEUE_"))
+        {
+            squeue.env_remove(name);
+        }
+        squeue.args([
+            "--noheader",
+            "--array",
+            "--states=all",
+            "--format=%K %T",
+            &format!("--jobs={}", self.id),
+        ]);
+        squeue.args(self.cluster.iter().map(|cluster| format!("--clusters={cluster}")));
+        let answer = match ask(&mut squeue)? {
+            Err(cause) if cause.contains("Invalid job id") => String::new(),
+            Err(cause) => return Ok(Err(cause)),
+            Ok(answer) => answer,
+        };
+        let mut is_alive = false;
+        for (task, state) in answer
+            .lines()
+            .filter_map(|line| line.trim().split_once(' '))
+            .filter(|(first, _)| *first != "CLUSTER:")
+        {
+            is_alive |= !ENDED.contains(&state);
+            self.states.extend(task.parse().ok().map(|task| (task, state.to_owned())));
+        }
+        Ok(Ok(is_alive))
+    }
+
+    pub fn is_alive(&mut self) -> Result<bool> {
+        self.look()?.map_err(|cause| self.unanswered(&cause))
+    }
+
+    fn unanswered(&self, cause: &str) -> Error {
+        Error::Simulation(format!(
+            "Slurm does not say how job {} stands: {cause}. Repeat the command later; nothing is lost.",
+            self.id
+        ))
+    }
+
+    /// Until all tasks have ended, or the watcher has had enough.
+    pub fn wait(
+        &mut self,
+        folder: &Path,
+        design: &Design,
+        store: &Store,
+        watcher: &dyn Watcher,
+    ) -> Result<()> {
+        let (jobs, mut pause, mut unanswered) = (design.jobs(None), *PAUSES.start(), 0);
+        let mut missing = store.missing(&jobs).len();
+        watcher.expect(missing);
+        while !watcher.wants_to_stop() {
+            let answer = self.look()?;
+            store.gather(folder)?;
+            let before = std::mem::replace(&mut missing, store.missing(&jobs).len());
+            (missing..before).for_each(|_| watcher.count_one());
+            match answer {
+                Ok(false) => break,
+                Err(cause) if unanswered == PATIENCE => return Err(self.unanswered(&cause)),
+                answer => unanswered = if answer.is_ok() { 0 } else { unanswered + 1 },
+            }
+            let tenths = (0..(pause * 10.0) as u32).take_while(|_| !watcher.wants_to_stop());
+            tenths.for_each(|_| std::thread::sleep(Duration::from_millis(100)));
+            pause = (pause * 1.2).min(*PAUSES.end());
+        }
+        write_file(&note_of(folder), json(self))
+    }
+
+    /// A line for each task that lacks runs.
+    pub fn failures(&self, folder: &Path, design: &Design, store: &Store) -> Vec<String> {
+        let line = |task: usize| {
+            let state = self
+                .states
+                .get(&task)
+                .filter(|state| ENDED.contains(&state.as_str()))
+                .map_or("ended without its results", String::as_str);
+            let log = folder.join("slurm").join(format!("{}_{task}.log", self.id));
+            format!(
+                "task {}_{task}: {state}{}",
+                self.id,
+                if log.exists() { format!("; see {}", log.display()) } else { String::new() }
+            )
+        };
+        unfinished(design, store, self.tasks).into_iter().map(line).collect()
+    }
+}

@@ -1,0 +1,201 @@
+//! Draws a scenario's people, and brings them into its world.
+
+use super::World;
+use super::field::ways::Perils;
+use super::layout::{GATE_OPEN, Person, SITE_SIDE};
+use super::placement::{self, Arrivals};
+use super::plan::Plan;
+use super::roster::Earlier;
+use super::standing::Standing;
+use super::{region, routes, seals, sites, traits};
+use crate::error::Result;
+use crate::random::key_of_seed;
+use crate::scenario::{Amount, Crowd, Figure, Model, Reporter, Scenario};
+
+/// People a square metre, at which the smallest bodies would be packed tight.
+const DENSEST: f64 = 30.0;
+
+/// People who have no place or route yet.
+pub(super) struct Drawn<'a> {
+    crowds: Vec<Arrivals<'a>>,
+    /// As in `Terrain`.
+    pub stair_speeds: Vec<u32>,
+    /// By crowd, the narrowest gaps that its smallest and largest bodies are routed through.
+    pub clearances: Vec<[f32; 2]>,
+}
+
+impl<'a> Drawn<'a> {
+    pub fn new(
+        scenario: &'a Scenario,
+        plan: &Plan,
+        earlier: Option<Earlier>,
+        report: &Reporter,
+    ) -> Self {
+        let mut everyone = 0;
+        let mut size_up = |(index, crowd): (usize, &'a Crowd)| {
+            let regions = if earlier.is_some() {
+                Vec::new()
+            } else {
+                region::of_crowd(scenario, plan, crowd)
+            };
+            let area =
+                earlier.is_none().then(|| regions.iter().map(|region| region.area).sum::<f64>());
+            let count =
+                match (crowd.amount, earlier.and_then(|earlier| earlier.roster.sizes.get(index))) {
+                    (Amount::Count(count), _) => count,
+                    (Amount::Density(_), Some(count)) => *count as usize,
+                    (Amount::Density(density), None) => {
+                        (density * area.unwrap_or(0.0)).round() as usize
+                    }
+                };
+            everyone += count;
+            (
+                Arrivals { crowd, regions, people: Vec::new() },
+                count,
+                is_possible(crowd, count, everyone, area, report),
+            )
+        };
+        // All are checked first, so that a refusal costs neither time nor memory.
+        let sized: Vec<_> = scenario.crowds.iter().enumerate().map(&mut size_up).collect();
+        let (mut stair_speeds, is_within_limit) = (Vec::new(), everyone <= Crowd::MOST_PEOPLE);
+        let draw = |(arrivals, count, is_possible): (Arrivals<'a>, usize, bool)| {
+            let count = if is_possible && is_within_limit { count } else { 0 };
+            Arrivals {
+                people: traits::draw(scenario, arrivals.crowd, count, &mut stair_speeds),
+                ..arrivals
+            }
+        };
+        let crowds: Vec<Arrivals> = sized.into_iter().map(draw).collect();
+        let clearances =
+            crowds.iter().map(|crowd| clearance_range(scenario, crowd, report)).collect();
+        Self { crowds, stair_speeds, clearances }
+    }
+}
+
+/// `everyone` counts the crowds so far. `area` is that of the floor to stand on, if it is needed.
+fn is_possible(
+    crowd: &Crowd,
+    count: usize,
+    everyone: usize,
+    area: Option<f64>,
+    report: &Reporter,
+) -> bool {
+    let (name, Some(shape)) = (&crowd.name, crowd.shapes.first()) else { return false };
+    let area = area.filter(|_| matches!(shape.figure, Figure::Area(_)));
+    let (place, message, help) = if everyone > Crowd::MOST_PEOPLE {
+        (
+            &crowd.amount_place,
+            "brings too many people".to_owned(),
+            format!("the limit is {} in all", Crowd::MOST_PEOPLE),
+        )
+    } else if area == Some(0.0) {
+        (
+            &shape.place,
+            "has no floor to stand on".to_owned(),
+            "move it onto a floor of its level, clear of obstacles and exits".to_owned(),
+        )
+    } else if let Some(area) =
+        area.filter(|area| crowd.rate.is_none() && count as f64 > DENSEST * area.max(100.0))
+    {
+        let help =
+            format!("about {:.0} fit there; lower the number or enlarge the area", 6.0 * area);
+        (&crowd.amount_place, format!("does not fit: {count} people on {area:.1} m2"), help)
+    } else if crowd.exits.is_empty() && crowd.direction.is_none() && count > 0 {
+        (
+            &shape.place,
+            "has no exit".to_owned(),
+            "add an `[[exit]]`, or give the crowd a `direction`".to_owned(),
+        )
+    } else {
+        return true;
+    };
+    report.error(place, format!("crowd \"{name}\" {message}"), help);
+    false
+}
+
+fn clearance_range(scenario: &Scenario, arrivals: &Arrivals, report: &Reporter) -> [f32; 2] {
+    let radii = arrivals.people.iter().map(|person| [person.radius; 2]);
+    let range = radii
+        .reduce(|[low, high], [radius, _]| [low.min(radius), high.max(radius)])
+        .unwrap_or_default();
+    if scenario.model != Model::FloorField {
+        return range.map(seals::clearance_for);
+    }
+    if range[1] > SITE_SIDE / 2.0 {
+        let Crowd { name, place, .. } = arrivals.crowd;
+        let message =
+            format!("the floor-field model cannot honour the `radius` of crowd \"{name}\"");
+        report.error(place, message, format!("its cells hold bodies up to {} m", SITE_SIDE / 2.0));
+    }
+    [sites::NARROWEST_WAY; 2]
+}
+
+impl World {
+    /// The gates' states with every one open that ever is.
+    fn ever_open(&self) -> Vec<u32> {
+        let mut states = self.gate_states.clone();
+        for event in self.scenario.events.iter().filter(|event| event.open) {
+            event.gates.iter().for_each(|&gate| states[gate] = GATE_OPEN);
+        }
+        states
+    }
+
+    pub(super) fn populate(&mut self, drawn: Drawn, earlier: Option<Earlier>, report: &Reporter) {
+        let Drawn { mut crowds, stair_speeds, .. } = drawn;
+        self.terrain.lookup[self.terrain.stair_speeds as usize..][..stair_speeds.len()]
+            .copy_from_slice(&stair_speeds);
+        for (index, crowd) in crowds.iter_mut().enumerate() {
+            for person in &mut crowd.people {
+                let leg = self.routes.first_leg(
+                    &self.terrain,
+                    key_of_seed(self.scenario.seed),
+                    index,
+                    person,
+                );
+                person.set_whereabouts(0, 0, leg);
+            }
+        }
+        // A way that opens later is a way out.
+        let ever_open = self.ever_open();
+        let at_best = (ever_open != self.gate_states)
+            .then(|| self.solve_fields(&self.ways(&ever_open, &Perils::default(), true)));
+        let fields = at_best.as_ref().unwrap_or(&self.fields);
+        let sizes = crowds.iter().map(|crowd| crowd.people.len() as u32).collect();
+        let roster = match earlier {
+            Some(earlier) => self.take_over(&crowds, earlier),
+            None => placement::place(
+                &Standing { world: self, fields, gate_states: &ever_open },
+                crowds,
+                report,
+            ),
+        };
+        routes::measure(&mut self.terrain, fields);
+        self.enrol(roster, sizes);
+        if self.scenario.model == Model::FloorField {
+            let everyone = self.present.iter().chain(&self.queued);
+            let fastest = everyone.fold(0.0, |fastest, person| person.free_speed.max(fastest));
+            self.round_steps = sites::round_steps(&self.scenario, fastest, report);
+        }
+    }
+
+    /// Moves the places where people enter out from under new walls.
+    pub(super) fn clear_inlets(&mut self, before: Option<&Self>) -> Result<()> {
+        let queues: Vec<_> = self
+            .inlets
+            .iter()
+            .map(|inlet| inlet.first as usize..inlet.end as usize)
+            .filter(|queue| !queue.is_empty())
+            .collect();
+        let widest =
+            |queue: &std::ops::Range<usize>| placement::largest(&self.queued[queue.clone()]);
+        let mut entrants: Vec<Person> = queues.iter().map(widest).collect();
+        if entrants.iter().any(|person| self.is_in_a_wall(person)) {
+            self.move_aside(&mut entrants, before)?;
+            self.seat(&mut entrants);
+            for (queue, entrant) in queues.into_iter().zip(entrants) {
+                self.queued[queue].iter_mut().for_each(|person| person.position = entrant.position);
+            }
+        }
+        Ok(())
+    }
+}
