@@ -20,7 +20,7 @@ impl Rig {
     /// After `steps` steps.
     pub fn new(scenario: &Scenario, options: Options, steps: u32) -> Result<Self> {
         let (gpu, world) = (Gpu::open_any()?, World::compile(scenario)?.into());
-        let (feed, renderer) = (SceneFeed::new(&gpu), Renderer::new(&gpu, &world, picture::FORMAT));
+        let (feed, renderer) = (SceneFeed::new(&gpu), Renderer::new(&gpu, picture::FORMAT));
         let mut simulation = Simulation::beside(&gpu, world, options)?;
         simulation.advance(steps)?;
         Ok(Self { gpu, simulation, feed, renderer })
@@ -51,7 +51,7 @@ impl Rig {
         let (started, look, size) = (Instant::now(), Look::default(), glam::UVec2::new(1920, 1080));
         let (min, max) = look.bounds(&self.simulation.world);
         let (scene, camera) = (
-            self.feed.latest(&mut self.simulation, None)?,
+            self.feed.latest(&mut self.simulation, Default::default())?,
             Camera::framing(min, max, size.as_vec2()),
         );
         picture::pixels(&self.gpu, &mut self.renderer, &scene, camera, look, size.into())?;

@@ -2,12 +2,13 @@
 
 // Pixels. A smaller body would flicker as it moves.
 const SMALLEST_RADIUS = 0.9;
+const FAINTEST = 0.5;
 // Metres.
 const DOT_RADIUS = 0.05;
 
 struct Body {
     @builtin(position) position: vec4f,
-    @location(0) @interpolate(flat) colour: vec3f,
+    @location(0) @interpolate(flat) colour: vec4f,
     // In radii, x along the heading.
     @location(1) local: vec2f,
     @location(2) @interpolate(flat) radius_in_pixels: f32,
@@ -25,21 +26,32 @@ fn own_colour(id: u32) -> vec3f {
     return palette[(id & TAG_MASK) % PALETTE_SIZE];
 }
 
-fn colour_of(velocity: vec2f, panic: f32, load: f32, id: u32, route: u32) -> vec3f {
+// Grey for those who are not on their way to an exit.
+fn exit_colour(route: Route, sheet: u32, position: vec2f) -> vec3f {
+    let square = square_at(sheet, position);
+    if route.field == NONE || route.next != NONE || square == NONE {
+        return SMOKE;
+    }
+    let exit = table[route.field / PATCH_WORDS * SQUARES_PER_CELL + square];
+    var palette = PALETTE;
+    return select(palette[exit % PALETTE_SIZE], SMOKE, exit == NONE);
+}
+
+fn colour_of(motion: vec4f, panic: f32, load: f32, identity: vec2u) -> vec3f {
+    let sheet = (identity.y >> 16u) & 0x3fffu;
+    let route = routes[identity.y & 0xffffu];
     if view.layer == LAYER_MARKERS {
-        return own_colour(id);
+        return own_colour(identity.x);
     }
-    if view.colouring == BY_LOAD {
-        return ramp(1.0 - load / view.injury_load);
+    var palette = PALETTE;
+    switch view.colouring {
+        case BY_LOAD: { return ramp(1.0 - load / view.injury_load); }
+        case BY_PANIC: { return ramp(1.0 - panic); }
+        case BY_DENSITY: { return ramp(1.0 - density_at(sheet, motion.xy) / DENSEST_SHOWN); }
+        case BY_CROWD: { return palette[route.crowd % PALETTE_SIZE]; }
+        case BY_EXIT: { return exit_colour(route, sheet, motion.xy); }
+        default: { return ramp(length(motion.zw) / FASTEST_SHOWN); }
     }
-    if view.colouring == BY_PANIC {
-        return ramp(1.0 - panic);
-    }
-    if view.colouring == BY_CROWD {
-        var palette = PALETTE;
-        return palette[routes[route].crowd % PALETTE_SIZE];
-    }
-    return ramp(length(velocity) / FASTEST_SHOWN);
 }
 
 @group(0) @binding(2) var<uniform> routes: array<Route, MOST_ROUTES>;
@@ -57,22 +69,29 @@ fn person_vertex(
 ) -> Body {
     let whereabouts = identity.y;
     let has_fallen = (whereabouts >> 30u) == FALLEN;
-    // A crush would hide the map of itself.
-    let is_dot = (view.layer == LAYER_LOAD || view.layer == LAYER_TURBULENCE) && !has_fallen;
+    // A crowd would hide the map of itself.
+    let is_dot = (view.layer == LAYER_DENSITY || view.layer == LAYER_LOAD || view.layer == LAYER_TURBULENCE) && !has_fallen;
     let radius = max(select(body.z, DOT_RADIUS, is_dot) * view.pixels_a_metre, SMALLEST_RADIUS);
     let local = corner_of(vertex) * (1.0 + 0.5 / radius);
     let forward = select(body.xy, vec2f(0.0, -1.0), all(body.xy == vec2f()));
     let offset = (forward * local.x + vec2f(-forward.y, forward.x) * local.y) * radius / view.pixels_a_metre;
     let position = project((whereabouts >> 16u) & 0x3fffu, motion.xy + offset);
-    let colour = select(colour_of(motion.zw, body.w, load, identity.x, whereabouts & 0xffffu), FALLEN_BODY, has_fallen);
-    return Body(select(HIDDEN, position, has_fallen || (whereabouts >> 30u) == PRESENT), colour, local, radius);
+    let colour = select(colour_of(motion, body.w, load, identity), FALLEN_BODY, has_fallen);
+    // From afar, bodies are drawn larger than they are. Making them fainter too lets a dense mass stand out.
+    let strength = clamp(1.5 * body.z * view.pixels_a_metre / SMALLEST_RADIUS, FAINTEST, 1.0);
+    return Body(select(HIDDEN, position, has_fallen || (whereabouts >> 30u) == PRESENT), vec4f(colour, strength), local, radius);
+}
+
+// How much of a pixel lies within an ellipse about `centre`. All are in radii.
+fn cover(body: Body, centre: vec2f, axes: vec2f) -> f32 {
+    return saturate((1.0 - length((body.local - centre) / axes)) * min(axes.x, axes.y) * body.radius_in_pixels + 0.5);
 }
 
 @fragment
 fn person_fragment(body: Body) -> @location(0) vec4f {
-    let radius = body.radius_in_pixels;
-    let cover = saturate((1.0 - length(body.local)) * radius + 0.5);
-    // Close up, a darker head set forward shows which way someone faces.
-    let head = saturate((0.48 - distance(body.local, vec2f(0.28, 0.0))) * radius + 0.5) * saturate(radius - 3.0);
-    return vec4f(body.colour * (1.0 - 0.45 * head), cover);
+    // Close up: shoulders and a head, on the faint disc that the model takes for a body.
+    let detail = saturate(body.radius_in_pixels / 2.0 - 2.0);
+    let figure = max(cover(body, vec2f(-0.1, 0.0), vec2f(0.55, 0.98)), cover(body, vec2f(), vec2f(1.0)) * mix(1.0, 0.2, detail));
+    let head = cover(body, vec2f(0.24, 0.0), vec2f(0.44)) * detail;
+    return vec4f(mix(body.colour.rgb, vec3f(1.0), 0.6 * head), max(figure, head) * body.colour.a);
 }

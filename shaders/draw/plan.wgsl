@@ -23,25 +23,33 @@ struct Stroke {
     @location(2) @interpolate(flat) half_width: f32,
 }
 
+// `width` has metres, and the fewest pixels.
+fn stroke(vertex: u32, ends: vec4f, sheet: u32, colour: vec4f, width: vec2f) -> Stroke {
+    let corner = corner_of(vertex);
+    let along = (ends.zw - ends.xy) / max(distance(ends.zw, ends.xy), 1e-6);
+    let half_width = max(width.x * view.pixels_a_metre, width.y) / 2.0;
+    let across = corner.y * (half_width + 1.0);
+    let position = select(ends.xy, ends.zw, corner.x > 0.0) + vec2f(-along.y, along.x) * across / view.pixels_a_metre;
+    return Stroke(select(HIDDEN, project(sheet, position), colour.a > 0.0), colour, across, half_width);
+}
+
+fn stroke_colour(stroke: Stroke) -> vec4f {
+    let cover = saturate(stroke.half_width + 0.5 - abs(stroke.across));
+    return vec4f(stroke.colour.rgb, stroke.colour.a * cover);
+}
+
 @vertex
 fn stroke_vertex(
     @builtin(vertex_index) vertex: u32,
     @location(0) ends: vec4f,
     @location(1) sheet: u32,
     @location(2) colour: vec4f,
-    // Metres, and the fewest pixels.
     @location(3) width: vec2f,
 ) -> Stroke {
-    let corner = corner_of(vertex);
-    let along = (ends.zw - ends.xy) / max(distance(ends.zw, ends.xy), 1e-6);
-    let half_width = max(width.x * view.pixels_a_metre, width.y) / 2.0;
-    let across = corner.y * (half_width + 1.0);
-    let position = select(ends.xy, ends.zw, corner.x > 0.0) + vec2f(-along.y, along.x) * across / view.pixels_a_metre;
-    return Stroke(project(sheet, position), colour, across, half_width);
+    return stroke(vertex, ends, sheet, colour, width);
 }
 
 @fragment
 fn stroke_fragment(stroke: Stroke) -> @location(0) vec4f {
-    let cover = saturate(stroke.half_width + 0.5 - abs(stroke.across));
-    return vec4f(stroke.colour.rgb, stroke.colour.a * cover);
+    return stroke_colour(stroke);
 }

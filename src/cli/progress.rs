@@ -23,6 +23,13 @@ pub(super) fn bar(length: u64, template: &str) -> ProgressBar {
         .with_finish(ProgressFinish::AndClear)
 }
 
+pub(super) fn people_bar(world: &crate::world::World) -> ProgressBar {
+    bar(
+        world.head_count() as u64,
+        "[{wide_bar}] {human_pos} of {human_len} out at {msg}, {elapsed} so far",
+    )
+}
+
 /// From now on Ctrl-C, or a scheduler's signal, ends `drive` with the results so far, and a second one ends the process.
 pub(super) fn catch_interrupts() {
     // Without the handler Ctrl-C still stops the run, only without results.
@@ -42,10 +49,9 @@ pub(super) fn drive(
     simulation: &mut Simulation,
     until: u32,
     stride: Option<u32>,
+    bar: &ProgressBar,
     mut visit: impl FnMut(&mut Simulation) -> Result<()>,
 ) -> Result<()> {
-    let template = "[{wide_bar}] {human_pos} of {human_len} out at {msg}, {elapsed} so far";
-    let bar = bar(simulation.world.head_count() as u64, template);
     let mut stretch: u32 = 1;
     loop {
         let step = simulation.steps();

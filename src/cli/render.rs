@@ -1,30 +1,55 @@
 //! `throng render`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::sync::Arc;
 
-use super::{Changes, Machine, note, progress, warn};
+use indicatif::ProgressBar;
+
+use super::{Changes, Machine, note, number, progress, warn};
 use crate::error::{Error, Result};
-use crate::files::{prepare_for, write_file};
-use crate::render::{Camera, Colouring, Layer, Look, Renderer, SceneFeed, picture};
+use crate::files::{extension, prepare_for, write_file};
+use crate::render::animation::{Animation, stamp_clock};
+use crate::render::{
+    Camera, Colouring, Layer, Look, Renderer, SceneFeed, Subject, TRAIL_INTERVAL, TRAIL_LENGTH,
+    picture,
+};
 use crate::sim::gpu::Gpu;
-use crate::sim::{Simulation, Status};
+use crate::sim::{Options, Simulation, Status};
 use crate::world::World;
 
+/// Pixels.
+const PICTURE: [u32; 2] = [1600, 1000];
+/// Seconds of an animation whose end is not given.
+const LONGEST_USUAL_FILM: f64 = 60.0;
+
 #[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  throng render stadium -o queues.png --time 120 --layer density
+  throng render room -o room.gif --colour exit
+  throng render fire -o fire.mp4 --speed 2 --time 60")]
 pub(super) struct Arguments {
     /// A scenario file, or the name of a bundled scenario
     scenario: PathBuf,
-    /// The picture to write, a `.png`
+    /// A picture, `.png`, or an animation: `.gif`, or `.mp4` if ffmpeg is installed
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
-    /// Simulated seconds at which to draw
-    #[arg(long, value_name = "S", default_value_t = 0.0, value_parser = seconds)]
-    time: f64,
-    /// Pixels
-    #[arg(long, value_name = "WIDTHxHEIGHT", default_value = "1600x1000", value_parser = size)]
-    size: [u32; 2],
+    /// Simulated seconds at which to draw a picture [default: 0], or to end an animation [default: with the run, or after a minute of film]
+    #[arg(long, value_name = "S", value_parser = number(0.0..=1e6))]
+    time: Option<f64>,
+    /// Simulated seconds at which an animation starts
+    #[arg(long, value_name = "S", default_value_t = 0.0, value_parser = number(0.0..=1e6))]
+    start: f64,
+    /// Simulated seconds in a second of an animation [default: by the size of the crowd]
+    #[arg(long, value_name = "X", value_parser = number(0.01..=1e4))]
+    speed: Option<f64>,
+    /// Frames a second of an animation [default: 12.5 in a GIF, 25 in an MP4]
+    #[arg(long, value_name = "N", value_parser = number(0.1..=50.0))]
+    fps: Option<f64>,
+    /// Pixels [default: 1600x1000, 800x500 in a GIF, 1280x720 in an MP4]
+    #[arg(long, value_name = "WIDTHxHEIGHT", value_parser = size)]
+    size: Option<[u32; 2]>,
     /// Draw this storey only [default: all, side by side]
     #[arg(long, value_name = "N", allow_negative_numbers = true)]
     level: Option<i32>,
@@ -51,13 +76,6 @@ fn list<T: std::str::FromStr, const N: usize>(text: &str, separator: char) -> Op
     items?.try_into().ok()
 }
 
-fn seconds(text: &str) -> Parsed<f64> {
-    text.parse()
-        .ok()
-        .filter(|time| (0.0..=1e6).contains(time))
-        .ok_or("give seconds from 0 to 1000000")
-}
-
 fn size(text: &str) -> Parsed<[u32; 2]> {
     let fits = |size: &[u32; 2]| size.iter().all(|side| (16..=8192).contains(side));
     list(text, 'x').filter(fits).ok_or("give two sides from 16 to 8192, such as 1920x1080")
@@ -72,53 +90,163 @@ fn region(text: &str) -> Parsed<[f64; 4]> {
         .ok_or("give the lower left and upper right corners, such as 0,0,30,20")
 }
 
+/// A run, and a camera on it.
+struct Studio {
+    gpu: Gpu,
+    simulation: Simulation,
+    feed: SceneFeed,
+    renderer: Renderer,
+    subject: Subject,
+    look: Look,
+    camera: Camera,
+    size: [u32; 2],
+}
+
+impl Studio {
+    /// Shows the whole plan.
+    fn new(world: World, options: Options, look: Look, size: [u32; 2]) -> Result<Self> {
+        let (gpu, (min, max)) = (Gpu::open_any()?, look.bounds(&world));
+        Ok(Self {
+            simulation: Simulation::beside(&gpu, Arc::new(world), options.with_maps(false))?,
+            feed: SceneFeed::new(&gpu),
+            renderer: Renderer::new(&gpu, picture::FORMAT),
+            subject: Subject::default(),
+            camera: Camera::framing(min, max, glam::UVec2::from(size).as_vec2()),
+            gpu,
+            look,
+            size,
+        })
+    }
+
+    /// Runs on to a time, or to the end of the run, and draws that.
+    fn shoot(&mut self, time: f64, bar: &ProgressBar) -> Result<Vec<u8>> {
+        let scenario = &self.simulation.world.scenario;
+        let (until, stride) = (scenario.step_at(time), scenario.step_at(TRAIL_INTERVAL.into()));
+        let has_trails = self.subject.layer == Some(Layer::Trails);
+        progress::drive(
+            &mut self.simulation,
+            until,
+            has_trails.then_some(stride),
+            bar,
+            |simulation| {
+                let leaves_a_trail =
+                    has_trails && simulation.steps() + TRAIL_LENGTH * stride >= until;
+                if leaves_a_trail {
+                    self.feed.latest(simulation, self.subject).map(drop)
+                } else {
+                    Ok(())
+                }
+            },
+        )?;
+        let scene = self.feed.latest(&mut self.simulation, self.subject)?;
+        picture::pixels(&self.gpu, &mut self.renderer, &scene, self.camera, self.look, self.size)
+    }
+}
+
+/// A picture of a world before its first step.
+pub(super) fn start_of(world: World, path: &Path) -> Result<()> {
+    let pixels = Studio::new(world, Options::default(), Look::default(), PICTURE)?
+        .shoot(0.0, &ProgressBar::hidden())?;
+    write_file(path, picture::png(&pixels, PICTURE)?)
+}
+
 pub(super) fn render(arguments: &Arguments) -> Result<ExitCode> {
-    let path = &arguments.output;
-    if !path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("png")) {
+    let (path, format) = (&arguments.output, extension(&arguments.output));
+    let size = arguments.size.unwrap_or(match format.as_str() {
+        "png" => PICTURE,
+        "gif" => [800, 500],
+        "mp4" => [1280, 720],
+        _ => {
+            return Err(Error::input(
+                format!("{} names no known format", path.display()),
+                "end the name in `.png`, `.gif` or `.mp4`",
+            ));
+        }
+    });
+    if format != "png" && arguments.time.is_some_and(|end| end < arguments.start) {
         return Err(Error::input(
-            format!("{} names no known picture format", path.display()),
-            "end the name in `.png`",
+            "this animation ends before it starts",
+            "`--time` is its end, and `--start` its start",
         ));
     }
-    let scenario = arguments.changes.load(&arguments.scenario)?;
-    let world = Arc::new(World::compile(&scenario)?);
+    let world = World::compile(&arguments.changes.load(&arguments.scenario)?)?;
     warn(&world.warnings);
-    let layers = [arguments.layer, (arguments.colour == Colouring::Load).then_some(Layer::Load)];
-    if let Some(needed) = layers.iter().flatten().find_map(|layer| layer.missing_from(&world)) {
+    if let Some(needed) = arguments
+        .layer
+        .and_then(|layer| layer.missing_from(&world))
+        .or(arguments.colour.missing_from(&world))
+    {
         return Err(Error::input(
             "this scenario has nothing of that kind to draw",
             format!("it needs {needed}"),
         ));
     }
     let look = Look {
-        colouring: arguments.colour,
         panel: arguments.level.map(|level| panel(&world, level)).transpose()?,
+        ..Look::default()
     };
-    let gpu = Gpu::open_any()?;
-    let mut simulation = Simulation::beside(&gpu, Arc::clone(&world), arguments.machine.options())?;
-    note(&format!("Running on {}", simulation.device()));
+    let (origin, bar) = (world.plan.origin, progress::people_bar(&world));
+    let mut studio = Studio::new(world, arguments.machine.options(), look, size)?;
+    studio.subject = Subject { colouring: arguments.colour, layer: arguments.layer };
+    if let Some([x0, y0, x1, y1]) = arguments.region {
+        let local = |x: f64, y: f64| (glam::DVec2::new(x, y) - origin).as_vec2();
+        studio.camera =
+            Camera::framing(local(x0, y0), local(x1, y1), glam::UVec2::from(size).as_vec2());
+    }
+    note(&format!("Running on {}", studio.simulation.device()));
     prepare_for(path)?;
     progress::catch_interrupts();
-    progress::drive(&mut simulation, scenario.step_at(arguments.time), None, |_| Ok(()))?;
-
-    let local = |x: f64, y: f64| (glam::DVec2::new(x, y) - world.plan.origin).as_vec2();
-    let (min, max) = match arguments.region {
-        Some([x0, y0, x1, y1]) => (local(x0, y0), local(x1, y1)),
-        None => look.bounds(&world),
+    let account = match format.as_str() {
+        "png" => {
+            let time = arguments.time.unwrap_or(0.0);
+            write_file(path, picture::png(&studio.shoot(time, &bar)?, size)?)?;
+            let is_early =
+                studio.simulation.status() != Status::Running && studio.simulation.time() < time;
+            format!(
+                "at {} s{}",
+                studio.simulation.time(),
+                if is_early { ", when the run ended" } else { "" }
+            )
+        }
+        _ => film(
+            arguments,
+            &mut studio,
+            arguments.fps.unwrap_or(if format == "gif" { 12.5 } else { 25.0 }),
+            &bar,
+        )?,
     };
-    let camera = Camera::framing(min, max, glam::UVec2::from(arguments.size).as_vec2());
-    let scene = SceneFeed::new(&gpu).latest(&mut simulation, arguments.layer)?;
-    let mut renderer = Renderer::new(&gpu, &world, picture::FORMAT);
-    let pixels = picture::pixels(&gpu, &mut renderer, &scene, camera, look, arguments.size)?;
-    write_file(path, picture::png(&pixels, arguments.size)?)?;
-    let is_early = simulation.status() != Status::Running && simulation.time() < arguments.time;
-    note(&format!(
-        "Drew {} at {} s{}",
-        path.display(),
-        simulation.time(),
-        if is_early { ", when the run ended" } else { "" }
-    ));
-    Ok(progress::exit_code(simulation.status()))
+    bar.finish_and_clear();
+    note(&format!("Drew {} {account}", path.display()));
+    Ok(progress::exit_code(studio.simulation.status()))
+}
+
+fn film(
+    arguments: &Arguments,
+    studio: &mut Studio,
+    rate: f64,
+    bar: &ProgressBar,
+) -> Result<String> {
+    // A larger crowd takes longer to leave.
+    let fitting = crate::svg::round_step(
+        ((studio.simulation.world.head_count() as f64).sqrt() / 4.0).clamp(1.0, 50.0),
+    );
+    let speed = arguments.speed.unwrap_or(fitting);
+    let end = arguments.time.unwrap_or(arguments.start + LONGEST_USUAL_FILM * speed);
+    let mut animation = Animation::new(&arguments.output, studio.size, rate)?;
+    loop {
+        let time = end.min(arguments.start + f64::from(animation.frames) * speed / rate);
+        let mut pixels = studio.shoot(time, bar)?;
+        stamp_clock(&mut pixels, studio.size, studio.simulation.time());
+        animation.add(&pixels)?;
+        if time >= end || studio.simulation.status() != Status::Running {
+            let account = format!(
+                "up to {} s, in {} frames at {speed} times real speed",
+                studio.simulation.time(),
+                animation.frames
+            );
+            return animation.finish().map(|()| account);
+        }
+    }
 }
 
 fn panel(world: &World, level: i32) -> Result<u32> {
@@ -127,7 +255,4 @@ fn panel(world: &World, level: i32) -> Result<u32> {
     found.ok_or_else(|| {
         Error::input(format!("this plan has no storey {level}"), format!("use one of {storeys:?}"))
     })
-}
-pub(super) fn start_of(_: World, _: &std::path::Path) -> Result<()> {
-    Ok(())
 }

@@ -129,7 +129,8 @@ fn finish(
     keeper: &mut Keeper,
 ) -> Result<ExitCode> {
     let stride = trajectory.as_ref().map(|trajectory| trajectory.steps_a_frame);
-    let driven = progress::drive(simulation, u32::MAX, stride, |simulation| {
+    let bar = progress::people_bar(&simulation.world);
+    let driven = progress::drive(simulation, u32::MAX, stride, &bar, |simulation| {
         trajectory.iter_mut().try_for_each(|trajectory| trajectory.record(simulation))?;
         if keeper.is_due() {
             trajectory.iter_mut().try_for_each(Trajectory::flush)?;
@@ -137,6 +138,7 @@ fn finish(
         }
         Ok(())
     });
+    bar.finish_and_clear();
     if matches!(driven, Err(Error::Device(_) | Error::Simulation(_))) {
         return driven.map(|()| ExitCode::FAILURE);
     }

@@ -10,7 +10,7 @@ use glam::Vec2;
 use super::maps::Maps;
 use crate::sim::summary::{Location, location};
 use crate::world::World;
-use crate::world::layout::{EXIT_DOOR, GATE_LINE, GATE_OUTLINE, SQUARE_SIDE};
+use crate::world::layout::{EXIT_DOOR, Edge, GATE_LINE, GATE_OUTLINE, PORTAL, SQUARE_SIDE};
 use crate::world::squares::square_at;
 
 const MOST: usize = 10;
@@ -117,12 +117,22 @@ fn landmark(world: &World, sheet: u32, position: Vec2) -> String {
         let inside = edge.start.midpoint(edge.end).move_towards(position, 0.05);
         edge.distance(position) < NEAR && world.has_clear_line(sheet, position, inside)
     });
+    let is_a_flight_near = |(own, edge): (u32, &Edge)| {
+        own == sheet
+            && edge.kind == PORTAL
+            && edge.link != sheet
+            && edge.distance(position) < NEAR / 2.0
+    };
     match in_sight.min_by(|a, b| a.1.distance(position).total_cmp(&b.1.distance(position))) {
         Some((_, edge)) => {
             let gate = &world.scenario.gates[edge.link as usize];
             format!("{} {}", gate.kind.key(), gate.name)
         }
-        None if world.plan.surfaces[sheet as usize].flight.is_some() => "stair or ramp".to_owned(),
+        None if world.plan.surfaces[sheet as usize].flight.is_some()
+            || world.edges_by_sheet().any(is_a_flight_near) =>
+        {
+            "stair or ramp".to_owned()
+        }
         None => String::new(),
     }
 }

@@ -1,88 +1,183 @@
-//! Gets a simulation's people, and the words of a layer, in front of the draw call.
+//! Gets a simulation's people, and what the picture looks up, in front of the draw call.
 
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use bytemuck::Pod;
 use wgpu::{Buffer, BufferUsages};
 
-use super::Gpu;
 use super::layers::{Layer, Words};
+use super::{Colouring, Gpu, TRAIL_INTERVAL, TRAIL_LENGTH};
 use crate::error::Result;
 use crate::sim::Simulation;
+use crate::world::World;
 use crate::world::layout::Person;
 
-/// What changes in the picture as a run goes on.
-#[derive(Clone)]
-pub(crate) struct Scene {
-    pub(super) people: Buffer,
-    pub(super) slots: u32,
-    pub(super) gate_states: Vec<u32>,
-    pub(super) step: u32,
-    pub(super) injury_load: f32,
-    /// With its words: a buffer, and the byte at which they start.
-    pub(super) layer: Option<(Layer, Buffer, u64)>,
+/// Bytes for all the earlier copies of the people. A huge crowd gets shorter trails.
+const TRAIL_MEMORY: u64 = 256 << 20;
+
+/// What a picture is to show.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Subject {
+    pub colouring: Colouring,
+    pub layer: Option<Layer>,
 }
 
+/// A buffer of people, and how many of its slots may be in use.
+#[derive(Clone)]
+pub(super) struct People(pub Buffer, pub u32);
+
+/// All that is drawn of one moment.
+#[derive(Clone)]
+pub(crate) struct Scene {
+    pub world: Arc<World>,
+    /// Less what the scenario does not have.
+    pub subject: Subject,
+    pub gate_states: Vec<u32>,
+    pub injury_load: f32,
+    pub(super) step: u32,
+    pub(super) people: People,
+    /// Of the layer's spots: a buffer, and the byte at which they start.
+    pub(super) words: Option<(Buffer, u64)>,
+    pub(super) squares: Option<Buffer>,
+    /// By field and square.
+    pub(super) exits: Option<Buffer>,
+    /// Each with its age, in intervals.
+    pub(super) trails: Vec<(u32, People)>,
+}
+
+/// Holds what lives on the CPU.
+#[derive(Default)]
+struct Upload(Option<Buffer>);
+
+impl Upload {
+    /// `room` is the most items that it will have to hold.
+    fn put<T: Pod>(&mut self, gpu: &Gpu, items: &[T], room: usize) -> Buffer {
+        let bytes = (room.max(items.len()).max(1) * size_of::<T>()) as u64;
+        self.0.take_if(|buffer| buffer.size() != bytes);
+        let buffer = self.0.get_or_insert_with(|| {
+            gpu.buffer("upload", bytes, BufferUsages::VERTEX | BufferUsages::STORAGE)
+        });
+        gpu.write(buffer, 0, items);
+        buffer.clone()
+    }
+}
+
+/// For one simulation.
 pub(crate) struct SceneFeed {
     gpu: Gpu,
-    /// For what lives on the CPU.
-    uploaded_people: Option<Buffer>,
-    uploaded_words: Option<(Layer, Buffer)>,
+    people: Upload,
+    /// With the layer that they are for, as a window may still be drawing the last one's.
+    words: (Option<Layer>, Upload),
+    squares: Upload,
+    /// With the version of the fields that they were traced on.
+    exits: (Option<u64>, Upload),
+    /// Each with its step, oldest first.
+    trails: VecDeque<(u32, People)>,
 }
 
 impl SceneFeed {
     pub fn new(gpu: &Gpu) -> Self {
-        Self { gpu: gpu.clone(), uploaded_people: None, uploaded_words: None }
+        let (people, words, squares, exits, trails) = Default::default();
+        Self { gpu: gpu.clone(), people, words, squares, exits, trails }
     }
 
-    /// The GPU backend's own buffers, with nothing read back; or copies of the CPU backend's.
-    /// The scenario must have `layer`.
-    pub fn latest(&mut self, simulation: &mut Simulation, layer: Option<Layer>) -> Result<Scene> {
-        let (step, on_device) = (simulation.steps(), simulation.device_buffers());
-        let layer = match layer {
-            None => None,
-            Some(layer) => {
-                let (buffer, offset) = match (layer.words(&simulation.world, step), &on_device) {
-                    (Words::Fields(words), Some(buffers)) => {
-                        (buffers.fields.clone(), 4 * u64::from(words.start))
-                    }
-                    (Words::Ledger(words), Some(buffers)) => {
-                        (buffers.ledger.0.clone(), buffers.ledger.1 + 4 * u64::from(words.start))
-                    }
-                    (Words::Fields(words), None) => self.upload_words(
-                        layer,
-                        &simulation.fields()?[words.start as usize..words.end as usize],
-                    ),
-                    (Words::Ledger(words), None) => {
-                        self.upload_words(layer, &simulation.ledger(words)?)
-                    }
-                };
-                Some((layer, buffer, offset))
+    /// The GPU backend's own buffers, or copies of the CPU backend's. Only colouring by exit reads
+    /// anything back.
+    pub fn latest(&mut self, simulation: &mut Simulation, wanted: Subject) -> Result<Scene> {
+        let (world, step, gpu) = (Arc::clone(&simulation.world), simulation.steps(), &self.gpu);
+        let subject = Subject {
+            colouring: if wanted.colouring.missing_from(&world).is_some() {
+                Colouring::default()
+            } else {
+                wanted.colouring
+            },
+            layer: wanted.layer.filter(|layer| layer.missing_from(&world).is_none()),
+        };
+        let needs_density =
+            subject.layer == Some(Layer::Density) || subject.colouring == Colouring::Density;
+        if needs_density {
+            simulation.glance()?;
+        }
+        let on_device = simulation.device_buffers();
+        if self.words.0 != subject.layer {
+            self.words = (subject.layer, Upload::default());
+        }
+        let words = match (subject.layer.and_then(|layer| layer.words(&world, step)), &on_device) {
+            (None, _) => None,
+            (Some(Words::FirstField(_)), Some(buffers)) => Some((buffers.fields.clone(), 0)),
+            (Some(Words::Ledger(words)), Some(buffers)) => {
+                Some((buffers.ledger.0.clone(), buffers.ledger.1 + 4 * u64::from(words.start)))
+            }
+            (Some(Words::FirstField(length)), None) => {
+                Some((self.words.1.put(gpu, &simulation.fields()?[..length], 0), 0))
+            }
+            (Some(Words::Ledger(words)), None) => {
+                Some((self.words.1.put(gpu, &simulation.ledger(words)?, 0), 0))
             }
         };
-        let (people, slots) = match on_device {
-            Some(buffers) => (buffers.people, buffers.slots),
-            None => self.upload_people(simulation)?,
+        let squares = match &on_device {
+            _ if !needs_density => None,
+            Some(buffers) => Some(buffers.squares.clone()),
+            None => Some(self.squares.put(gpu, &simulation.squares()?, 0)),
         };
-        let (gate_states, injury_load) =
-            (simulation.gate_states.clone(), simulation.parameters.injury_load);
-        Ok(Scene { people, slots, gate_states, step, injury_load, layer })
-    }
-
-    fn upload_words(&mut self, layer: Layer, words: &[u32]) -> (Buffer, u64) {
-        self.uploaded_words.take_if(|(known, _)| *known != layer);
-        let create =
-            || (layer, self.gpu.buffer("layer", size_of_val(words) as u64, BufferUsages::VERTEX));
-        let (_, buffer) = self.uploaded_words.get_or_insert_with(create);
-        self.gpu.write(buffer, 0, words);
-        (buffer.clone(), 0)
-    }
-
-    fn upload_people(&mut self, simulation: &mut Simulation) -> Result<(Buffer, u32)> {
-        let bytes = (simulation.world.head_count().max(1) * size_of::<Person>()) as u64;
-        let create = || self.gpu.buffer("people", bytes, BufferUsages::VERTEX);
-        let (buffer, people) =
-            (self.uploaded_people.get_or_insert_with(create), simulation.people()?);
-        self.gpu.write(buffer, 0, &people);
+        if subject.colouring == Colouring::Exit
+            && self.exits.0.replace(simulation.fields_version) != self.exits.0
+        {
+            self.exits.1.put(
+                gpu,
+                &world.goals_by_square(&simulation.fields()?, &simulation.gate_states),
+                0,
+            );
+        }
+        let people = match on_device {
+            Some(buffers) => People(buffers.people, buffers.slots),
+            None => {
+                let people = simulation.people()?;
+                People(self.people.put(gpu, &people, world.head_count()), people.len() as u32)
+            }
+        };
         // An upload holds its memory until a submit, and a hidden window makes none.
-        self.gpu.submit([]);
-        Ok((buffer.clone(), people.len() as u32))
+        gpu.submit([]);
+        gpu.check()?;
+        Ok(Scene {
+            trails: self.trails(
+                &people,
+                step,
+                world.scenario.step_at(TRAIL_INTERVAL.into()),
+                subject.layer == Some(Layer::Trails),
+            ),
+            exits: self.exits.1.0.clone().filter(|_| subject.colouring == Colouring::Exit),
+            gate_states: simulation.gate_states.clone(),
+            injury_load: simulation.parameters.injury_load,
+            world,
+            subject,
+            step,
+            people,
+            words,
+            squares,
+        })
+    }
+
+    fn trails(
+        &mut self,
+        people: &People,
+        step: u32,
+        interval: u32,
+        are_wanted: bool,
+    ) -> Vec<(u32, People)> {
+        let age = |then: u32| step.saturating_sub(then) / interval;
+        self.trails.retain(|(then, _)| are_wanted && age(*then) < TRAIL_LENGTH);
+        let bytes = u64::from(people.1) * size_of::<Person>() as u64;
+        if are_wanted && bytes > 0 && self.trails.back().is_none_or(|(then, _)| age(*then) > 0) {
+            let copy = self.gpu.buffer("trail", bytes, BufferUsages::VERTEX);
+            let mut encoder = self.gpu.device.create_command_encoder(&Default::default());
+            encoder.copy_buffer_to_buffer(&people.0, 0, &copy, 0, bytes);
+            self.gpu.submit([encoder.finish()]);
+            self.trails.drain(..self.trails.len().saturating_sub((TRAIL_MEMORY / bytes) as usize));
+            self.trails.push_back((step, People(copy, people.1)));
+        }
+        let earlier = self.trails.iter().map(|(then, people)| (age(*then), people.clone()));
+        earlier.chain(are_wanted.then(|| (0, people.clone()))).collect()
     }
 }

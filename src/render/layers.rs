@@ -1,4 +1,5 @@
-//! What can be drawn on the floor, under the people: one spot for each word of a simulation's buffer.
+//! What can be drawn on the floor, under the people. Most layers are a spot for each word of a
+//! simulation's buffer.
 
 use std::ops::Range;
 
@@ -15,7 +16,9 @@ const MARKER_SIZE: f32 = 0.06;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub(crate) enum Layer {
-    /// The travel time to the first crowd's goal: the static field
+    /// The present density, in Fruin's levels of service
+    Density,
+    /// The travel time to the first crowd's goal, and the way there
     Field,
     /// The greatest load that anyone bore at each place
     Load,
@@ -25,11 +28,16 @@ pub(crate) enum Layer {
     Markers,
     /// The floor field's trace
     Trace,
+    /// Where everyone walked in the last seconds
+    Trails,
+    /// The cells in which people look for neighbours
+    Grid,
 }
 
 /// Where a layer's words are.
 pub(super) enum Words {
-    Fields(Range<u32>),
+    /// Of so many.
+    FirstField(usize),
     Ledger(Range<u32>),
 }
 
@@ -72,6 +80,7 @@ impl Layer {
     pub fn missing_from(self, world: &World) -> Option<&'static str> {
         let scenario = &world.scenario;
         let (is_there, needed) = match self {
+            Self::Density | Self::Trails | Self::Grid => return None,
             Self::Field => (!world.field_routes.is_empty(), "a crowd that heads for an exit"),
             Self::Load | Self::Turbulence => {
                 (scenario.has_crush, "a `[crush]` or `[panic]` section")
@@ -82,14 +91,15 @@ impl Layer {
         (!is_there).then_some(needed)
     }
 
-    pub(super) fn words(self, world: &World, step: u32) -> Words {
+    pub(super) fn words(self, world: &World, step: u32) -> Option<Words> {
         let list = |number| Words::Ledger(world.ledger.list(number)..world.ledger.list(number + 1));
-        match self {
-            Self::Field => Words::Fields(0..world.terrain.cells.len() as u32 * PATCH_WORDS),
+        Some(match self {
+            Self::Density | Self::Trails | Self::Grid => return None,
+            Self::Field => Words::FirstField(world.terrain.cells.len() * PATCH_WORDS as usize),
             Self::Load | Self::Markers => list(0),
             Self::Turbulence => list(1),
             Self::Trace => list(1 + step.saturating_sub(1) / world.round_steps % 2),
-        }
+        })
     }
 
     /// One for each of its words.
@@ -103,6 +113,7 @@ impl Layer {
                 Spot::all(by_word, NODE_SPACING)
             }
             Self::Load | Self::Turbulence => Spot::all(nodes(&world.lattice), NODE_SPACING),
+            Self::Density | Self::Trails | Self::Grid => Vec::new(),
             Self::Markers => Spot::all(markers::all(world), MARKER_SIZE),
             Self::Trace => Spot::all(sites::all(world), SITE_SIDE),
         }

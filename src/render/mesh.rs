@@ -8,6 +8,7 @@ use super::palette::{self, Colour};
 use crate::scenario::GateKind;
 use crate::world::World;
 use crate::world::layout::{EXIT_DOOR, GATE_CLOSED, GATE_LINE, GATE_OUTLINE, WALL};
+use crate::world::plan::Surface;
 use crate::world::scanline::{outline, point};
 
 /// Metres.
@@ -31,34 +32,39 @@ pub(super) struct Stroke {
     width: [f32; 2],
 }
 
-pub(super) fn fills(world: &World) -> Vec<FillVertex> {
-    let plan = &world.plan;
-    let mut vertices = Vec::new();
-    let mut fill = |area: &MultiPolygon, sheet: usize, colour: Colour| {
-        let corners = area
-            .iter()
-            .flat_map(|polygon| polygon.earcut_triangles())
-            .flat_map(|triangle| triangle.to_array());
-        vertices.extend(corners.map(|corner| FillVertex {
-            position: point(corner).as_vec2(),
-            sheet: sheet as u32,
-            colour,
-        }));
-    };
-    for (sheet, surface) in plan.surfaces.iter().enumerate() {
-        fill(
-            &surface.walkable,
-            sheet,
-            if surface.flight.is_some() { palette::FLIGHT } else { palette::FLOOR },
-        );
-    }
-    for exit in world.scenario.gates.iter().filter(|gate| gate.kind == GateKind::Exit) {
-        let area = plan.area(&exit.shape);
-        if let Some(sheet) = plan.sheet_of(exit.shape.level).filter(|_| !area.0.is_empty()) {
-            fill(&area.intersection(&plan.surfaces[sheet].walkable), sheet, palette::EXIT_AREA);
-        }
-    }
-    vertices
+fn fill(area: &MultiPolygon, sheet: usize, colour: Colour) -> Vec<FillVertex> {
+    let corners = area
+        .iter()
+        .flat_map(|polygon| polygon.earcut_triangles())
+        .flat_map(|triangle| triangle.to_array());
+    corners
+        .map(|corner| FillVertex { position: point(corner).as_vec2(), sheet: sheet as u32, colour })
+        .collect()
+}
+
+pub(super) fn floors(world: &World) -> Vec<FillVertex> {
+    let colour =
+        |surface: &Surface| if surface.flight.is_some() { palette::FLIGHT } else { palette::FLOOR };
+    world
+        .plan
+        .surfaces
+        .iter()
+        .enumerate()
+        .flat_map(|(sheet, surface)| fill(&surface.walkable, sheet, colour(surface)))
+        .collect()
+}
+
+pub(super) fn exit_areas(world: &World) -> Vec<FillVertex> {
+    let (plan, exits) =
+        (&world.plan, world.scenario.gates.iter().filter(|gate| gate.kind == GateKind::Exit));
+    let areas = exits
+        .filter_map(|exit| Some((plan.area(&exit.shape), plan.sheet_of(exit.shape.level)?)))
+        .filter(|(area, _)| !area.0.is_empty());
+    areas
+        .flat_map(|(area, sheet)| {
+            fill(&area.intersection(&plan.surfaces[sheet].walkable), sheet, palette::EXIT_AREA)
+        })
+        .collect()
 }
 
 pub(super) fn strokes(world: &World, gate_states: &[u32]) -> Vec<Stroke> {

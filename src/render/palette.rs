@@ -1,5 +1,7 @@
 //! The colours of the picture, in sRGB.
 
+use crate::sim::maps::{SERVICE_COLOURS, SERVICE_LIMITS};
+
 pub(crate) type Colour = [u8; 4];
 
 pub(crate) const BACKGROUND: Colour = [16, 19, 24, 255];
@@ -10,7 +12,7 @@ pub(super) const WALL: Colour = [150, 160, 175, 255];
 pub(crate) const EXIT: Colour = [70, 225, 130, 255];
 pub(super) const EXIT_AREA: Colour = [70, 225, 130, 60];
 pub(super) const DOOR: Colour = [200, 160, 255, 200];
-pub(super) const CLOSED: Colour = [255, 70, 110, 255];
+pub(crate) const CLOSED: Colour = [255, 70, 110, 255];
 pub(super) const MARKING: Colour = [255, 255, 255, 70];
 pub(crate) const FIRE: Colour = [255, 125, 20, 255];
 pub(crate) const SMOKE: Colour = [170, 165, 160, 255];
@@ -34,6 +36,24 @@ pub(crate) const CROWDS: [Colour; 7] = [
     [0, 114, 178, 255],
 ];
 
+/// The colours that people and layers may have, each also as it is where it only partly covers the floor.
+pub(super) fn shades() -> impl Iterator<Item = Colour> {
+    let mix = |from: Colour, to: Colour, share: f32| -> Colour {
+        std::array::from_fn(|at| {
+            (f32::from(from[at]) * (1.0 - share) + f32::from(to[at]) * share) as u8
+        })
+    };
+    let ramp = RAMP.windows(2).flat_map(move |ends| {
+        (0..=6_u8).map(move |part| mix(ends[0], ends[1], f32::from(part) / 6.0))
+    });
+    let service = SERVICE_COLOURS.map(|[red, green, blue]| [red, green, blue, 255]);
+    let all = ramp
+        .chain(CROWDS)
+        .chain(service)
+        .chain([FIRE, SMOKE, FALLEN, TRACE, EXIT, CLOSED, WALL, FIELD_FAR]);
+    all.flat_map(move |colour| [0.25, 0.5, 0.75, 1.0].map(|cover| mix(FLOOR, colour, cover)))
+}
+
 pub(super) fn wgsl() -> String {
     let vector = |[red, green, blue, _]: Colour| format!("vec3f({red}, {green}, {blue}) / 255.0");
     let named = [
@@ -47,10 +67,15 @@ pub(super) fn wgsl() -> String {
         ("FIELD_FAR", FIELD_FAR),
         ("TRACE", TRACE),
     ];
+    let service = format!(
+        "const SERVICE_LIMITS = array({});\nconst SERVICE_COLOURS = array({});\n",
+        SERVICE_LIMITS.map(|limit| format!("{limit:?}f")).join(", "),
+        SERVICE_COLOURS.map(|[red, green, blue]| vector([red, green, blue, 255])).join(", "),
+    );
     let colours = named.map(|(name, colour)| format!("const {name} = {};\n", vector(colour)));
     format!(
         "{}const FASTEST_SHOWN = {FASTEST_SHOWN:?};\nconst PALETTE_SIZE = {}u;\nconst PALETTE = array({});\n",
-        colours.concat(),
+        colours.concat() + &service,
         CROWDS.len(),
         CROWDS.map(vector).join(", "),
     )

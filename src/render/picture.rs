@@ -13,7 +13,19 @@ pub(crate) fn pixels(
     scene: &Scene,
     camera: Camera,
     look: Look,
+    size: [u32; 2],
+) -> Result<Vec<u8>> {
+    capture(gpu, FORMAT, size, |pass| {
+        renderer.draw(pass, scene, camera, look, glam::UVec2::from(size).as_vec2())
+    })
+}
+
+/// As `pixels`, of whatever is drawn, in a format of four bytes.
+pub(crate) fn capture(
+    gpu: &Gpu,
+    format: wgpu::TextureFormat,
     [width, height]: [u32; 2],
+    draw: impl FnOnce(&mut wgpu::RenderPass<'static>),
 ) -> Result<Vec<u8>> {
     let size = wgpu::Extent3d { width, height, depth_or_array_layers: 1 };
     let texture = gpu.device.create_texture(&wgpu::TextureDescriptor {
@@ -22,22 +34,14 @@ pub(crate) fn pixels(
         mip_level_count: 1,
         sample_count: 1,
         dimension: wgpu::TextureDimension::D2,
-        format: FORMAT,
+        format,
         usage: wgpu::TextureUsages::RENDER_ATTACHMENT | wgpu::TextureUsages::COPY_SRC,
         view_formats: &[],
     });
     let stride = (4 * width).next_multiple_of(wgpu::COPY_BYTES_PER_ROW_ALIGNMENT);
     let padded: Vec<u8> =
         gpu.read_with(u64::from(stride) * u64::from(height), |encoder, buffer| {
-            let mut pass = super::begin_pass(encoder, &texture.create_view(&Default::default()));
-            renderer.draw(
-                &mut pass,
-                scene,
-                camera,
-                look,
-                glam::UVec2::new(width, height).as_vec2(),
-            );
-            drop(pass);
+            draw(&mut super::begin_pass(encoder, &texture.create_view(&Default::default())));
             let layout = wgpu::TexelCopyBufferLayout {
                 offset: 0,
                 bytes_per_row: Some(stride),
@@ -50,7 +54,14 @@ pub(crate) fn pixels(
             );
         })?;
     let rows = padded.chunks(stride as usize).map(|row| &row[..4 * width as usize]);
-    Ok(rows.flat_map(|row| row.chunks(4).flat_map(|pixel| &pixel[..3])).copied().collect())
+    let order = if format.remove_srgb_suffix() == wgpu::TextureFormat::Bgra8Unorm {
+        [2, 1, 0]
+    } else {
+        [0, 1, 2]
+    };
+    Ok(rows
+        .flat_map(|row| row.chunks(4).flat_map(|pixel| order.map(|channel| pixel[channel])))
+        .collect())
 }
 
 pub(crate) fn png(pixels: &[u8], [width, height]: [u32; 2]) -> Result<Vec<u8>> {

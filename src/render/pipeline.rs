@@ -15,6 +15,26 @@ pub(super) fn instances<T>(attributes: &[VertexAttribute]) -> VertexBufferLayout
     }
 }
 
+fn bind(
+    gpu: &Gpu,
+    pipeline: &wgpu::RenderPipeline,
+    group: u32,
+    buffers: &[&wgpu::Buffer],
+) -> wgpu::BindGroup {
+    let entries: Vec<_> = (0..)
+        .zip(buffers)
+        .map(|(binding, buffer)| wgpu::BindGroupEntry {
+            binding,
+            resource: buffer.as_entire_binding(),
+        })
+        .collect();
+    gpu.device.create_bind_group(&wgpu::BindGroupDescriptor {
+        label: None,
+        layout: &pipeline.get_bind_group_layout(group),
+        entries: &entries,
+    })
+}
+
 impl Pipeline {
     /// Instances are quads; anything else is a list of triangles.
     pub fn new(
@@ -55,31 +75,24 @@ impl Pipeline {
             multiview_mask: None,
             cache: None,
         });
-        let entries: Vec<_> = (0..)
-            .zip(uniforms)
-            .map(|(binding, buffer)| wgpu::BindGroupEntry {
-                binding,
-                resource: buffer.as_entire_binding(),
-            })
-            .collect();
-        let descriptor = wgpu::BindGroupDescriptor {
-            label: Some(name),
-            layout: &pipeline.get_bind_group_layout(0),
-            entries: &entries,
-        };
-        Self(pipeline.clone(), gpu.device.create_bind_group(&descriptor))
+        Self(pipeline.clone(), bind(gpu, &pipeline, 0, uniforms))
+    }
+
+    /// Binds the two buffers of `shaders/draw/tables.wgsl`.
+    pub fn look_up_in(&self, gpu: &Gpu, pass: &mut wgpu::RenderPass, buffers: [&wgpu::Buffer; 2]) {
+        pass.set_bind_group(1, &bind(gpu, &self.0, 1, &buffers), &[]);
     }
 
     pub fn draw(
         &self,
         pass: &mut wgpu::RenderPass,
         inputs: &[BufferSlice],
-        vertices: u32,
+        vertices: std::ops::Range<u32>,
         instances: u32,
     ) {
         pass.set_pipeline(&self.0);
         pass.set_bind_group(0, &self.1, &[]);
         (0..).zip(inputs).for_each(|(slot, input)| pass.set_vertex_buffer(slot, *input));
-        pass.draw(0..vertices, 0..instances);
+        pass.draw(vertices, 0..instances);
     }
 }

@@ -18,16 +18,18 @@ fn things_are_drawn_where_they_are_from_either_backend() {
         ]";
     for mut simulation in on_both(text, &[]) {
         simulation.advance(30).unwrap();
-        let scene = SceneFeed::new(&GPU).latest(&mut simulation, None).unwrap();
-        let mut renderer = Renderer::new(&GPU, &simulation.world, picture::FORMAT);
+        let scene = SceneFeed::new(&GPU)
+            .latest(&mut simulation, Subject { colouring: Colouring::Crowd, layer: None })
+            .unwrap();
+        let mut renderer = Renderer::new(&GPU, picture::FORMAT);
         let camera = Camera { centre: Vec2::ZERO, pixels_a_metre: 20.0 };
-        let look = Look { colouring: Colouring::Crowd, panel: Some(0) };
+        let look = Look { panel: Some(0), ..Look::default() };
         let pixels =
             picture::pixels(&GPU, &mut renderer, &scene, camera, look, [250, 250]).unwrap();
         let at = |x: f32, y: f32| {
             &pixels[3 * (((11.25 - y) * 20.0) as usize * 250 + ((x + 1.25) * 20.0) as usize)..][..3]
         };
-        assert_eq!(at(2.0, 8.3), &palette::CROWDS[0][..3]);
+        assert_eq!(at(2.35, 8.0), &palette::CROWDS[0][..3]);
         assert_eq!(at(7.0, 7.0), &palette::BACKGROUND[..3]);
         assert_eq!(at(0.0, 2.5), &palette::EXIT[..3]);
         // One has left, and the other is upstairs.

@@ -28,6 +28,9 @@ pub(crate) enum Amount {
 pub(crate) struct Crowd {
     pub name: String,
     pub place: Place,
+    /// Its index among the crowds in the file.
+    #[cfg(feature = "viewer")]
+    pub item: usize,
     /// All of one kind of figure.
     pub shapes: Vec<Shape>,
     pub amount: Amount,
@@ -92,6 +95,8 @@ impl Crowd {
         let crowd = Self {
             name: name(&item),
             place: item.place.clone(),
+            #[cfg(feature = "viewer")]
+            item: item.index,
             population: (item.get("population").and_then(|name| name.choice(population::NAMES)))
                 .unwrap_or(Population::General),
             speeds: ["speed", "speed_down", "speed_up"].map(|key| distribution(key, SPEEDS)),

@@ -48,6 +48,8 @@ pub struct Scenario {
     as_run: String,
     /// With the overrides, and nothing else added.
     pub(crate) as_written: String,
+    /// The other files that it was read from.
+    pub(crate) files: Vec<std::path::PathBuf>,
     /// What `[plan]` has made of the coordinates as written.
     pub(crate) transform: geo::AffineTransform,
     pub(crate) name: String,

@@ -37,6 +37,12 @@ pub(super) fn scenario(source: Source) -> Result<Scenario> {
     let mut scenario = read(&Table::new(&to_read, Place::default(), &report), &source);
     scenario.warnings = report.verdict()?;
     scenario.as_written = to_save.to_string();
+    scenario.files = report
+        .inlined
+        .borrow()
+        .keys()
+        .filter_map(|(_, [file, ..])| Some(source.folder.join(file.as_ref()?)))
+        .collect();
     file::inline(&mut to_save, &report);
     scenario.as_run = self_contained(to_save, &scenario);
     Ok(scenario)
@@ -95,6 +101,7 @@ fn read(root: &Table, source: &Arc<Source>) -> Scenario {
         source: Arc::clone(source),
         as_run: String::new(),
         as_written: String::new(),
+        files: Vec::new(),
         name: root.text("name").unwrap_or(&stem).to_owned(),
         description: root.text("description").unwrap_or_default().to_owned(),
         seed: run.as_ref().and_then(|run| run.get("seed")?.whole(0..=i64::MAX as u64)).unwrap_or(1),

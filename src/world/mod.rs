@@ -4,6 +4,7 @@ mod checks;
 mod edges;
 pub(crate) mod field;
 mod gates;
+mod goals;
 pub(crate) mod grid;
 mod hazards;
 pub(crate) mod lattice;
@@ -137,14 +138,14 @@ impl World {
         let mut sheet_edges = edges::build(scenario, &plan, &report);
         let (mut terrain, sites) = grid::lay_out(&plan, &sheet_edges);
         // Seals are found through the cells' edge lists, and then belong in them.
-        let tile_words = terrain.lookup.len();
+        terrain.tile_words = terrain.lookup.len();
         grid::list_edges(&mut terrain, &sites, &sheet_edges);
         let widest =
             clearances.iter().fold(seals::clearance_for(0.0), |widest, range| range[1].max(widest));
         for (sheet, edges) in (0..).zip(&mut sheet_edges) {
             edges.extend(seals::find(&terrain, sheet, edges, widest));
         }
-        terrain.lookup.truncate(tile_words);
+        terrain.lookup.truncate(terrain.tile_words);
         grid::list_edges(&mut terrain, &sites, &sheet_edges);
         sheets::describe(scenario, &plan, &mut terrain.sheets);
         let edge_counts: Vec<usize> = sheet_edges.iter().map(Vec::len).collect();

@@ -12,6 +12,8 @@ pub(crate) struct Terrain {
     pub routes: Vec<Route>,
     /// Lists that the records point into: tiles, cells of a tile, edges of a cell, goals of a route.
     pub lookup: Vec<u32>,
+    /// How many of its words, from the start, find a cell.
+    pub(super) tile_words: usize,
     /// Where `lookup` has, by id, millimetres a second on stairs: up in the high half, down in the low.
     pub stair_speeds: u32,
     /// Where `lookup` has a `Danger` for each node.
@@ -52,6 +54,10 @@ pub(crate) fn node_below(position: Vec2) -> IVec2 {
 }
 
 impl Terrain {
+    pub fn tiles(&self) -> &[u32] {
+        &self.lookup[..self.tile_words]
+    }
+
     /// Adds a list to `lookup`, and returns where it starts.
     pub fn append(&mut self, list: &[u32]) -> u32 {
         self.lookup.extend(list);

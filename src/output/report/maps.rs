@@ -45,8 +45,10 @@ pub(super) fn section(atlas: &Atlas, maps: &Maps, summary: &Summary) -> Markup {
         html! {
             h3 { (title) }
             p.note { (note) }
-            (legend(key.1.iter().copied().zip(key.0.iter().map(String::as_str))))
-            (atlas.map(title, &samples, key.1))
+            @if !samples.is_empty() {
+                (legend(key.1.iter().copied().zip(key.0.iter().map(String::as_str))))
+                (atlas.map(title, &samples, key.1))
+            }
         }
     };
     let heat = |title: &str,
@@ -67,7 +69,7 @@ pub(super) fn section(atlas: &Atlas, maps: &Maps, summary: &Summary) -> Markup {
         .map(|(_, square)| square.area)
         .sum();
     let congestion = match longest {
-        0.0 => "No place was ever that dense.".to_owned(),
+        0.0 => "No place was found that dense.".to_owned(),
         _ => format!(
             "The longest is {longest:.0} s. IMO calls congestion significant if it lasts over a tenth of the run, as it does on {:.0} m².",
             lasting.abs()
