@@ -120,8 +120,12 @@ pub(super) fn import(arguments: &Arguments) -> Result<()> {
         match files::extension(path).as_str() {
             "svg" => write_file(path, import::preview::svg(&site))?,
             _ => {
-                let with = |settings: &[&str]| World::compile(&Scenario::load(output, settings)?);
-                super::render::start_of(with(&[]).or_else(|_| with(&["crowd=[]"]))?, path)?;
+                let scenario = Scenario::load(output, &[])?;
+                super::render::start_of(
+                    World::compile(&scenario)
+                        .or_else(|_| World::compile(&scenario.without_people()))?,
+                    path,
+                )?;
             }
         }
         note(&format!("The preview is {}", path.display()));

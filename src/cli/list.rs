@@ -4,12 +4,11 @@ use super::print;
 use crate::error::{Error, Result};
 use crate::output::text::table;
 use crate::problem::suggest;
-use crate::scenario::{Scenario, bundled};
+use crate::scenario::bundled;
 
 pub(super) fn list() -> Result<()> {
-    let row =
-        |name: &str| Ok(vec![name.to_owned(), Scenario::parse(text(name)?, &[])?.description]);
-    print(&table(&bundled::names().map(row).collect::<Result<Vec<_>>>()?, &[]))
+    let row = |name: &str| vec![name.to_owned(), bundled::description(name)];
+    print(&table(&bundled::names().map(row).collect::<Vec<_>>(), &[]))
 }
 
 pub(super) fn show(name: &str) -> Result<()> {

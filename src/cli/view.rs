@@ -3,11 +3,17 @@
 use std::path::PathBuf;
 
 use super::{Changes, Machine};
-use crate::error::Result;
+use crate::error::{Error, Result};
 
 #[derive(clap::Args, Default)]
+#[command(after_help = "\
+Examples:
+  throng view stadium
+  throng view hall.toml --set crowd.visitors.count=800
+
+F1 in the window lists the keys.")]
 pub(super) struct Arguments {
-    /// A scenario file, or the name of a bundled scenario [default: the stadium, paused]
+    /// A scenario file, the name of a bundled scenario, or a checkpoint [default: the start page]
     scenario: Option<PathBuf>,
     #[command(flatten)]
     changes: Changes,
@@ -15,15 +21,31 @@ pub(super) struct Arguments {
     machine: Machine,
 }
 
+#[cfg(feature = "viewer")]
 pub(super) fn view(arguments: &Arguments) -> Result<()> {
-    let scenario =
-        arguments.changes.load(arguments.scenario.as_deref().unwrap_or("stadium".as_ref()))?;
-    let world = crate::world::World::compile(&scenario)?;
-    super::warn(&world.warnings);
-    #[cfg(feature = "viewer")]
-    return crate::viewer::open(world, arguments.machine.options(), arguments.scenario.is_none());
-    #[cfg(not(feature = "viewer"))]
-    Err(crate::Error::Device(
+    use crate::viewer::Destination;
+
+    let Arguments { scenario, changes, machine } = arguments;
+    let is_checkpoint = scenario.as_deref().is_some_and(crate::sim::checkpoint::is_checkpoint);
+    if (is_checkpoint || scenario.is_none())
+        && (changes.seed.is_some() || !changes.settings.is_empty())
+    {
+        return Err(Error::input(
+            "`--set` and `--seed` need a scenario",
+            "name one, or change it in the window",
+        ));
+    }
+    let first = match scenario {
+        None => Destination::StartPage,
+        Some(path) if is_checkpoint => Destination::Checkpoint(path.clone(), changes.max_time),
+        Some(path) => Destination::Scenario(changes.load(path)?.into()),
+    };
+    crate::viewer::open(first, machine.options())
+}
+
+#[cfg(not(feature = "viewer"))]
+pub(super) fn view(_: &Arguments) -> Result<()> {
+    Err(Error::Device(
         "this build has no window; install with the `viewer` feature, or use `throng render`"
             .to_owned(),
     ))

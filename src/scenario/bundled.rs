@@ -64,3 +64,10 @@ pub(crate) fn names() -> impl Iterator<Item = &'static str> {
 pub(crate) fn text(name: &str) -> Option<&'static str> {
     BUNDLED.iter().chain(VALIDATION).find(|(known, _)| *known == name).map(|(_, text)| *text)
 }
+
+pub(crate) fn description(name: &str) -> String {
+    let document = text(name).and_then(|text| text.parse::<toml_edit::DocumentMut>().ok());
+    document
+        .and_then(|document| Some(document.get("description")?.as_str()?.to_owned()))
+        .unwrap_or_default()
+}

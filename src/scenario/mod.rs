@@ -168,6 +168,11 @@ impl Scenario {
             && rows.all(|(row, (value, usual))| row.section != "model" || value == usual)
     }
 
+    /// For a look at a plan whose people cannot start.
+    pub(crate) fn without_people(&self) -> Self {
+        Self { crowds: Vec::new(), ..self.clone() }
+    }
+
     /// In the crowds that have a `count`.
     pub(crate) fn stated_people(&self) -> usize {
         self.crowds

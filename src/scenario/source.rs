@@ -27,6 +27,11 @@ impl Source {
         }
     }
 
+    #[cfg(feature = "viewer")]
+    pub fn path(&self) -> PathBuf {
+        self.folder.join(Path::new(&self.name).file_name().unwrap_or_default())
+    }
+
     fn excerpt(&self, place: &Place) -> Option<Excerpt> {
         if let Some(span) = &place.span {
             return Some(Excerpt::new(&self.name, &self.text, span.clone()));

@@ -1,13 +1,18 @@
-//! The window: winit's event loop around a `Session`.
+//! The window: winit's event loop around an `App`.
 
-mod canvas;
-mod panel;
+mod app;
+mod curves;
+mod draft;
+mod edit;
+mod library;
 mod runner;
 mod screen;
 mod session;
-mod sliders;
 #[cfg(test)]
 mod tests;
+mod ui;
+mod workbench;
+mod worker;
 
 use std::time::{Duration, Instant};
 
@@ -16,16 +21,19 @@ use winit::event::WindowEvent;
 use winit::event_loop::{ActiveEventLoop, ControlFlow, EventLoop};
 use winit::window::WindowId;
 
-use self::screen::Screen;
-use self::session::Session;
-use crate::error::{Error, Result};
-use crate::render::Renderer;
-use crate::scenario::{Scenario, bundled};
-use crate::sim::Options;
-use crate::world::World;
+pub(crate) use self::app::Destination;
 
-/// Shows a world until the user closes the window.
-pub(crate) fn open(world: World, options: Options, is_paused: bool) -> Result<()> {
+use self::app::App;
+use self::library::Library;
+use self::runner::Notice;
+use self::screen::Screen;
+use crate::error::{Error, Result};
+use crate::files;
+use crate::render::{Renderer, picture};
+use crate::sim::Options;
+
+/// Until the user closes the window.
+pub(crate) fn open(first: Destination, options: Options) -> Result<()> {
     let event_loop = EventLoop::<Duration>::with_user_event().build().map_err(|_| {
         Error::Device(
             "cannot open a window: there is no display, or its libraries are missing. \
@@ -34,107 +42,104 @@ pub(crate) fn open(world: World, options: Options, is_paused: bool) -> Result<()
         )
     })?;
     let context = egui::Context::default();
-    context.set_theme(egui::Theme::Dark);
     let proxy = event_loop.create_proxy();
     // Sending fails only once the loop has ended.
     context
         .set_request_repaint_callback(move |request| proxy.send_event(request.delay).unwrap_or(()));
-    let mut app = App {
+    let mut window = Window {
         context,
-        options,
-        first: Some((world, is_paused)),
+        first: Some((first, options)),
         shown: None,
         redraw_at: None,
         outcome: Ok(()),
     };
     event_loop
-        .run_app(&mut app)
+        .run_app(&mut window)
         .map_err(|cause| Error::Device(format!("the window failed: {cause}")))?;
-    app.outcome
+    window.outcome
 }
 
-struct App {
+struct Window {
     context: egui::Context,
-    options: Options,
-    /// What to show once there is a window, and whether to start paused.
-    first: Option<(World, bool)>,
+    /// What to show once there is a window.
+    first: Option<(Destination, Options)>,
     shown: Option<Shown>,
     redraw_at: Option<Instant>,
     outcome: Result<()>,
 }
 
 struct Shown {
-    session: Session,
+    app: App,
     renderer: Renderer,
     screen: Screen,
-    /// Seconds that a frame takes to build and present, smoothed.
-    frame_time: f64,
+    title: String,
 }
 
-impl App {
-    fn load(&self, screen: &Screen, world: World, is_paused: bool) -> Result<(Session, Renderer)> {
-        screen
-            .window
-            .set_title(&format!("{} - Throng", crate::output::text::plain(&world.scenario.name)));
-        let session = Session::new(&screen.gpu, world, self.options, is_paused, &self.context)?;
-        let renderer = Renderer::new(&screen.gpu, &session.world, screen.format());
-        screen.window.request_redraw();
-        Ok((session, renderer))
-    }
-
+impl Window {
     fn start(&mut self, event_loop: &ActiveEventLoop) -> Result<()> {
-        let Some((world, is_paused)) = self.first.take() else { return Ok(()) };
+        let Some((first, options)) = self.first.take() else { return Ok(()) };
         let screen = Screen::open(event_loop, &self.context)?;
-        let (session, renderer) = self.load(&screen, world, is_paused)?;
-        self.shown = Some(Shown { session, renderer, screen, frame_time: 0.0 });
-        Ok(())
-    }
-
-    fn redraw(&mut self) -> Result<()> {
-        let Some(mut shown) = self.shown.take() else { return Ok(()) };
-        if let Some(text) = shown.frame(&self.context)?.and_then(bundled::text) {
-            let world = World::compile(&Scenario::parse(text, &[])?)?;
-            (shown.session, shown.renderer) = self.load(&shown.screen, world, false)?;
-        }
-        self.shown = Some(shown);
+        let mut app = App::new(&screen.gpu, options, Library::of_the_user(), &self.context);
+        app.go(first);
+        screen.window.request_redraw();
+        self.shown = Some(Shown {
+            app,
+            renderer: Renderer::new(&screen.gpu, screen.format()),
+            screen,
+            title: String::new(),
+        });
         Ok(())
     }
 
     fn stop_on(&mut self, event_loop: &ActiveEventLoop, result: Result<()>) {
-        if result.is_err() {
-            self.outcome = result;
+        if result.is_err() || self.shown.as_ref().is_some_and(|shown| shown.app.wants_to_quit) {
+            self.outcome = std::mem::replace(&mut self.outcome, Ok(())).and(result);
             event_loop.exit();
         }
     }
 }
 
 impl Shown {
-    /// Draws a frame, and returns the bundled scenario that the user picked in it, if any.
-    fn frame(&mut self, context: &egui::Context) -> Result<Option<&'static str>> {
-        let started = Instant::now();
-        let Self { session, renderer, screen, frame_time } = self;
-        let report = session.runner.report();
-        let (mut picked, mut canvas) = (None, None);
-        let output = context.run_ui(screen.input.take_egui_input(&screen.window), |ui| {
-            egui::Panel::left("controls").default_size(300.0).show(ui, |ui| {
-                egui::ScrollArea::vertical()
-                    .show(ui, |ui| picked = panel::show(ui, session, &report, *frame_time));
-            });
-            egui::CentralPanel::no_frame().show(ui, |ui| canvas = Some(canvas::show(ui, session)));
-        });
-        session.send_controls();
-        if let Some(canvas) = canvas {
-            screen.present(output, canvas.area, |pass, size| {
-                renderer.draw(pass, &report.scene, canvas.camera, session.look, size)
-            })?;
+    fn frame(&mut self, context: &egui::Context) -> Result<()> {
+        let (started, Self { app, renderer, screen, title }) = (Instant::now(), self);
+        let mut canvas = None;
+        let output = context
+            .run_ui(screen.input.take_egui_input(&screen.window), |ui| canvas = app.show(ui));
+        if std::mem::replace(title, app.title()) != *title {
+            screen.window.set_title(title);
         }
-        *frame_time += (started.elapsed().as_secs_f64() - *frame_time) * 0.2;
-        Ok(picked)
+        let shown = canvas.zip(app.session.as_ref());
+        let area = canvas.map_or(egui::Rect::NOTHING, |canvas| canvas.area);
+        let presented = screen.present(output, area, app.wants_screenshot, |pass, size| {
+            shown.into_iter().for_each(|(canvas, session)| {
+                renderer.draw(pass, &session.report.scene, canvas.camera, session.look, size)
+            });
+        });
+        let screenshot = presented.map_err(|failure| match failure {
+            Error::Device(cause) => Error::Device(format!("{cause}\nStart `throng` again, and Continue takes up the last state that could be kept.")),
+            other => other,
+        })?;
+        if let Some((pixels, size)) = screenshot {
+            let name =
+                app.session.as_ref().map_or("throng", |session| session.world().scenario.name());
+            let file = files::unused(
+                &std::path::absolute(files::stem_for(name) + ".png").unwrap_or_default(),
+            );
+            let written = picture::png(&pixels, size).and_then(|png| files::write_file(&file, png));
+            app.wants_screenshot = false;
+            app.tell(written.map_or_else(
+                |error| Notice::refusing(&error),
+                |()| Notice::Done(format!("the screenshot is {}", file.display())),
+            ));
+            screen.window.request_redraw();
+        }
+        app.frame_time += (started.elapsed().as_secs_f64() - app.frame_time) * 0.2;
+        Ok(())
     }
 }
 
 /// A user event is a wish to be redrawn after that delay.
-impl ApplicationHandler<Duration> for App {
+impl ApplicationHandler<Duration> for Window {
     fn resumed(&mut self, event_loop: &ActiveEventLoop) {
         let result = self.start(event_loop);
         self.stop_on(event_loop, result);
@@ -145,19 +150,21 @@ impl ApplicationHandler<Duration> for App {
     }
 
     fn window_event(&mut self, event_loop: &ActiveEventLoop, _: WindowId, event: WindowEvent) {
-        match (event, &mut self.shown) {
-            (WindowEvent::CloseRequested | WindowEvent::Destroyed, _) => event_loop.exit(),
-            (WindowEvent::RedrawRequested, _) => {
-                let result = self.redraw();
-                self.stop_on(event_loop, result);
+        let Some(shown) = &mut self.shown else { return };
+        let mut result = Ok(());
+        match event {
+            WindowEvent::Destroyed => event_loop.exit(),
+            WindowEvent::RedrawRequested => result = shown.frame(&self.context),
+            WindowEvent::CloseRequested => {
+                shown.app.go(Destination::Quit);
+                shown.screen.window.request_redraw();
             }
-            (event, Some(Shown { screen, .. })) => {
-                if screen.input.on_window_event(&screen.window, &event).repaint {
-                    screen.window.request_redraw();
-                }
+            event if shown.screen.input.on_window_event(&shown.screen.window, &event).repaint => {
+                shown.screen.window.request_redraw()
             }
-            (_, None) => {}
+            _ => {}
         }
+        self.stop_on(event_loop, result);
     }
 
     fn about_to_wait(&mut self, event_loop: &ActiveEventLoop) {

@@ -1,34 +1,81 @@
-//! Steps a simulation on a thread of its own, so that slow steps never hold up the window.
+//! Keeps a workbench on a thread of its own, so that slow steps and edits never hold up the window.
 
-use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::mpsc::{Receiver, Sender, channel};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::thread::JoinHandle;
-use std::time::{Duration, Instant};
 
-use crate::error::Result;
-use crate::render::{Layer, Scene, SceneFeed};
+use glam::Vec2;
+
+use super::curves::Curves;
+use super::library::Library;
+use super::workbench::Workbench;
+use super::worker::Worker;
+use crate::error::{Error, Result};
+use crate::render::{Scene, Subject};
 use crate::scenario::Parameters;
 use crate::sim::gpu::Gpu;
-use crate::sim::{Options, Simulation, Status, Tally};
-use crate::world::World;
-
-/// Seconds of work between two pictures, and between looks at the commands.
-const SLICE: f64 = 1.0 / 60.0;
+use crate::sim::{FORCES, Status, Tally};
+use crate::world::layout::Person;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Controls {
     pub is_paused: bool,
     /// Simulated seconds for each real one; infinite for as fast as possible.
     pub time_scale: f64,
-    pub parameters: Parameters,
-    pub layer: Option<Layer>,
+    pub subject: Subject,
+    pub times_passes: bool,
 }
 
+/// It returns what to tell the user.
+pub(super) type Job = Box<dyn FnOnce(&mut Workbench) -> Result<Option<Notice>> + Send>;
+
 pub(super) enum Command {
-    Set(Box<Controls>),
+    Set(Controls),
     Step,
-    Reset,
-    Quit,
+    /// The person nearest to a local position on a storey's panel, within so many metres; or nobody.
+    Follow(Option<(u32, Vec2, f32)>),
+    Do(Job),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(super) enum Notice {
+    Done(String),
+    /// Of something small, which has changed nothing.
+    Refused(String),
+    /// For a dialog: a title, and the whole of the error.
+    Failed(&'static str, String),
+    Saved,
+    ChangedOnDisk,
+}
+
+#[derive(Clone)]
+pub(super) struct Followed {
+    pub person: Person,
+    pub forces: [Vec2; FORCES.len()],
+    /// Each place with its sheet.
+    pub path: Arc<Vec<(u32, Vec2)>>,
+}
+
+/// What the window needs of the draft.
+#[derive(Clone)]
+pub(super) struct Document {
+    pub file: Option<std::path::PathBuf>,
+    pub is_unsaved: bool,
+    /// What would be undone, and redone.
+    pub history: [Option<String>; 2],
+}
+
+/// All are smoothed.
+#[derive(Clone, Default)]
+pub(super) struct Pace {
+    /// The time scale achieved.
+    pub speed: f64,
+    /// Seconds of wall clock.
+    pub step_time: f64,
+    /// Agent-steps a second: on the CPU, and on the GPU.
+    pub rates: [Option<f64>; 2],
+    /// In seconds.
+    pub passes: Vec<(&'static str, f64)>,
 }
 
 /// The latest state of the run.
@@ -38,165 +85,107 @@ pub(super) struct Report {
     pub status: Status,
     pub time: f64,
     pub tally: Tally,
+    pub parameters: Parameters,
+    pub is_edited: bool,
     pub device: String,
-    /// Seconds of wall clock, smoothed.
-    pub step_time: f64,
-    /// The time scale achieved, smoothed.
-    pub speed: f64,
-    /// Whether the window has had this scene.
-    is_seen: bool,
-    /// Why the run could not go on.
-    pub failure: Option<String>,
+    pub is_on_gpu: bool,
+    pub pace: Pace,
+    pub curves: Arc<Curves>,
+    pub ghost: Option<Arc<Curves>>,
+    pub followed: Option<Followed>,
+    pub document: Document,
+    /// Why the run cannot start, or go on.
+    pub trouble: Option<String>,
+    /// Commands that it has the outcome of.
+    pub handled: u64,
+}
+
+#[derive(Default)]
+pub(super) struct Shared {
+    /// `None` until the scenario is open.
+    pub report: Option<Report>,
+    /// Whether the window has had it.
+    pub is_seen: bool,
+    pub notices: Vec<Notice>,
 }
 
 pub(super) struct Runner {
-    commands: Sender<Command>,
-    report: Arc<Mutex<Report>>,
+    commands: Option<Sender<Command>>,
+    sent: u64,
+    shared: Arc<Mutex<Shared>>,
     thread: Option<JoinHandle<()>>,
 }
 
-struct Worker {
-    gpu: Gpu,
-    options: Options,
-    simulation: Simulation,
-    feed: SceneFeed,
-    controls: Controls,
-    report: Arc<Mutex<Report>>,
-    on_change: Box<dyn Fn() + Send>,
+pub(super) fn lock(shared: &Mutex<Shared>) -> MutexGuard<'_, Shared> {
+    shared.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl Notice {
+    pub fn refusing(error: &Error) -> Self {
+        match error {
+            Error::Input(problems) => Self::Refused(problems.headline()),
+            other => Self::Failed("That did not work", other.to_string()),
+        }
+    }
 }
 
 impl Runner {
     pub fn start(
         gpu: &Gpu,
-        world: &Arc<World>,
-        options: Options,
+        library: &Library,
         controls: Controls,
-        on_change: impl Fn() + Send + 'static,
-    ) -> Result<Self> {
-        let mut simulation = Simulation::beside(gpu, Arc::clone(world), options)?;
-        let mut feed = SceneFeed::new(gpu);
-        let report = Arc::new(Mutex::new(Report {
-            scene: feed.latest(&mut simulation, controls.layer)?,
-            status: simulation.status(),
-            time: 0.0,
-            tally: simulation.tally.clone(),
-            device: simulation.device(),
-            step_time: 0.0,
-            speed: 0.0,
-            is_seen: false,
-            failure: None,
-        }));
-        let (commands, received) = channel();
-        let mut worker = Worker {
-            gpu: gpu.clone(),
-            options,
-            simulation,
-            feed,
-            controls,
-            report: Arc::clone(&report),
-            on_change: Box::new(on_change),
-        };
+        open: impl FnOnce(&Gpu) -> Result<Workbench> + Send + 'static,
+        on_change: impl Fn() + Send + Clone + 'static,
+    ) -> Self {
+        let ((commands, received), shared): ((_, Receiver<Command>), Arc<Mutex<Shared>>) =
+            (channel(), Arc::default());
+        let (gpu, library, reported) = (gpu.clone(), library.clone(), Arc::clone(&shared));
         let thread = std::thread::spawn(move || {
-            if let Err(failure) = worker.work(&received) {
-                worker.update(|report| report.failure = Some(failure.to_string()));
+            let worker = open(&gpu).and_then(|bench| {
+                Worker::new(
+                    &gpu,
+                    bench,
+                    library,
+                    controls,
+                    Arc::clone(&reported),
+                    Box::new(on_change.clone()),
+                )
+            });
+            match worker {
+                Ok(worker) => worker.work(&received),
+                Err(error) => {
+                    lock(&reported)
+                        .notices
+                        .push(Notice::Failed("This cannot be opened", error.to_string()));
+                    on_change();
+                }
             }
         });
-        Ok(Self { commands, report, thread: Some(thread) })
+        Self { commands: Some(commands), sent: 0, shared, thread: Some(thread) }
     }
 
-    pub fn send(&self, command: Command) {
-        // After a failure nobody listens, and the report says why.
-        drop(self.commands.send(command));
+    pub fn send(&mut self, command: Command) {
+        // Nobody listens if it could not be opened, and a notice says why.
+        self.sent += u64::from(
+            self.commands.as_ref().is_some_and(|commands| commands.send(command).is_ok()),
+        );
     }
 
-    pub fn report(&self) -> Report {
-        let mut report = self.report.lock().unwrap_or_else(PoisonError::into_inner);
-        report.is_seen = true;
-        report.clone()
+    pub fn has_handled_all(&self, report: &Report) -> bool {
+        report.handled == self.sent
+    }
+
+    pub fn news(&self) -> (Option<Report>, Vec<Notice>) {
+        let mut shared = lock(&self.shared);
+        shared.is_seen = true;
+        (shared.report.clone(), std::mem::take(&mut shared.notices))
     }
 }
 
 impl Drop for Runner {
-    /// Drivers crash if the process ends while a thread is inside them.
+    /// The thread ends once it has done what it was sent. Drivers crash if the process ends first.
     fn drop(&mut self) {
-        self.send(Command::Quit);
+        self.commands = None;
         self.thread.take().map(JoinHandle::join);
-    }
-}
-
-impl Worker {
-    fn work(&mut self, commands: &Receiver<Command>) -> Result<()> {
-        let dt = self.simulation.world.scenario.dt;
-        // Steps that the clock owes, and when it was last read.
-        let (mut owed, mut read_at) = (0.0, Instant::now());
-        let (mut step_time, mut stepped_at) = (SLICE, Instant::now());
-        loop {
-            let is_running =
-                !self.controls.is_paused && self.simulation.status() == Status::Running;
-            let steps_a_second = (self.controls.time_scale / dt).min(1e9);
-            let wait = if is_running {
-                ((1.0 - owed) / steps_a_second - read_at.elapsed().as_secs_f64()).max(0.0)
-            } else {
-                3600.0
-            };
-            let command = commands.recv_timeout(Duration::from_secs_f64(wait));
-            let elapsed = std::mem::replace(&mut read_at, Instant::now()).elapsed().as_secs_f64();
-            // A run that cannot keep up does not pile up a debt to race through later.
-            let most = (SLICE / step_time).ceil().max(1.0);
-            owed = if is_running { (owed + elapsed * steps_a_second).min(most + 1.0) } else { 0.0 };
-            match command {
-                Ok(Command::Quit) | Err(RecvTimeoutError::Disconnected) => return Ok(()),
-                Ok(Command::Set(controls)) => {
-                    self.controls = *controls;
-                    self.simulation.set_parameters(controls.parameters);
-                    stepped_at = if is_running { stepped_at } else { Instant::now() };
-                    // A run that goes on shows the change with its next step.
-                    if is_running && !controls.is_paused {
-                        continue;
-                    }
-                }
-                Ok(Command::Step) => drop(self.simulation.advance(1)?),
-                Ok(Command::Reset) => {
-                    self.simulation = Simulation::beside(
-                        &self.gpu,
-                        Arc::clone(&self.simulation.world),
-                        self.options,
-                    )?;
-                    self.simulation.set_parameters(self.controls.parameters);
-                    (read_at, stepped_at) = (Instant::now(), Instant::now());
-                }
-                Err(RecvTimeoutError::Timeout) if owed < 1.0 => continue,
-                Err(RecvTimeoutError::Timeout) => {
-                    let steps = owed.floor().min(most);
-                    owed -= steps;
-                    self.simulation.advance(steps as u32)?;
-                    step_time = read_at.elapsed().as_secs_f64() / steps;
-                    let period =
-                        std::mem::replace(&mut stepped_at, Instant::now()).elapsed().as_secs_f64();
-                    let mut is_seen = false;
-                    self.update(|report| {
-                        let share = if report.speed == 0.0 { 1.0 } else { (2.0 * period).min(1.0) };
-                        report.step_time += (step_time - report.step_time) * share;
-                        report.speed += (steps * dt / period - report.speed) * share;
-                        is_seen = report.is_seen;
-                    });
-                    // Scenes that nobody draws are not worth uploading, but the last one is due.
-                    if !is_seen && self.simulation.status() == Status::Running {
-                        continue;
-                    }
-                }
-            }
-            let scene = self.feed.latest(&mut self.simulation, self.controls.layer)?;
-            let simulation = &self.simulation;
-            self.update(|report| {
-                (report.scene, report.status, report.is_seen) = (scene, simulation.status(), false);
-                (report.time, report.tally) = (simulation.time(), simulation.tally.clone());
-            });
-        }
-    }
-
-    fn update(&self, change: impl FnOnce(&mut Report)) {
-        change(&mut self.report.lock().unwrap_or_else(PoisonError::into_inner));
-        (self.on_change)();
     }
 }

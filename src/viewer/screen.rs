@@ -6,6 +6,7 @@ use winit::event_loop::ActiveEventLoop;
 use winit::window::Window;
 
 use crate::error::{Error, Result};
+use crate::render;
 use crate::sim::gpu::{Gpu, adapter};
 
 pub(super) struct Screen {
@@ -27,6 +28,7 @@ impl Screen {
     pub fn open(event_loop: &ActiveEventLoop, context: &egui::Context) -> Result<Self> {
         let attributes = Window::default_attributes()
             .with_title("Throng")
+            .with_min_inner_size(winit::dpi::LogicalSize::new(640, 400))
             .with_inner_size(winit::dpi::LogicalSize::new(1280, 720));
         let window = Arc::new(event_loop.create_window(attributes).map_err(failure)?);
         let instance = adapter::instance();
@@ -106,15 +108,17 @@ impl Screen {
         self.gpu.check().map(|()| None)
     }
 
-    /// Draws one frame: `draw_plan` within `area`, and then the overlay.
+    /// Draws one frame: `draw_plan` within `area`, and then the overlay. Returns its pixels and their
+    /// size too, if `is_captured`.
     pub fn present(
         &mut self,
         mut output: egui::FullOutput,
         area: egui::Rect,
-        draw_plan: impl FnOnce(&mut wgpu::RenderPass, glam::Vec2),
-    ) -> Result<()> {
+        is_captured: bool,
+        mut draw_plan: impl FnMut(&mut wgpu::RenderPass, glam::Vec2),
+    ) -> Result<Option<(Vec<u8>, [u32; 2])>> {
         self.input.handle_platform_output(&self.window, output.platform_output);
-        let gpu = self.gpu.clone();
+        let (gpu, mut captured) = (self.gpu.clone(), None);
         for (id, deltas) in output.textures_delta.set.drain() {
             deltas
                 .iter()
@@ -136,33 +140,46 @@ impl Screen {
                 &shapes,
                 &screen,
             );
-            let mut pass = crate::render::begin_pass(
-                &mut encoder,
-                &frame.texture.create_view(&Default::default()),
-            );
             let whole = egui::Rect::from_min_size(
                 egui::Pos2::ZERO,
                 size_in_pixels.map(|side| side as f32).into(),
             );
             let viewport = (area * output.pixels_per_point).intersect(whole);
-            if viewport.is_positive() {
-                pass.set_viewport(
-                    viewport.left(),
-                    viewport.top(),
-                    viewport.width(),
-                    viewport.height(),
-                    0.0,
-                    1.0,
-                );
-                draw_plan(&mut pass, glam::Vec2::new(viewport.width(), viewport.height()));
-            }
-            self.overlay.render(&mut pass, &shapes, &screen);
-            drop(pass);
+            let mut draw = |pass: &mut wgpu::RenderPass<'static>| {
+                if viewport.is_positive() {
+                    pass.set_viewport(
+                        viewport.left(),
+                        viewport.top(),
+                        viewport.width(),
+                        viewport.height(),
+                        0.0,
+                        1.0,
+                    );
+                    draw_plan(pass, glam::Vec2::new(viewport.width(), viewport.height()));
+                }
+                self.overlay.render(pass, &shapes, &screen);
+            };
+            draw(&mut render::begin_pass(
+                &mut encoder,
+                &frame.texture.create_view(&Default::default()),
+            ));
             gpu.submit(uploads.into_iter().chain([encoder.finish()]));
+            // Drawn again, as not every surface can be read.
+            if is_captured {
+                captured = Some((
+                    render::picture::capture(
+                        &gpu,
+                        self.configuration.format,
+                        size_in_pixels,
+                        draw,
+                    )?,
+                    size_in_pixels,
+                ));
+            }
             self.window.pre_present_notify();
             gpu.queue.present(frame);
         }
         freed.iter().for_each(|id| self.overlay.free_texture(id));
-        gpu.check()
+        gpu.check().map(|()| captured)
     }
 }

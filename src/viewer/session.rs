@@ -1,66 +1,140 @@
-//! One scenario in the window: its run, and how it is being looked at.
+//! One scenario in the window: the latest of its run, and how it is being looked at.
 
-use std::sync::Arc;
+use std::path::PathBuf;
 
-use super::runner::{Command, Controls, Runner};
+use super::edit::Edit;
+use super::edit::grip::Grip;
+use super::runner::{Command, Controls, Notice, Report, Runner};
+use super::ui::tools::{Gesture, Tool};
+use super::workbench::Workbench;
 use crate::error::Result;
 use crate::render::{Camera, Look};
-use crate::sim::Options;
-use crate::sim::gpu::Gpu;
+use crate::scenario::Parameters;
 use crate::world::World;
 
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Tab {
+    Watch,
+    Tune,
+    Speed,
+}
+
 pub(super) struct Session {
-    pub world: Arc<World>,
-    pub storeys: Vec<i32>,
-    pub runner: Runner,
+    runner: Runner,
+    pub report: Report,
     pub controls: Controls,
+    /// As the sliders have them.
+    pub parameters: Parameters,
     /// What the runner was last told.
-    sent: Controls,
+    sent: (Controls, Parameters),
+    pub storeys: Vec<i32>,
     pub look: Look,
     /// `None` frames the whole plan, whatever the window's size.
     pub camera: Option<Camera>,
+    pub tab: Tab,
+    pub tool: Tool,
+    pub gesture: Option<Gesture>,
+    pub selection: Option<Grip>,
+    /// The parameter that the keys change, by its place in the table; and whether to scroll to it.
+    pub picked: Option<(usize, bool)>,
+    pub shows_plots: bool,
+    pub shows_panels: bool,
 }
 
 impl Session {
-    pub fn new(
-        gpu: &Gpu,
-        world: World,
-        options: Options,
-        is_paused: bool,
-        context: &egui::Context,
-    ) -> Result<Self> {
-        let world = Arc::new(world);
-        let controls = Controls {
-            is_paused,
-            time_scale: 1.0,
-            parameters: world.scenario.parameters,
-            layer: None,
-        };
-        let context = context.clone();
-        let runner =
-            Runner::start(gpu, &world, options, controls, move || context.request_repaint())?;
-        Ok(Self {
-            storeys: world.storeys(),
-            world,
+    pub fn new(runner: Runner, report: Report, controls: Controls) -> Self {
+        Self {
             runner,
             controls,
-            sent: controls,
+            parameters: report.parameters,
+            sent: (controls, report.parameters),
+            storeys: report.scene.world.storeys(),
+            report,
             look: Look::default(),
             camera: None,
-        })
+            tab: Tab::Watch,
+            tool: Tool::Select,
+            gesture: None,
+            selection: None,
+            picked: None,
+            shows_plots: true,
+            shows_panels: true,
+        }
+    }
+
+    pub fn world(&self) -> &World {
+        &self.report.scene.world
+    }
+
+    pub fn is_busy(&self) -> bool {
+        !self.runner.has_handled_all(&self.report)
+    }
+
+    /// Takes the latest report, and returns the notices since the last.
+    pub fn catch_up(&mut self) -> Vec<Notice> {
+        let (report, notices) = self.runner.news();
+        let Some(report) = report else { return notices };
+        if !std::sync::Arc::ptr_eq(&report.scene.world, &self.report.scene.world) {
+            self.selection =
+                self.selection.take().and_then(|grip| grip.renewed(&report.scene.world));
+            self.storeys = report.scene.world.storeys();
+            self.look.panel.take_if(|panel| *panel as usize >= self.storeys.len());
+            self.gesture.take_if(|gesture| matches!(gesture, Gesture::Drag { .. }));
+        }
+        self.report = report;
+        // An undo or a preset has the last word, but not over a slider that is still on its way.
+        if !self.is_busy() {
+            (self.parameters, self.sent.1) = (self.report.parameters, self.report.parameters);
+        }
+        notices
     }
 
     /// Passes on what the user has changed.
     pub fn send_controls(&mut self) {
-        if std::mem::replace(&mut self.sent, self.controls) != self.controls {
-            self.runner.send(Command::Set(self.controls.into()));
+        self.controls.times_passes = self.tab == Tab::Speed && self.shows_panels;
+        let (controls, parameters) =
+            std::mem::replace(&mut self.sent, (self.controls, self.parameters));
+        if controls != self.controls {
+            self.runner.send(Command::Set(self.controls));
+        }
+        if parameters != self.parameters {
+            let edit = Edit::Tune(self.parameters.into());
+            self.runner.send(Command::Do(Box::new(|bench| bench.edit(edit).map(|_| None))));
         }
     }
 
-    pub fn step(&mut self) {
-        self.controls.is_paused = true;
+    pub fn send(&mut self, command: Command) {
         self.send_controls();
-        self.runner.send(Command::Step);
+        self.runner.send(command);
+    }
+
+    /// Has the workbench do something, and shows what it says.
+    pub fn ask(&mut self, job: impl FnOnce(&mut Workbench) -> Result<String> + Send + 'static) {
+        self.send(Command::Do(Box::new(|bench| job(bench).map(|words| Some(Notice::Done(words))))));
+    }
+
+    pub fn edit(&mut self, edit: Edit) {
+        self.ask(|bench| bench.edit(edit));
+    }
+
+    pub fn save(&mut self, path: PathBuf) {
+        self.send(Command::Do(Box::new(move |bench| {
+            Ok(Some(bench.draft.save(&path).map_or_else(
+                |error| Notice::Failed("The scenario is not saved", error.to_string()),
+                |()| Notice::Saved,
+            )))
+        })));
+    }
+
+    pub fn reload(&mut self) {
+        self.send(Command::Do(Box::new(|bench| {
+            Ok(Some(bench.reload().map_or_else(
+                |error| {
+                    Notice::Failed("The file has changed, and cannot be read", error.to_string())
+                },
+                Notice::Done,
+            )))
+        })));
     }
 
     pub fn show_panel(&mut self, panel: Option<u32>) {

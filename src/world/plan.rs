@@ -141,6 +141,15 @@ impl Plan {
         self.surfaces.iter().position(|surface| surface.level == level && surface.flight.is_none())
     }
 
+    pub fn to_local(&self, at: geo::Coord) -> Vec2 {
+        (point(at) - self.origin).as_vec2()
+    }
+
+    /// Into the scenario's coordinates.
+    pub fn to_scenario(&self, position: Vec2) -> geo::Coord {
+        (self.origin + position.as_dvec2()).to_array().into()
+    }
+
     /// A shape's figure around the local origin.
     pub fn local(&self, shape: &Shape) -> Figure {
         let mut figure = shape.figure.clone();

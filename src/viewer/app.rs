@@ -1,0 +1,226 @@
+//! Everything in the window, and nothing of the window itself: the start page or a session, and dialogs.
+
+use std::path::PathBuf;
+use std::time::Instant;
+
+use egui::Ui;
+
+use super::library::{Library, Save};
+use super::runner::{Controls, Notice, Runner};
+use super::session::Session;
+use super::ui::actions::{self, Action};
+use super::ui::canvas::Canvas;
+use super::ui::dialogs::{self, Dialog};
+use super::ui::{self, browser::Browser};
+use super::workbench::Workbench;
+use crate::files::stem_for;
+use crate::scenario::Scenario;
+use crate::sim::Options;
+use crate::sim::checkpoint::is_checkpoint;
+use crate::sim::gpu::Gpu;
+
+const BLANK: &str = r#"format = 1
+name = "New plan"
+
+[[floor]]
+rect = [0, 0, 30, 20]
+
+[[exit]]
+name = "main"
+line = [[30, 9], [30, 11]]
+"#;
+
+/// What the user is about to do in place of the present session.
+#[derive(Clone, Debug)]
+pub(crate) enum Destination {
+    StartPage,
+    Quit,
+    New,
+    /// A scenario, bundled or not, or a checkpoint.
+    File(PathBuf),
+    /// From the command line; these two run at once.
+    Scenario(Box<Scenario>),
+    Checkpoint(PathBuf, Option<f64>),
+}
+
+pub(super) struct App {
+    gpu: Gpu,
+    options: Options,
+    context: egui::Context,
+    pub library: Library,
+    pub saves: Vec<Save>,
+    pub session: Option<Session>,
+    /// The next session, while its scenario is being read.
+    opening: Option<(Runner, Controls)>,
+    pub dialog: Option<Dialog>,
+    /// Where to go once the scenario is saved.
+    pub after_saving: Option<Destination>,
+    /// A line about what just happened, whether it is a refusal, and when it came.
+    pub toast: Option<(String, bool, Instant)>,
+    /// Seconds that a frame takes to build and present, smoothed.
+    pub frame_time: f64,
+    pub wants_screenshot: bool,
+    pub wants_to_quit: bool,
+}
+
+impl App {
+    pub fn new(gpu: &Gpu, options: Options, library: Library, context: &egui::Context) -> Self {
+        ui::style(context);
+        Self {
+            gpu: gpu.clone(),
+            options,
+            context: context.clone(),
+            saves: library.saves(),
+            library,
+            session: None,
+            opening: None,
+            dialog: None,
+            after_saving: None,
+            toast: None,
+            frame_time: 0.0,
+            wants_screenshot: false,
+            wants_to_quit: false,
+        }
+    }
+
+    pub fn title(&self) -> String {
+        let of = |session: &Session| {
+            let mark = if session.report.document.is_unsaved { "*" } else { "" };
+            format!(
+                "{}{mark} - Throng",
+                crate::output::text::plain(session.world().scenario.name())
+            )
+        };
+        self.session.as_ref().map_or("Throng".to_owned(), of)
+    }
+
+    pub fn is_opening(&self) -> bool {
+        self.opening.is_some()
+    }
+
+    /// Asks first, if that would lose an edit.
+    pub fn go(&mut self, destination: Destination) {
+        match &self.session {
+            Some(session) if session.report.document.is_unsaved || session.is_busy() => {
+                self.dialog = Some(Dialog::Unsaved(destination))
+            }
+            _ => self.go_anyway(destination),
+        }
+    }
+
+    pub fn go_anyway(&mut self, destination: Destination) {
+        let (options, context) = (self.options, self.context.clone());
+        let is_paused =
+            !matches!(destination, Destination::Scenario(_) | Destination::Checkpoint(..));
+        if matches!(destination, Destination::StartPage | Destination::Quit) {
+            (self.session, self.opening, self.wants_to_quit) =
+                (None, None, matches!(destination, Destination::Quit));
+            self.saves = self.library.saves();
+            return;
+        }
+        let open = move |gpu: &Gpu| match destination {
+            Destination::Scenario(scenario) => Workbench::open(gpu, &scenario, options),
+            Destination::Checkpoint(path, max_time) => {
+                Workbench::resume(gpu, &path, max_time, options)
+            }
+            Destination::File(path) if is_checkpoint(&path) => {
+                Workbench::resume(gpu, &path, None, options)
+            }
+            Destination::File(path) => Workbench::open(gpu, &Scenario::load(path, &[])?, options),
+            _ => Workbench::open(gpu, &Scenario::from_text(BLANK, "".as_ref(), &[])?, options),
+        };
+        let controls = Controls {
+            is_paused,
+            time_scale: 1.0,
+            subject: Default::default(),
+            times_passes: false,
+        };
+        self.opening = Some((
+            Runner::start(&self.gpu, &self.library, controls, open, move || {
+                context.request_repaint()
+            }),
+            controls,
+        ));
+    }
+
+    /// To its own file if it has one and `asks` is false.
+    pub fn save(&mut self, asks: bool) {
+        let Some(session) = &mut self.session else { return };
+        match session.report.document.file.clone() {
+            Some(file) if !asks => session.save(file),
+            Some(file) => self.dialog = Some(Dialog::Browse(Browser::to_save(&file))),
+            None => {
+                drop(crate::files::make_folder(&self.library.folder));
+                let file =
+                    self.library.folder.join(stem_for(session.world().scenario.name()) + ".toml");
+                self.dialog = Some(Dialog::Browse(Browser::to_save(&crate::files::unused(&file))));
+            }
+        }
+    }
+
+    pub fn tell(&mut self, notice: Notice) {
+        match notice {
+            Notice::Done(words) => self.toast = Some((words, false, Instant::now())),
+            Notice::Refused(words) => self.toast = Some((words, true, Instant::now())),
+            Notice::Failed(title, text) => {
+                (self.dialog, self.after_saving) = (Some(Dialog::Failure(title, text)), None)
+            }
+            Notice::Saved => {
+                self.toast = Some(("the scenario is saved".to_owned(), false, Instant::now()));
+                self.after_saving
+                    .take()
+                    .into_iter()
+                    .for_each(|destination| self.go_anyway(destination));
+            }
+            Notice::ChangedOnDisk => match &mut self.session {
+                Some(session) if !session.report.document.is_unsaved => {
+                    self.dialog.take_if(|dialog| matches!(dialog, Dialog::Failure(..)));
+                    session.reload();
+                }
+                _ => self.dialog = Some(Dialog::ChangedOnDisk),
+            },
+        }
+    }
+
+    fn catch_up(&mut self) {
+        let mut notices = self.session.as_mut().map(Session::catch_up).unwrap_or_default();
+        if let Some((runner, controls)) = self.opening.take() {
+            let (report, mut own) = runner.news();
+            match report {
+                Some(report) => {
+                    (self.session, self.toast) =
+                        (Some(Session::new(runner, report, controls)), None)
+                }
+                None if own.is_empty() => self.opening = Some((runner, controls)),
+                None => {}
+            }
+            notices.append(&mut own);
+        }
+        notices.into_iter().for_each(|notice| self.tell(notice));
+    }
+
+    /// One frame. Returns where the plan is to be drawn, if anywhere.
+    pub fn show(&mut self, ui: &mut Ui) -> Option<Canvas> {
+        self.catch_up();
+        if let Some(path) =
+            ui.input(|input| input.raw.dropped_files.first().map(|file| file.path().to_owned()))
+        {
+            self.go(Destination::File(path));
+        }
+        let mut chosen: Vec<Action> =
+            if self.dialog.is_none() { actions::pressed(ui) } else { Vec::new() };
+        let canvas = match &mut self.session {
+            Some(session) => {
+                Some(ui::workspace(ui, session, self.frame_time, &mut self.toast, &mut chosen))
+            }
+            None => {
+                ui::start::show(ui, self, &mut chosen);
+                None
+            }
+        };
+        chosen.into_iter().for_each(|action| action.take(self));
+        dialogs::show(ui.ctx(), self);
+        self.session.iter_mut().for_each(Session::send_controls);
+        canvas
+    }
+}

@@ -1,0 +1,68 @@
+//! The curves of the live plots.
+
+use crate::error::Result;
+use crate::scenario::GateKind;
+use crate::sim::Simulation;
+use crate::world::layout::NONE;
+
+const MOST_POINTS: f64 = 300.0;
+/// Seconds over which a flow is taken.
+const WINDOW: f64 = 10.0;
+
+/// Seconds, and a value.
+pub(super) type Curve = Vec<[f64; 2]>;
+
+#[derive(Default)]
+pub(super) struct Curves {
+    pub remaining: Curve,
+    /// Persons a second, for each exit with its name.
+    pub flows: Vec<(String, Curve)>,
+}
+
+impl Curves {
+    /// From the journeys, so they are as right after an edit or a checkpoint as before.
+    pub fn of(simulation: &mut Simulation) -> Result<Self> {
+        let (journeys, now) = (simulation.journeys()?, simulation.time());
+        let scenario = &simulation.world.scenario;
+        let exits: Vec<&String> = scenario
+            .gates
+            .iter()
+            .filter(|gate| gate.kind == GateKind::Exit)
+            .map(|gate| &gate.name)
+            .collect();
+        let interval = (now / MOST_POINTS).max(0.5).log2().ceil().exp2();
+        let times: Vec<f64> = (0..=(now / interval).ceil() as u32)
+            .map(|point| now.min(f64::from(point) * interval))
+            .collect();
+        // By exit, and last for all: those who are out by each time.
+        let mut counts = vec![vec![0.0; times.len()]; exits.len() + 1];
+        for journey in journeys.iter().filter(|journey| journey.exit != NONE) {
+            let point = ((scenario.time_of(journey.exit_step) / interval).ceil() as usize)
+                .min(times.len() - 1);
+            counts[..exits.len()]
+                .get_mut(journey.exit as usize)
+                .into_iter()
+                .for_each(|own| own[point] += 1.0);
+            counts[exits.len()][point] += 1.0;
+        }
+        for counts in &mut counts {
+            (1..counts.len()).for_each(|point| counts[point] += counts[point - 1]);
+        }
+        let back = (WINDOW / interval).ceil() as usize;
+        let flow = |counts: &[f64], point: usize| {
+            let first = point.saturating_sub(back);
+            (counts[point] - counts[first]) / (times[point] - times[first]).max(WINDOW / 2.0)
+        };
+        let curve = |value: &dyn Fn(usize) -> f64| -> Curve {
+            (0..times.len()).map(|point| [times[point], value(point)]).collect()
+        };
+        Ok(Self {
+            remaining: curve(&|point| journeys.len() as f64 - counts[exits.len()][point]),
+            flows: exits
+                .iter()
+                .zip(&counts)
+                .map(|(name, counts)| ((*name).clone(), curve(&|point| flow(counts, point))))
+                .collect(),
+        })
+    }
+}

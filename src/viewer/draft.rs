@@ -1,0 +1,131 @@
+//! The scenario's text as it is being edited: its history, and its file.
+
+use std::path::{Path, PathBuf};
+use std::time::SystemTime;
+
+use super::edit::{Reach, Revision};
+use crate::error::Result;
+use crate::files;
+use crate::scenario::Scenario;
+
+/// Edits that can be undone, as long as their texts take no more than so many bytes.
+const HISTORY_BYTES: usize = 64 << 20;
+
+pub(super) struct Draft {
+    pub text: String,
+    /// Its file or, if it has none, the name that stands for one.
+    pub path: PathBuf,
+    pub has_file: bool,
+    /// Those of the command line, which hold for the file whenever it is read.
+    overrides: Vec<String>,
+    /// The text as it was last read or written.
+    saved: String,
+    /// The file and those that it refers to, each with when it was last changed.
+    watched: Vec<(PathBuf, Option<SystemTime>)>,
+    /// Each with the text from before it; and from after it.
+    pub undoable: Vec<Revision>,
+    pub redoable: Vec<Revision>,
+}
+
+fn modified(path: &Path) -> Option<SystemTime> {
+    path.metadata().and_then(|metadata| metadata.modified()).ok()
+}
+
+impl Draft {
+    pub fn new(scenario: &Scenario, text: String, has_file: bool) -> Self {
+        let (path, overrides) = (scenario.source.path(), scenario.source.overrides.clone());
+        let mut draft = Self {
+            saved: text.clone(),
+            text,
+            path,
+            has_file,
+            overrides,
+            watched: Vec::new(),
+            undoable: Vec::new(),
+            redoable: Vec::new(),
+        };
+        draft.watch(scenario);
+        draft
+    }
+
+    fn watch(&mut self, scenario: &Scenario) {
+        let files = scenario.files.iter().chain([&self.path]).filter(|_| self.has_file);
+        self.watched = files.map(|path| (path.clone(), modified(path))).collect();
+    }
+
+    pub fn is_unsaved(&self) -> bool {
+        self.text != self.saved
+    }
+
+    pub fn scenario_of(&self, text: &str) -> Result<Scenario> {
+        Scenario::from_text(text, &self.path, &[])
+    }
+
+    /// One drag of a slider is one step of the history.
+    pub fn accept(&mut self, Revision { text, what, reach }: Revision) {
+        let before = std::mem::replace(&mut self.text, text);
+        let goes_on = reach == Reach::Parameters
+            && self.redoable.is_empty()
+            && self.undoable.last().is_some_and(|last| last.what == what);
+        if !goes_on {
+            self.undoable.push(Revision { text: before, what, reach });
+        }
+        self.redoable.clear();
+        self.undoable.drain(
+            ..self.undoable.len().saturating_sub((HISTORY_BYTES / self.text.len().max(1)).max(1)),
+        );
+    }
+
+    /// Takes a step back in the history, or else forward.
+    pub fn travel(&mut self, is_back: bool) {
+        let (from, to) = if is_back {
+            (&mut self.undoable, &mut self.redoable)
+        } else {
+            (&mut self.redoable, &mut self.undoable)
+        };
+        if let Some(revision) = from.pop() {
+            to.push(Revision {
+                text: std::mem::replace(&mut self.text, revision.text),
+                ..revision
+            });
+        }
+    }
+
+    /// Whether another program has written one of its files. It says so once.
+    pub fn has_changed_on_disk(&mut self) -> bool {
+        let note = |(path, then): &mut (PathBuf, Option<SystemTime>)| {
+            // An editor that saves by renaming leaves no file for a moment.
+            modified(path).is_some_and(|now| then.replace(now) != Some(now))
+        };
+        self.watched.iter_mut().map(note).filter(|has_changed| *has_changed).count() > 0
+    }
+
+    pub fn read_again(&self) -> Result<Scenario> {
+        Scenario::load(&self.path, &self.overrides.iter().map(String::as_str).collect::<Vec<_>>())
+    }
+
+    /// After the text has become that of the file.
+    pub fn match_file(&mut self, scenario: &Scenario) {
+        self.saved = self.text.clone();
+        self.watch(scenario);
+    }
+
+    pub fn save(&mut self, path: &Path) -> Result<()> {
+        let scenario = self.scenario_of(&self.text)?;
+        let folder = |path: &Path| {
+            std::path::absolute(path).ok().and_then(|path| path.parent()?.canonicalize().ok())
+        };
+        files::prepare_for(path)?;
+        // In another folder its references would lead nowhere.
+        let has_moved = !scenario.files.is_empty() && folder(path) != folder(&self.path);
+        let text = if has_moved { scenario.to_toml() } else { &self.text }.to_owned();
+        files::write_file(path, &text)?;
+        if has_moved {
+            (self.undoable, self.redoable) = Default::default();
+        }
+        (self.text, self.path, self.has_file, self.overrides) =
+            (text, path.to_owned(), true, Vec::new());
+        self.match_file(&scenario);
+        Ok(())
+    }
+}

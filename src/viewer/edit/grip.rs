@@ -1,0 +1,236 @@
+//! Taking hold of an exit, an obstacle or a fire, and what dragging it makes of it.
+
+use geo::{
+    AffineOps, AffineTransform, BoundingRect, Coord, Distance, Euclidean, Length, LineString,
+    Point, Vector2DOps,
+};
+
+use super::{Edit, Kind};
+use crate::geometry::distance;
+use crate::scenario::{Figure, GateKind, Level, Shape};
+use crate::world::World;
+
+/// Metres.
+const NARROWEST_DOOR: f64 = 0.4;
+const SMALLEST_SIDE: f64 = 0.1;
+/// Metres from the floor's edge within which a line is a door in it.
+const ON_THE_EDGE: f64 = 0.3;
+
+/// One figure of an item, which for an imported plan may have many.
+#[derive(Clone, Debug)]
+pub(crate) struct Grip {
+    pub kind: Kind,
+    pub shape: Shape,
+    /// Of an exit.
+    pub name: Option<String>,
+    /// Which polygon of an area.
+    piece: usize,
+}
+
+pub(super) fn is_circle(shape: &Shape) -> bool {
+    shape.place.key.ends_with(".circle")
+}
+
+/// The nearest within `reach` metres; an exit before anything else.
+pub(crate) fn at(world: &World, level: Level, point: Coord, reach: f64) -> Option<Grip> {
+    let scenario = &world.scenario;
+    let exits = scenario
+        .gates
+        .iter()
+        .filter(|gate| gate.kind == GateKind::Exit)
+        .map(|gate| (Kind::Exit, &gate.shape, Some(&gate.name)));
+    let fires = scenario.hazards.iter().map(|fire| (Kind::Hazard, &fire.shape, None));
+    let shapes = exits
+        .chain(fires)
+        .chain(scenario.obstacles.iter().map(|shape| (Kind::Obstacle, shape, None)));
+    let pieces =
+        shapes.filter(|(_, shape, _)| shape.level == level).flat_map(|(kind, shape, name)| {
+            let gaps: Vec<f64> = match &shape.figure {
+                Figure::Area(area) => {
+                    area.iter().map(|piece| Euclidean.distance(&Point(point), piece)).collect()
+                }
+                Figure::Line(line) => vec![Euclidean.distance(&Point(point), line)],
+                Figure::Points(_) => Vec::new(),
+            };
+            gaps.into_iter().enumerate().map(move |(piece, gap)| {
+                (if kind == Kind::Exit { gap } else { gap + reach }, gap, kind, shape, name, piece)
+            })
+        });
+    let (.., kind, shape, name, piece) =
+        pieces.filter(|(_, gap, ..)| *gap <= reach).min_by(|a, b| a.0.total_cmp(&b.0))?;
+    Some(Grip { kind, shape: shape.clone(), name: name.cloned(), piece })
+}
+
+/// The outline of the floor that is nearest to a point, and how far that is.
+fn outline_near(world: &World, level: Level, point: Coord) -> Option<(LineString, f64)> {
+    let (origin, floor) = (
+        world.plan.to_scenario(glam::Vec2::ZERO),
+        &world.plan.surfaces[world.plan.sheet_of(level)?].walkable,
+    );
+    let rings = floor.iter().flat_map(|piece| piece.interiors().iter().chain([piece.exterior()]));
+    let (ring, gap) = rings
+        .map(|ring| (ring, Euclidean.distance(&Point(point - origin), ring)))
+        .min_by(|a, b| a.1.total_cmp(&b.1))?;
+    Some((ring.coords().map(|corner| *corner + origin).collect(), gap))
+}
+
+/// A door of that width in an outline, as near to `middle` as it can be. It keeps off the corners of a
+/// straight wall, and follows a curved one.
+fn door_in(outline: &LineString, middle: Coord, width: f64) -> Option<Figure> {
+    let along = |side: &geo::Line| {
+        (middle - side.start).dot_product(side.delta()) / side.delta().magnitude().max(1e-9)
+    };
+    let sides = outline.lines().scan(0.0, |passed, side| {
+        Some((std::mem::replace(passed, *passed + side.delta().magnitude()), side))
+    });
+    let (before, side) = sides.min_by(|a, b| {
+        Euclidean
+            .distance(&Point(middle), &a.1)
+            .total_cmp(&Euclidean.distance(&Point(middle), &b.1))
+    })?;
+    let (length, around) = (side.delta().magnitude(), Euclidean.length(outline));
+    let margin = if length >= width { width / 2.0 } else { 0.0 };
+    let centre = before + along(&side).clamp(margin, length - margin);
+    let point_at = |metres: f64| {
+        Some(
+            geo::InterpolateLine::point_at_distance_from_start(
+                &Euclidean,
+                outline,
+                metres.rem_euclid(around),
+            )?
+            .0,
+        )
+    };
+    let ends = [point_at(centre - width / 2.0)?, point_at(centre + width / 2.0)?];
+    // Round a sharp corner there is no door.
+    (distance(ends[0], ends[1]) > 0.97 * width).then(|| Figure::Line(ends.to_vec().into()))
+}
+
+/// A door in the floor's edge, if that is within `reach` of `middle`.
+pub(crate) fn new_door(
+    world: &World,
+    level: Level,
+    middle: Coord,
+    width: f64,
+    reach: f64,
+) -> Option<Figure> {
+    let (outline, _) = outline_near(world, level, middle).filter(|(_, gap)| *gap <= reach)?;
+    door_in(&outline, middle, width.max(NARROWEST_DOOR))
+}
+
+impl Grip {
+    /// What is drawn to show that it is held.
+    pub fn outline(&self) -> Option<&LineString> {
+        match &self.shape.figure {
+            Figure::Area(area) => area.0.get(self.piece).map(geo::Polygon::exterior),
+            Figure::Line(line) => Some(line),
+            Figure::Points(_) => None,
+        }
+    }
+
+    /// The ends of a line, or the corners of the box around an area. Opposite ones are equally far
+    /// from the ends of the list.
+    pub fn handles(&self) -> Vec<Coord> {
+        match (&self.shape.figure, self.outline().and_then(BoundingRect::bounding_rect)) {
+            (Figure::Line(line), _) if line.0.len() == 2 => line.0.clone(),
+            (Figure::Area(_), Some(bounds)) => {
+                let (min, max) = (bounds.min(), bounds.max());
+                vec![min, Coord { x: max.x, y: min.y }, Coord { x: min.x, y: max.y }, max]
+            }
+            _ => Vec::new(),
+        }
+    }
+
+    /// After a drag by `shift`: of a handle, which resizes it, or else of the whole.
+    pub fn dragged(&self, world: &World, handle: Option<usize>, shift: Coord) -> Option<Self> {
+        let handles = self.handles();
+        let held = handle.map(|index| (handles[index], handles[handles.len() - 1 - index]));
+        let figure = match (&self.shape.figure, &handles[..]) {
+            (Figure::Area(area), _) => {
+                let change = held.map_or(
+                    AffineTransform::translate(shift.x, shift.y),
+                    |(corner, anchor)| {
+                        let stretch = |side: f64, more: f64| {
+                            ((side + more) / side).max(SMALLEST_SIDE / side.abs())
+                        };
+                        let [x, y] = [
+                            stretch(corner.x - anchor.x, shift.x),
+                            stretch(corner.y - anchor.y, shift.y),
+                        ];
+                        if is_circle(&self.shape) {
+                            AffineTransform::scale(x.midpoint(y), x.midpoint(y), anchor)
+                        } else {
+                            AffineTransform::scale(x, y, anchor)
+                        }
+                    },
+                );
+                let mut area = area.clone();
+                area.0[self.piece].affine_transform_mut(&change);
+                Figure::Area(area)
+            }
+            (_, &[start, end]) => self.dragged_door(world, [start, end], held, shift)?,
+            (other, _) => {
+                let mut figure = other.clone();
+                figure.transform(&AffineTransform::translate(shift.x, shift.y));
+                figure
+            }
+        };
+        Some(Self { shape: Shape { figure, ..self.shape.clone() }, ..self.clone() })
+    }
+
+    fn dragged_door(
+        &self,
+        world: &World,
+        [start, end]: [Coord; 2],
+        held: Option<(Coord, Coord)>,
+        shift: Coord,
+    ) -> Option<Figure> {
+        let (middle, width) = ((start + end) / 2.0, distance(start, end));
+        let is_along = |(outline, _): &(LineString, f64)| {
+            [middle, start, end]
+                .iter()
+                .all(|point| Euclidean.distance(&Point(*point), outline) <= ON_THE_EDGE)
+        };
+        match (outline_near(world, self.shape.level, middle).filter(is_along), held) {
+            (Some((outline, _)), None) => door_in(&outline, middle + shift, width),
+            (Some((outline, _)), Some((moving, anchor))) => {
+                let outward = (moving - anchor) / width;
+                let width = ((width + shift.dot_product(outward)) * 20.0)
+                    .round()
+                    .max(NARROWEST_DOOR * 20.0)
+                    / 20.0;
+                door_in(&outline, anchor + outward * width / 2.0, width)
+            }
+            (None, None) => Some(Figure::Line(vec![start + shift, end + shift].into())),
+            (None, Some((moving, anchor))) => {
+                Some(Figure::Line(vec![anchor, moving + shift].into()))
+            }
+        }
+    }
+
+    /// The edit that turns this into `other`.
+    pub fn becoming(&self, other: &Self) -> Edit {
+        Edit::Reshape(self.kind, self.shape.clone(), Some(other.shape.figure.clone()))
+    }
+
+    pub fn deletion(&self) -> Edit {
+        let rest = match &self.shape.figure {
+            Figure::Area(area) if area.0.len() > 1 => Some(Figure::Area(
+                area.iter()
+                    .enumerate()
+                    .filter(|(piece, _)| *piece != self.piece)
+                    .map(|(_, piece)| piece.clone())
+                    .collect(),
+            )),
+            _ => None,
+        };
+        Edit::Reshape(self.kind, self.shape.clone(), rest)
+    }
+
+    /// The same thing in a world that has been rebuilt, if it is still where it was.
+    pub fn renewed(&self, world: &World) -> Option<Self> {
+        let outline = self.outline()?;
+        at(world, self.shape.level, (outline[0] + outline[1]) / 2.0, 0.05)
+            .filter(|found| found.kind == self.kind)
+    }
+}

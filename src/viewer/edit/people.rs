@@ -1,0 +1,188 @@
+//! Adds people as a crowd with stated positions, and removes them as `absent` from their own.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use geo::Coord;
+use glam::Vec2;
+use toml_edit::Value;
+
+use super::Brush;
+use super::text::{Text, append, put};
+use crate::error::{Error, Result};
+use crate::scenario::{DEFAULT_RADIUS, Figure, GateKind, Level, Scenario};
+use crate::sim::Simulation;
+use crate::world::World;
+use crate::world::layout::{PRESENT, Person};
+
+const ADDED: &str = "added";
+
+fn body(sheet: u32, position: Vec2) -> Person {
+    let mut person = Person { position, radius: DEFAULT_RADIUS as f32, ..Person::default() };
+    person.set_whereabouts(PRESENT, sheet, 0);
+    person
+}
+
+impl Text<'_> {
+    pub(super) fn add_people(
+        &mut self,
+        level: Level,
+        brush: &Brush,
+        simulation: &mut Simulation,
+    ) -> Result<String> {
+        let (mut taken, world) = (simulation.people()?, &simulation.world);
+        let sheet = world.plan.sheet_of(level).unwrap_or_default() as u32;
+        // The next run has all stated positions at once.
+        let stated = self
+            .scenario
+            .crowds
+            .iter()
+            .flat_map(|crowd| &crowd.shapes)
+            .filter(|shape| shape.level == level && matches!(shape.figure, Figure::Points(_)));
+        taken.extend(
+            stated
+                .flat_map(|shape| world.plan.points(shape))
+                .map(|point| body(sheet, point.as_vec2())),
+        );
+        let before = taken.len();
+        for centre in brush.path.iter().map(|point| world.plan.to_local(*point)) {
+            let places: Vec<Vec2> = world
+                .free_places(sheet, centre, brush.radius as f32, &taken)
+                .take(brush.most)
+                .collect();
+            taken.extend(places.into_iter().map(|place| body(sheet, place)));
+        }
+        let places: Vec<Coord> =
+            taken[before..].iter().map(|person| world.plan.to_scenario(person.position)).collect();
+        if places.is_empty() {
+            return Err(Error::input(
+                "there is no room for anyone there",
+                "choose a free part of the floor",
+            ));
+        }
+        let (count, positions) = (places.len(), self.points(places));
+        // Only the last crowd can grow without renumbering anyone.
+        let last = self.scenario.crowds.last().filter(|crowd| {
+            let is_plain = |shape: &crate::scenario::Shape| {
+                shape.level == level && shape.place.key.ends_with(".positions") && shape.copy == 0
+            };
+            crowd.name.starts_with(ADDED)
+                && crowd.rate.is_none()
+                && crowd.group_size.is_none()
+                && crowd.shapes.iter().all(is_plain)
+        });
+        let has_exit = self.scenario.gates.iter().any(|gate| gate.kind == GateKind::Exit);
+        match last {
+            Some(crowd) => {
+                let Figure::Points(earlier) = &crowd.shapes[0].figure else {
+                    return Ok(String::new());
+                };
+                let all = self.points(earlier.iter().map(|point| point.0).chain(
+                    taken[before..].iter().map(|person| world.plan.to_scenario(person.position)),
+                ));
+                self.change("crowd", crowd.item, |table| {
+                    table.remove("count");
+                    put(table, "positions", all);
+                });
+            }
+            None if has_exit => self.add_keys(
+                "crowd",
+                level,
+                vec![("name", self.unused_name(ADDED).into()), ("positions", positions)],
+            ),
+            None if self.scenario.crowds.is_empty() => {
+                return Err(Error::input("these people would have no exit", "add an exit first"));
+            }
+            None => self.add_keys(
+                "crowd",
+                level,
+                vec![
+                    ("name", self.unused_name(ADDED).into()),
+                    ("direction", "random".into()),
+                    ("positions", positions),
+                ],
+            ),
+        }
+        Ok(format!("add {count} people"))
+    }
+
+    pub(super) fn remove_people(
+        &mut self,
+        level: Level,
+        brush: &Brush,
+        simulation: &mut Simulation,
+    ) -> Result<String> {
+        let (mut people, world) = (simulation.people()?, &simulation.world);
+        let panel_of = |sheet: usize| world.terrain.sheets[sheet].panel;
+        people.retain(|person| {
+            world
+                .plan
+                .sheet_of(level)
+                .is_some_and(|sheet| panel_of(sheet) == panel_of(person.sheet() as usize))
+        });
+        let mut ids = BTreeSet::new();
+        for centre in brush.path.iter().map(|point| world.plan.to_local(*point)) {
+            let mut near: Vec<(f32, u32)> = people
+                .iter()
+                .map(|person| (person.position.distance(centre), person.id))
+                .filter(|(distance, _)| f64::from(*distance) <= brush.radius)
+                .collect();
+            near.sort_by(|a, b| a.0.total_cmp(&b.0));
+            ids.extend(near.into_iter().take(brush.most).map(|(_, id)| id));
+        }
+        if ids.is_empty() {
+            return Err(Error::input("there is nobody there", "click among people"));
+        }
+        let (numbers, mut members) = (world.numbers(), BTreeMap::<usize, Vec<Value>>::new());
+        for mut number in ids.iter().map(|&id| numbers[id as usize]) {
+            let crowd = world
+                .crowd_sizes
+                .iter()
+                .position(|size| number.checked_sub(*size).map(|rest| number = rest).is_none());
+            members.entry(crowd.unwrap_or_default()).or_default().push(i64::from(number).into());
+        }
+        for (crowd, absent) in members {
+            self.change("crowd", self.scenario.crowds[crowd].item, |table| {
+                append(table, "absent", absent)
+            });
+        }
+        Ok(format!("remove {} people", ids.len()))
+    }
+
+    /// Stated positions under a new wall would keep the next run from starting.
+    pub(super) fn move_positions_aside(&mut self, before: &World) -> Result<()> {
+        let crowds = self.scenario.crowds.iter().filter(
+            |crowd| matches!(&crowd.shapes[..], [only] if matches!(only.figure, Figure::Points(_))),
+        );
+        let crowds: Vec<_> = crowds.collect();
+        if crowds.is_empty() {
+            return Ok(());
+        }
+        let scenario = Scenario::from_text(&self.to_string(), &self.scenario.source.path(), &[])?;
+        let world = World::compile(&scenario.without_people())?;
+        let bodies_of = |crowd: &crate::scenario::Crowd| -> Vec<Person> {
+            let sheet = world.plan.sheet_of(crowd.shapes[0].level).unwrap_or_default() as u32;
+            world
+                .plan
+                .points(&crowd.shapes[0])
+                .into_iter()
+                .map(|point| body(sheet, point.as_vec2()))
+                .collect()
+        };
+        let stated: Vec<Person> = crowds.iter().flat_map(|crowd| bodies_of(crowd)).collect();
+        let mut moved = stated.clone();
+        world.move_aside(&mut moved, Some(before))?;
+        let mut pairs = stated.iter().zip(&moved);
+        for crowd in crowds {
+            let own: Vec<_> = pairs.by_ref().take(bodies_of(crowd).len()).collect();
+            if own.iter().any(|(stated, moved)| stated != moved && !before.is_in_a_wall(stated)) {
+                let positions = self
+                    .points(own.iter().map(|(_, moved)| world.plan.to_scenario(moved.position)));
+                self.change("crowd", crowd.item, |table| {
+                    table.remove("file");
+                    put(table, "positions", positions);
+                });
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,194 @@
+//! The questions and pages that hold up the rest of the window.
+
+use std::path::PathBuf;
+
+use egui::{Button, Context, Modal, RichText, ScrollArea, Ui};
+
+use super::actions::BINDINGS;
+use super::browser::Browser;
+use super::panel::heading;
+use crate::viewer::app::{App, Destination};
+use crate::viewer::runner::Notice;
+
+pub(crate) enum Dialog {
+    /// A title, and the whole of an error.
+    Failure(&'static str, String),
+    Unsaved(Destination),
+    ChangedOnDisk,
+    Delete(PathBuf),
+    Browse(Browser),
+    Help,
+}
+
+/// Returns the number of the answer that is chosen. The first is the usual one.
+fn question(ui: &mut Ui, title: &str, text: &str, answers: &[&str]) -> Option<usize> {
+    ui.heading(title);
+    if !text.is_empty() {
+        ui.label(text);
+    }
+    answer(ui, answers)
+}
+
+fn answer(ui: &mut Ui, answers: &[&str]) -> Option<usize> {
+    ui.add_space(6.0);
+    let row = |ui: &mut Ui| {
+        (0..answers.len())
+            .filter(|&number| ui.add(Button::new(answers[number]).selected(number == 0)).clicked())
+            .last()
+    };
+    ui.horizontal(row).inner
+}
+
+pub(crate) fn show(context: &Context, app: &mut App) {
+    let modal = |name: &str| {
+        Modal::new(egui::Id::unique(name))
+            .frame(egui::Frame::popup(&context.global_style()).inner_margin(16))
+    };
+    if app.is_opening() {
+        modal("opening").show(context, |ui| ui.label("Laying out the plan…"));
+    }
+    // Edits that were still on their way may have come to nothing.
+    let is_settled =
+        app.session.as_ref().map(|session| (session.is_busy(), session.report.document.is_unsaved));
+    let mut dialog = match (app.dialog.take(), is_settled) {
+        (None, _) => return,
+        (Some(Dialog::Unsaved(destination)), None | Some((false, false))) => {
+            return app.go_anyway(destination);
+        }
+        (Some(dialog @ Dialog::Unsaved(_)), Some((true, false))) => {
+            return app.dialog = Some(dialog);
+        }
+        (Some(dialog), _) => dialog,
+    };
+    let (name, width) = match dialog {
+        Dialog::Help => ("help", 900.0),
+        Dialog::Failure(..) => ("failure", 760.0),
+        Dialog::Browse(_) => ("browse", 620.0),
+        _ => ("question", 420.0),
+    };
+    let shown = modal(name).show(context, |ui| {
+        ui.set_width(f32::min(width, context.content_rect().width() - 60.0));
+        contents(ui, &mut dialog, app)
+    });
+    if shown.should_close() {
+        app.after_saving = None;
+    } else if !shown.inner {
+        app.dialog.get_or_insert(dialog);
+    }
+}
+
+/// Returns whether it is done with.
+fn contents(ui: &mut Ui, dialog: &mut Dialog, app: &mut App) -> bool {
+    let tallest = ui.ctx().content_rect().height() - 170.0;
+    match dialog {
+        Dialog::Failure(title, text) => {
+            ui.heading(*title);
+            ScrollArea::vertical().max_height(tallest).show(ui, |ui| {
+                ui.add(egui::Label::new(RichText::new(&*text).monospace()).selectable(true))
+            });
+            answer(ui, &["OK"]).is_some()
+        }
+        Dialog::Unsaved(destination) => {
+            let choice = question(
+                ui,
+                "Save the scenario?",
+                "It has changes that are not saved.",
+                &["Save it", "Discard them", "Cancel"],
+            );
+            match choice {
+                Some(0) => {
+                    app.after_saving = Some(destination.clone());
+                    app.save(false);
+                }
+                Some(1) => app.go_anyway(destination.clone()),
+                _ => {}
+            }
+            choice.is_some()
+        }
+        Dialog::ChangedOnDisk => {
+            let text = "You have changes here too. Reloading can be undone; saving would replace the file's.";
+            let choice =
+                question(ui, "The file has changed on disk", text, &["Reload it", "Keep mine"]);
+            app.session
+                .iter_mut()
+                .filter(|_| choice == Some(0))
+                .for_each(|session| session.reload());
+            choice.is_some()
+        }
+        Dialog::Delete(path) => {
+            let text = format!(
+                "{} will be gone for good.",
+                path.file_name().unwrap_or_default().to_string_lossy()
+            );
+            let choice = question(ui, "Delete this save?", &text, &["Keep it", "Delete it"]);
+            if choice == Some(1) {
+                app.library
+                    .delete(path)
+                    .err()
+                    .into_iter()
+                    .for_each(|error| app.tell(Notice::refusing(&error)));
+                app.saves = app.library.saves();
+            }
+            choice.is_some()
+        }
+        Dialog::Browse(browser) => {
+            ui.heading(if browser.is_saving {
+                "Save the scenario"
+            } else {
+                "Open a scenario or a saved run"
+            });
+            let mut cancels = false;
+            match (browser.show(ui, &mut cancels), &mut app.session) {
+                (Some(file), Some(session)) if browser.is_saving => session.save(file),
+                (Some(file), _) => app.go(Destination::File(file)),
+                (None, _) => {
+                    app.after_saving.take_if(|_| cancels);
+                    return cancels;
+                }
+            }
+            true
+        }
+        Dialog::Help => {
+            ui.heading("Keys and mouse");
+            ScrollArea::vertical()
+                .max_height(tallest)
+                .min_scrolled_height(tallest.min(560.0))
+                .show(ui, help);
+            answer(ui, &["Close"]).is_some()
+        }
+    }
+}
+
+fn help(ui: &mut Ui) {
+    const MOUSE: [(&str, &str); 4] = [
+        ("Scroll", "Zoom"),
+        ("Right drag", "Pan, with any tool"),
+        ("Click", "Select, or follow a person"),
+        ("Drop a file", "Open it"),
+    ];
+    let section = |ui: &mut Ui, title: &str, rows: Vec<(String, &str)>| {
+        heading(ui, title);
+        egui::Grid::new(title).min_col_width(60.0).spacing([10.0, 1.0]).show(ui, |ui| {
+            for (keys, help) in rows {
+                ui.label(RichText::new(keys).strong().size(13.0));
+                ui.label(RichText::new(help).size(13.0));
+                ui.end_row();
+            }
+        });
+    };
+    let context = ui.ctx().clone();
+    ui.columns(2, |columns| {
+        for ((title, bindings), column) in BINDINGS.into_iter().zip([0, 0, 1, 1]) {
+            let rows = bindings
+                .iter()
+                .filter(|binding| !binding.help.is_empty())
+                .map(|binding| (binding.action.keys(&context), binding.help));
+            section(&mut columns[column], title, rows.collect());
+        }
+        section(
+            &mut columns[0],
+            "Mouse",
+            MOUSE.map(|(input, help)| (input.to_owned(), help)).into(),
+        );
+    });
+}

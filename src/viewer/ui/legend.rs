@@ -1,0 +1,97 @@
+//! What the colours on the plan mean.
+
+use egui::{Color32, RichText, Ui};
+
+use super::colour;
+use crate::render::palette::{self, Colour};
+use crate::render::{Colouring, DENSEST_SHOWN, Layer, Scene};
+use crate::sim::maps::{SERVICE_COLOURS, service_label};
+use crate::world::layout::TURBULENT;
+
+type Entries = Vec<(Colour, String)>;
+
+/// From blue to red.
+fn ramp(names: [String; 3]) -> Entries {
+    palette::RAMP.into_iter().rev().zip(names).collect()
+}
+
+fn up_to(top: f32, unit: &str) -> Entries {
+    ramp(["0".to_owned(), (top / 2.0).to_string(), format!("{top} {unit}")])
+}
+
+fn named(entries: &[(Colour, &str)]) -> Entries {
+    entries.iter().map(|(own, name)| (*own, (*name).to_owned())).collect()
+}
+
+fn of_people(scene: &Scene) -> (&'static str, Entries) {
+    let (scenario, fastest) = (&scene.world.scenario, palette::FASTEST_SHOWN);
+    let (title, mut entries) = match scene.subject.colouring {
+        _ if scene.subject.layer == Some(Layer::Markers) => {
+            ("People", named(&[(palette::CROWDS[0], "each has the colour of their markers")]))
+        }
+        Colouring::Speed => (
+            "Speed",
+            ramp([format!("{fastest} m/s"), (fastest / 2.0).to_string(), "standing".to_owned()]),
+        ),
+        Colouring::Density => ("Density", up_to(DENSEST_SHOWN, "/m²")),
+        Colouring::Panic => ("Panic", ramp(["calm", "uneasy", "panic"].map(str::to_owned))),
+        Colouring::Load => ("Load", up_to(scene.injury_load.round(), "N/m")),
+        Colouring::Crowd => (
+            "Crowd",
+            palette::CROWDS
+                .into_iter()
+                .zip(scenario.crowds.iter().map(|crowd| crowd.name.chars().take(24).collect()))
+                .collect(),
+        ),
+        Colouring::Exit => (
+            "Exit",
+            named(&[(palette::CROWDS[0], "as its name is coloured"), (palette::SMOKE, "none yet")]),
+        ),
+    };
+    entries.extend(
+        (scenario.has_crush || !scenario.hazards.is_empty())
+            .then(|| (palette::FALLEN, "fallen".to_owned())),
+    );
+    (title, entries)
+}
+
+fn of_floor(scene: &Scene) -> Option<(&'static str, Entries)> {
+    Some(match scene.subject.layer? {
+        Layer::Density => (
+            "Fruin's level",
+            (0..)
+                .zip(SERVICE_COLOURS)
+                .map(|(level, [red, green, blue])| ([red, green, blue, 255], service_label(level)))
+                .collect(),
+        ),
+        Layer::Field => (
+            "Travel time",
+            named(&[(palette::EXIT, "at the goal"), (palette::FIELD_FAR, "far from it")]),
+        ),
+        Layer::Load => ("Peak load", up_to(scene.injury_load.round(), "N/m")),
+        Layer::Turbulence => ("Peak turbulence", up_to(TURBULENT, "/s²")),
+        Layer::Trace | Layer::Trails => ("Floor", named(&[(palette::TRACE, "lately walked")])),
+        Layer::Grid => ("Floor", named(&[(palette::SMOKE, "cells of 1.5 m")])),
+        Layer::Markers => return None,
+    })
+}
+
+pub(super) fn show(ui: &mut Ui, scene: &Scene) {
+    let hazards = (!scene.world.scenario.hazards.is_empty())
+        .then(|| ("Hazards", named(&[(palette::FIRE, "fire"), (palette::SMOKE, "smoke")])));
+    for (title, entries) in [Some(of_people(scene)), of_floor(scene), hazards].into_iter().flatten()
+    {
+        row(ui, title, entries.into_iter().map(|(own, name)| (colour(own), name)));
+    }
+}
+
+pub(super) fn row(ui: &mut Ui, title: &str, entries: impl Iterator<Item = (Color32, String)>) {
+    ui.horizontal(|ui| {
+        ui.label(RichText::new(title).small().strong());
+        for (own, name) in entries {
+            let (spot, _) = ui.allocate_exact_size(egui::Vec2::splat(10.0), egui::Sense::hover());
+            ui.painter().circle_filled(spot.center() + egui::vec2(2.0, 0.0), 5.0, own);
+            ui.label(RichText::new(name).small());
+        }
+    });
+}

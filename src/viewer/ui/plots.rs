@@ -1,0 +1,65 @@
+//! The live plots, with the run before as a ghost.
+
+use egui::{Color32, RichText, Ui};
+use egui_plot::{Line, LineStyle, Plot};
+
+use super::{ACCENT, colour};
+use crate::render::palette::CROWDS;
+use crate::viewer::curves::{Curve, Curves};
+use crate::viewer::runner::Report;
+
+/// More would be a thicket.
+const MOST_EXITS: usize = 32;
+
+pub(super) fn show(ui: &mut Ui, report: &Report) {
+    let remaining =
+        |curves: &Curves| vec![("remaining".to_owned(), curves.remaining.clone(), ACCENT)];
+    let flows = |curves: &Curves| {
+        let coloured = curves.flows.iter().zip(CROWDS.into_iter().cycle()).take(MOST_EXITS);
+        coloured.map(|((name, curve), own)| (name.clone(), curve.clone(), colour(own))).collect()
+    };
+    ui.add_space(2.0);
+    ui.columns(2, |columns| {
+        plot(&mut columns[0], "People remaining", report, &remaining);
+        plot(&mut columns[1], "People a second, by exit", report, &flows);
+    });
+}
+
+fn plot(
+    ui: &mut Ui,
+    title: &str,
+    report: &Report,
+    lines: &dyn Fn(&Curves) -> Vec<(String, Curve, Color32)>,
+) {
+    ui.horizontal(|ui| {
+        ui.label(RichText::new(title).small());
+        if report.ghost.is_some() {
+            ui.label(RichText::new("dashed: the run before").small().weak());
+        }
+    });
+    let plot = Plot::new(title)
+        .allow_drag(false)
+        .allow_zoom(false)
+        .allow_scroll(false)
+        .allow_boxed_zoom(false)
+        .allow_axis_zoom_drag(false);
+    let plot = plot
+        .include_x(0.0)
+        .include_x(10.0)
+        .include_y(0.0)
+        .include_y(1.0)
+        .show_grid(false)
+        .y_axis_min_width(30.0);
+    plot.x_axis_formatter(|mark, _| format!("{} s", mark.value)).show(ui, |plot| {
+        for (name, curve, colour) in report.ghost.iter().flat_map(|ghost| lines(ghost)) {
+            plot.line(
+                Line::new(name + ", before", curve)
+                    .color(colour.gamma_multiply(0.5))
+                    .style(LineStyle::dashed_dense()),
+            );
+        }
+        for (name, curve, colour) in lines(&report.curves) {
+            plot.line(Line::new(name, curve).color(colour).width(2.0));
+        }
+    });
+}
