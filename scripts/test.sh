@@ -4,9 +4,10 @@
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
-# A Vulkan driver that needs no GPU, an X server that needs no screen, and what winit loads.
+# A Vulkan driver that needs no GPU, an X server that needs no screen, what winit loads, a hand for
+# the window, an encoder for MP4, and Python for the readers and writers that others made.
 packages=(mesa-vulkan-drivers libvulkan1 xvfb libx11-6 libx11-xcb1 libxcursor1 libxi6 libxrandr2
-    libxkbcommon-x11-0)
+    libxkbcommon-x11-0 xdotool ffmpeg python3 python3-venv)
 
 if command -v apt-get >/dev/null; then
     missing=()
@@ -22,7 +23,7 @@ if command -v apt-get >/dev/null; then
         "${as_root[@]}" apt-get install -y --no-install-recommends "${missing[@]}"
     fi
 elif [ "$(uname)" = Linux ] && ! command -v Xvfb >/dev/null; then
-    echo "Install a Vulkan driver (Mesa's lavapipe needs no GPU), Xvfb and the X libraries." >&2
+    echo "Install a Vulkan driver (Mesa's lavapipe needs no GPU), Xvfb, xdotool and ffmpeg." >&2
     echo "On Debian they are: ${packages[*]}" >&2
     exit 1
 else
@@ -30,3 +31,9 @@ else
 fi
 
 cargo test --locked "$@" -- ${THRONG_PLANS:+--include-ignored}
+
+if [ $# = 0 ]; then
+    python3 -m venv target/python
+    target/python/bin/pip install --quiet -r tests/outside/requirements.txt
+    THRONG=$PWD/target/debug/throng target/python/bin/python -B -m unittest discover -s tests/outside
+fi

@@ -102,3 +102,58 @@ pub fn seeded(cases: u32) -> proptest::test_runner::Config {
         ..Default::default()
     }
 }
+
+/// `THRONG_FUZZ` asks for a longer search.
+pub fn fuzz_cases(usual: u32) -> u32 {
+    std::env::var("THRONG_FUZZ").map_or(usual, |factor| usual * factor.parse::<u32>().unwrap())
+}
+
+/// For each change: which word, what is done to it, and with which other.
+pub fn damage() -> impl proptest::strategy::Strategy<Value = Vec<[usize; 3]>> {
+    proptest::collection::vec(proptest::array::uniform3(0..100_000_usize), 1..5)
+}
+
+/// Changes words and numbers, where flipped bytes would rarely get past a parser's first check.
+pub fn damaged(text: &str, damage: &[[usize; 3]]) -> String {
+    const ODD: [&str; 22] = [
+        "0",
+        "-0",
+        "1",
+        "-1",
+        "0.001",
+        "1e-12",
+        "1e-320",
+        "360",
+        "4294967296",
+        "99999",
+        "1e8",
+        "1e11",
+        "1e308",
+        "-1e308",
+        "nan",
+        "inf",
+        "",
+        "\"",
+        "[",
+        "(",
+        "\u{e4}\u{1f600}",
+        "\\U+",
+    ];
+    let is_word = |c: char| c.is_alphanumeric() || matches!(c, '.' | '-' | '_');
+    let letters: Vec<char> = text.chars().collect();
+    let mut pieces: Vec<String> =
+        letters.chunk_by(|a, b| is_word(*a) && is_word(*b)).map(String::from_iter).collect();
+    let numbers: Vec<usize> =
+        (0..pieces.len()).filter(|&at| pieces[at].parse::<f64>().is_ok()).collect();
+    for &[which, how, other] in damage {
+        let (any, number) = (which % pieces.len(), numbers[which % numbers.len()]);
+        match how % 8 {
+            0..=3 => pieces[number] = ODD[other % 16].to_owned(),
+            4 => pieces[number] = pieces[numbers[other % numbers.len()]].clone(),
+            5 => pieces[any] = ODD[other % ODD.len()].to_owned(),
+            6 => pieces[any] = pieces[other % pieces.len()].clone(),
+            _ => pieces.iter_mut().skip(any).take(other % 12).for_each(String::clear),
+        }
+    }
+    pieces.concat()
+}

@@ -15,6 +15,10 @@ use crate::output::text::grouped;
 const FILES: Contents = Contents { files: &["bench.json", "bench.svg"], telltale: "measurements" };
 
 #[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  throng bench --people 1000,100000 --out bench
+  throng bench --whole stadium")]
 #[command(
     mut_arg("backend", |flag| flag.help("Only the CPU, or only the adapters [default: all]").hide_default_value(true).hide_possible_values(true)),
     mut_arg("threads", |flag| flag.help("Only this many CPU threads [default: one, and one for each core]"))

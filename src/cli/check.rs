@@ -11,6 +11,9 @@ use crate::scenario::GateKind;
 use crate::world::World;
 
 #[derive(clap::Args)]
+#[command(after_help = "\
+Example:
+  throng check hall.toml --set crowd.visitors.count=800")]
 pub(super) struct Arguments {
     /// A scenario file, or the name of a bundled scenario
     scenario: PathBuf,

@@ -31,7 +31,9 @@ Examples:
   throng run stadium                      evacuate 50,000 people
   throng view stadium                     watch them
   throng show room > hall.toml            start a scenario of your own
-  throng run hall.toml --out results --set crowd.visitors.count=300
+  throng import hall.dxf -o hall.toml     or from a drawing
+  throng run hall.toml --out results      write results/report.html
+  throng study hall.toml --runs 100       how long, at worst?
 
 Exit status: 0 ran as asked, 1 failure, 2 bad input, 3 stalled, 130 interrupted.";
 
@@ -54,6 +56,7 @@ enum Command {
     /// List the bundled scenarios
     List,
     /// Print a bundled scenario, to start your own from
+    #[command(after_help = "Example:\n  throng show room > hall.toml")]
     Show {
         /// A name from `throng list`
         name: String,

@@ -16,6 +16,10 @@ const FILES: Contents =
     Contents { files: &["validation.json", "validation.md", "report.html"], telltale: "cases" };
 
 #[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  throng validate --quick
+  throng validate doors rimea-4 --seeds 3 --out validation")]
 pub(super) struct Arguments {
     /// Cases to run, such as `doors`, `rimea-4` or `imo` [default: all]
     cases: Vec<String>,

@@ -13,7 +13,7 @@ pub(crate) struct Level(i32);
 impl Level {
     pub const RANGE: std::ops::RangeInclusive<f64> = -1000.0..=1000.0;
 
-    pub fn new(number: f64) -> Self {
+    pub const fn new(number: f64) -> Self {
         Self((number * 1000.0).round() as i32)
     }
 

@@ -2,7 +2,7 @@ use geo::{Area, BoundingRect};
 
 use super::parameters::TABLE;
 use super::*;
-use crate::testing::{assert_near, assert_says, bundled, compile, refusal};
+use crate::testing::*;
 
 const HALL: &str = r#"format = 1
 name = "Halle Süd"
@@ -285,4 +285,51 @@ fn a_wall_may_have_a_gap_and_an_item_may_be_disabled() {
     );
     let unreachable = ["exit.east.enabled=false", "crowd.visitors.exits=east"];
     assert_says(&refusal(bundled("room"), &unreachable), &["exit \"east\" has `enabled = false`"]);
+}
+
+#[test]
+fn copies_keep_their_numbers_when_one_is_left_out_and_a_door_slides_and_widens() {
+    let doors = "[[exit]]\nname = 'gate'\nline = [[1, 0], [2, 0]]\nwidth = 3\nslide = 1\nwithout = 2\nrepeat = { count = 3, step = [5, 0] }";
+    let scenario = parse(doors, &["run.closed=gate-3", "event=[{time=1,open='gate'}]"]);
+    let gates: Vec<_> = scenario.gates.iter().filter(|gate| gate.family == "gate").collect();
+    let found = gates.iter().map(|gate| {
+        (
+            gate.name.as_str(),
+            gate.open,
+            gate.shape.figure.bounds().map(|bounds| [bounds.min().x, bounds.max().x]),
+        )
+    });
+    assert_eq!(
+        Vec::from_iter(found),
+        [("gate-1", true, Some([1.0, 4.0])), ("gate-3", false, Some([11.0, 14.0]))]
+    );
+    assert_eq!(scenario.events[0].gates.len(), 1);
+}
+
+#[test]
+fn the_absent_leave_with_their_groups_and_everyone_else_stays_as_they_were() {
+    let [all, fewer] = [&[][..], &["crowd.visitors.absent=[4, 30, 9999]"]]
+        .map(|more| compile(HALL, &[&["crowd.visitors.group_size=3"], more].concat()));
+    let kept = all.present.iter().filter(|person| ![1, 10].contains(&(person.id / 3)));
+    assert_eq!(fewer.head_count(), all.head_count() - 6);
+    for ((id, before), after) in (0..).zip(kept).zip(&fewer.present) {
+        assert_eq!((after.id, after.group >> 4, after.position), (id, id / 3 * 3, before.position));
+        assert_eq!(fewer.terrain.stair_speeds_of(after), all.terrain.stair_speeds_of(before));
+    }
+}
+
+proptest::proptest! {
+    #![proptest_config(seeded(fuzz_cases(600)))]
+    #[test]
+    fn no_damage_to_a_scenario_causes_a_panic(sample in 0..4_usize, damage in damage()) {
+        let text = [crate::sim::tests::EVERYTHING, bundled("fire"), bundled("validation/three-storeys"), bundled("trails")][sample];
+        let scenario = Scenario::parse(&damaged(text, &damage), &[]).ok().filter(|scenario| {
+            let is_small = |shape: &Shape| shape.figure.bounds().is_none_or(|bounds| bounds.width() * bounds.height() < 3000.0);
+            scenario.most_people() < 2000 && scenario.shapes().count() < 500 && scenario.floors.iter().all(|floor| is_small(&floor.shape))
+        });
+        if let Some(Ok(world)) = scenario.as_ref().map(crate::world::World::compile) {
+            let mut simulation = crate::Simulation::on(world.into(), None, 1).unwrap();
+            simulation.advance(5).and_then(|_| simulation.summary()).unwrap();
+        }
+    }
 }

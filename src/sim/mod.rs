@@ -14,7 +14,7 @@ mod snapshot;
 mod stall;
 pub(crate) mod summary;
 #[cfg(test)]
-mod tests;
+pub(crate) mod tests;
 mod timetable;
 mod transplant;
 mod workers;

@@ -20,6 +20,7 @@ use crate::sim::{Probe, Status};
 const SLICE: f64 = 1.0 / 60.0;
 /// Between looks at the file, between timings of the passes, and at least between two sets of curves.
 const LEISURE: Duration = Duration::from_millis(250);
+const TIMINGS_KEPT: usize = 12;
 const LONGEST_PATH: usize = 2000;
 
 struct Pursuit {
@@ -47,6 +48,9 @@ pub(super) struct Worker {
     /// When the last steps ended, and when the next chores are due.
     stepped_at: Instant,
     chores_at: Instant,
+    is_timing_due: bool,
+    /// The last few timings of the passes.
+    timings: Vec<Vec<(&'static str, Duration)>>,
     failure: Option<String>,
     handled: u64,
 }
@@ -75,6 +79,8 @@ impl Worker {
             pace: Pace::default(),
             stepped_at: Instant::now(),
             chores_at: Instant::now(),
+            is_timing_due: false,
+            timings: Vec::new(),
             failure: None,
             handled: 0,
             bench,
@@ -123,7 +129,7 @@ impl Worker {
                     .and_then(|()| self.publish(true)),
                 Err(RecvTimeoutError::Timeout) if owed < 1.0 => Ok(()),
                 Err(RecvTimeoutError::Timeout) => {
-                    let steps = owed.floor().min(most);
+                    let steps = owed.floor().min(if self.is_timing_due { 1.0 } else { most });
                     owed -= steps;
                     self.step(steps as u32)
                 }
@@ -172,6 +178,9 @@ impl Worker {
 
     fn step(&mut self, steps: u32) -> Result<()> {
         self.bench.settle()?;
+        if std::mem::take(&mut self.is_timing_due) {
+            return self.time_passes();
+        }
         let (simulation, started) = (&mut self.bench.simulation, Instant::now());
         let (people, before) = (simulation.people_inside(), simulation.steps());
         simulation.advance(steps)?;
@@ -193,6 +202,20 @@ impl Worker {
         if is_due { self.publish(!self.is_running()) } else { Ok(()) }
     }
 
+    /// Takes a step. A pass that had to wait for one of the window's frames is outdone by a quicker timing.
+    fn time_passes(&mut self) -> Result<()> {
+        let latest = self.bench.simulation.time_passes()?;
+        self.timings.drain(..self.timings.len().saturating_sub(TIMINGS_KEPT));
+        let quickest = |&(name, time): &(&'static str, Duration)| {
+            let earlier = self.timings.iter().flatten().filter(|(other, _)| *other == name);
+            (name, earlier.fold(time, |least, (_, time)| least.min(*time)).as_secs_f64())
+        };
+        self.pace.passes = latest.iter().map(quickest).collect();
+        self.timings.push(latest);
+        self.stepped_at = Instant::now();
+        self.publish(!self.is_running())
+    }
+
     fn do_chores(&mut self) -> Result<()> {
         if self.chores_at > Instant::now() {
             return Ok(());
@@ -206,21 +229,7 @@ impl Worker {
         if is_running && self.bench.simulation.is_on_hardware() && self.keeper.is_due() {
             self.keeper.keep(&mut self.bench.simulation)?;
         }
-        if is_running && self.controls.times_passes && self.controls.time_scale >= 1.0 {
-            let earlier = std::mem::take(&mut self.pace.passes);
-            let smoothed = |(name, time): (&'static str, Duration)| {
-                let old = earlier.iter().find(|(other, _)| *other == name);
-                (
-                    name,
-                    old.map_or(time.as_secs_f64(), |(_, old)| {
-                        old + (time.as_secs_f64() - old) * 0.3
-                    }),
-                )
-            };
-            self.pace.passes =
-                self.bench.simulation.time_passes()?.into_iter().map(smoothed).collect();
-            self.publish(!self.is_running())?;
-        }
+        self.is_timing_due = self.controls.times_passes;
         Ok(())
     }
 

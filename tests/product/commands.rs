@@ -239,9 +239,15 @@ fn every_layer_shows_from_either_backend_and_a_missing_one_is_refused() {
     };
     let difference =
         |a: &[u8], b: &[u8]| a.iter().zip(b).map(|(a, b)| u32::from(a.abs_diff(*b))).sum::<u32>();
-    for (scenario, layer) in
-        [("room", "field"), ("stampede", "load"), ("crossing", "markers"), ("trails", "trace")]
-    {
+    for (scenario, layer) in [
+        ("room", "field"),
+        ("room", "density"),
+        ("room", "grid"),
+        ("flock", "trails"),
+        ("stampede", "load"),
+        ("crossing", "markers"),
+        ("trails", "trace"),
+    ] {
         let [plain, cpu, gpu] =
             ["cpu".to_owned(), format!("cpu --layer {layer}"), format!("gpu --layer {layer}")]
                 .map(|rest| draw(&format!("{scenario} --time 1 --backend {rest}")));
@@ -275,4 +281,75 @@ fn bench_holds_every_device_to_the_first_and_writes_its_chart() {
         0,
     );
     assert_eq!(json(&whole)["whole_runs"][0]["status"], "evacuated");
+}
+
+#[test]
+fn an_animation_starts_as_the_picture_does_and_moves() {
+    let folder = tempdir().unwrap();
+    for output in ["room.png", "room.gif --time 8 --speed 4 --fps 3", "room.mp4 --time 1"] {
+        expect(&mut throng(folder.path(), &format!("render room --size 321x200 -o {output}")), 0);
+    }
+    let file = |name: &str| std::fs::read(folder.path().join(name)).unwrap();
+    assert_eq!(&file("room.mp4")[4..8], b"ftyp");
+    let mut picture = vec![0; 321 * 200 * 3];
+    png::Decoder::new(std::io::Cursor::new(file("room.png")))
+        .read_info()
+        .unwrap()
+        .next_frame(&mut picture)
+        .unwrap();
+
+    let mut options = gif::DecodeOptions::new();
+    options.set_color_output(gif::ColorOutput::RGBA);
+    let frames: Vec<_> = options
+        .read_info(std::io::Cursor::new(file("room.gif")))
+        .unwrap()
+        .into_iter()
+        .map(Result::unwrap)
+        .collect();
+    assert_eq!((frames.len(), frames[..6].iter().map(|frame| frame.delay).sum::<u16>()), (7, 200));
+    let errors = frames[0]
+        .buffer
+        .chunks(4)
+        .zip(picture.chunks(3))
+        .map(|(a, b)| (0..3).map(|at| u32::from(a[at].abs_diff(b[at]))).sum::<u32>());
+    assert!(errors.sum::<u32>() < 321 * 200 * 3 * 2);
+    assert!(frames[6].buffer.chunks(4).filter(|pixel| pixel[3] > 0).count() > 1000);
+}
+
+#[test]
+fn help_has_examples_and_completions_know_the_commands_and_colour_obeys() {
+    let folder = tempdir().unwrap();
+    for command in [
+        "",
+        "view",
+        "run",
+        "check",
+        "show",
+        "render",
+        "import",
+        "study",
+        "validate",
+        "bench",
+        "schema",
+        "completions",
+    ] {
+        assert!(
+            expect(&mut throng(folder.path(), &format!("{command} --help")), 0)
+                .0
+                .contains("Example"),
+            "{command}"
+        );
+    }
+    for shell in ["bash", "zsh", "fish", "powershell"] {
+        assert!(
+            expect(&mut throng(folder.path(), &format!("completions {shell}")), 0)
+                .0
+                .contains("close-each-exit")
+        );
+    }
+    let mut forced = throng(folder.path(), "run rom");
+    assert!(
+        expect(forced.env("CLICOLOR_FORCE", "1").env_remove("NO_COLOR"), 2).1.contains('\u{1b}')
+    );
+    assert!(!expect(forced.env("NO_COLOR", "1"), 2).1.contains('\u{1b}'));
 }

@@ -1,12 +1,19 @@
 //! The program and the library, as their users meet them.
 
 mod commands;
+mod faults;
+mod limits;
 mod real_plans;
+mod released;
+mod studies;
 #[cfg(target_os = "linux")]
 mod system;
+#[cfg(all(target_os = "linux", feature = "viewer"))]
+mod window;
 
 use std::path::Path;
-use std::process::Command;
+use std::process::{Child, Command};
+use std::time::{Duration, Instant};
 
 fn throng(folder: &Path, arguments: &str) -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_throng"));
@@ -24,10 +31,38 @@ fn expect(command: &mut Command, code: i32) -> (String, String) {
     (out, errors)
 }
 
+/// Ends a process when the test does, however it does.
+struct Running(Child);
+
+impl Drop for Running {
+    fn drop(&mut self) {
+        self.0.kill().and_then(|()| self.0.wait()).unwrap();
+    }
+}
+
+#[track_caller]
+fn wait_until(what: &str, mut has_happened: impl FnMut() -> bool) {
+    let give_up_at = Instant::now() + Duration::from_secs(180);
+    while !has_happened() {
+        assert!(Instant::now() < give_up_at, "never saw {what}");
+        std::thread::sleep(Duration::from_millis(20));
+    }
+}
+
+fn write(folder: &Path, file: &str, contents: impl AsRef<[u8]>) {
+    std::fs::write(folder.join(file), contents).unwrap();
+}
+
 fn json(text: &str) -> serde_json::Value {
     serde_json::from_str(text).unwrap()
 }
 
 fn read(folder: &Path, file: &str) -> String {
     std::fs::read_to_string(folder.join(file)).unwrap()
+}
+
+/// The `state_hash` of a run.
+#[track_caller]
+fn hash(folder: &Path, run: &str) -> serde_json::Value {
+    json(&expect(throng(folder, run).arg("--json"), 0).0)["state_hash"].clone()
 }

@@ -49,3 +49,46 @@ fn the_large_plans_start_to_empty_with_everyone_clear_of_the_walls() {
         assert!(run(name, plan, BackendChoice::Cpu, 90, 30).summary().unwrap().evacuated > 0);
     }
 }
+
+#[test]
+#[ignore = "needs THRONG_PLANS"]
+fn every_plan_imports_and_empties_with_the_exit_and_people_that_are_suggested() {
+    let (plans, folder) =
+        (std::env::var_os("THRONG_PLANS").expect("THRONG_PLANS"), tempfile::tempdir().unwrap());
+    let (folder, mut areas) = (folder.path(), std::collections::HashMap::new());
+    for plan in std::fs::read_dir(plans).unwrap().map(|entry| entry.unwrap().path()) {
+        if plan.extension().is_none_or(|extension| extension != "dxf" && extension != "wkt") {
+            continue;
+        }
+        let (account, _) =
+            super::expect(super::throng(folder, "import -o plan.toml --overwrite").arg(&plan), 0);
+        let additions = account.split_once("like this:").map_or("", |(_, additions)| additions);
+        super::write(folder, "plan.toml", super::read(folder, "plan.toml") + additions);
+        let scenario = Scenario::load(
+            folder.join("plan.toml"),
+            &["run.max_time=20000", "routing.choice=shortest"],
+        )
+        .unwrap();
+        let options =
+            Options::default().with_backend(BackendChoice::Cpu).with_maps(false).with_threads(1);
+        assert_eq!(
+            Simulation::new(&scenario, options).unwrap().run().unwrap(),
+            Status::Evacuated,
+            "{plan:?}"
+        );
+
+        let area: f64 = account
+            .split(" m2")
+            .next()
+            .unwrap()
+            .rsplit(' ')
+            .next()
+            .unwrap()
+            .replace(',', "")
+            .parse()
+            .unwrap();
+        let twin = *areas.entry(plan.file_stem().unwrap().to_owned()).or_insert(area);
+        assert!((area / twin - 1.0).abs() < 0.02, "{plan:?}");
+    }
+    assert!(!areas.is_empty());
+}

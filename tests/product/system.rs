@@ -1,11 +1,11 @@
-//! With no driver, with no display, with a real window, and under Ctrl-C.
+//! With no driver, with no display, with no room, and under Ctrl-C.
 
 use std::io::{BufRead, BufReader};
-use std::process::{Child, Command, Stdio};
+use std::process::{Command, Stdio};
 
 use tempfile::tempdir;
 
-use super::{expect, json, read, throng};
+use super::{Running, expect, hash, json, read, throng};
 
 #[test]
 fn without_a_driver_auto_takes_the_cpu_and_gpu_fails() {
@@ -22,25 +22,25 @@ fn without_a_driver_auto_takes_the_cpu_and_gpu_fails() {
     );
 }
 
-/// Ends a process when the test does, however it does.
-struct Running(Child);
-
-impl Drop for Running {
-    fn drop(&mut self) {
-        self.0.kill().and_then(|()| self.0.wait()).unwrap();
-    }
-}
-
 #[test]
-fn ctrl_c_keeps_the_results_so_far() {
+fn ctrl_c_keeps_the_results_so_far_and_a_checkpoint() {
     let folder = tempdir().unwrap();
-    let mut command = throng(folder.path(), "run stadium --backend cpu --out out");
+    let mut command = throng(folder.path(), "run flock --max-time 100000 --backend cpu --out out");
     let mut run = Running(command.stdout(Stdio::null()).stderr(Stdio::piped()).spawn().unwrap());
     let mut notes = BufReader::new(run.0.stderr.take().unwrap()).lines();
     assert!(notes.next().unwrap().unwrap().starts_with("Running on"));
     expect(Command::new("sh").args(["-c", &format!("kill -INT {}", run.0.id())]), 0);
     assert_eq!(run.0.wait().unwrap().code(), Some(130));
-    assert_eq!(json(&read(folder.path(), "out/summary.json"))["status"], "interrupted");
+    assert!(notes.any(|line| line.unwrap().contains("throng run out/flock.throng")));
+    let summary = json(&read(folder.path(), "out/summary.json"));
+    assert_eq!(summary["status"], "interrupted");
+
+    let rest =
+        format!("--backend cpu --max-time {}", summary["simulated_time"].as_f64().unwrap() + 2.0);
+    assert_eq!(
+        hash(folder.path(), &format!("run out/flock.throng {rest}")),
+        hash(folder.path(), &format!("run flock {rest}"))
+    );
 }
 
 #[cfg(feature = "viewer")]
@@ -55,48 +55,50 @@ fn without_a_display_the_message_says_what_works() {
     );
 }
 
-#[cfg(feature = "viewer")]
 #[test]
-fn the_real_window_shows_the_crowd_and_then_an_empty_room() {
-    use std::time::{Duration, Instant};
-    let folder = tempdir().unwrap();
-    let mut xvfb = Command::new("Xvfb");
-    xvfb.args(["-displayfd", "1", "-nolisten", "tcp", "-screen", "0", "1280x720x24", "-fbdir"])
-        .arg(folder.path());
-    let mut server =
-        Running(xvfb.stdout(Stdio::piped()).stderr(Stdio::null()).spawn().expect("Xvfb"));
-    let display = BufReader::new(server.0.stdout.take().unwrap()).lines().next().unwrap().unwrap();
-    let mut command = throng(
-        folder.path(),
-        "view validation/small-room --backend gpu --set crowd.people.count=12 --set crowd.people.delay=3",
-    );
-    let mut window = Running(
-        command
-            .env("DISPLAY", format!(":{display}"))
-            .env_remove("WAYLAND_DISPLAY")
-            .spawn()
-            .unwrap(),
-    );
+fn a_full_disk_is_named_and_the_run_is_kept() {
+    for (arguments, link) in [
+        ("--trajectory full.txt", "full.txt"),
+        ("--out out --overwrite", "out/agents.csv"),
+        ("--checkpoint full.throng", "full.throng"),
+    ] {
+        let folder = tempdir().unwrap();
+        let folder = folder.path();
+        std::fs::create_dir(folder.join("out")).unwrap();
+        std::os::unix::fs::symlink("/dev/full", folder.join(link)).unwrap();
+        let (_, errors) =
+            expect(&mut throng(folder, &format!("run room --backend cpu {arguments}")), 1);
+        assert!(errors.contains(&format!("cannot write {link}: No space left")), "{errors}");
+        let kept = errors.split("`throng run ").nth(1).unwrap().split(' ').next().unwrap();
+        assert_eq!(
+            hash(folder, &format!("run {kept} --backend cpu")),
+            hash(folder, "run room --backend cpu")
+        );
+    }
+}
 
-    // The server's screen is a file that ends in rows of blue, green, red and padding.
-    let pixels_of = |[red, green, blue]: [u8; 3]| {
-        let screen = std::fs::read(folder.path().join("Xvfb_screen0")).unwrap();
-        screen.rchunks_exact(4).filter(|pixel| pixel[..3] == [blue, green, red]).count()
-    };
-    let (standing, floor) = ([240, 80, 60], [40, 45, 54]);
-    let mut wait_until = |what: &str, is_shown: &dyn Fn() -> bool| {
-        let give_up_at = Instant::now() + Duration::from_secs(180);
-        while !is_shown() {
-            assert!(
-                window.0.try_wait().unwrap().is_none() && Instant::now() < give_up_at,
-                "never saw {what}"
-            );
-            std::thread::sleep(Duration::from_millis(50));
-        }
-    };
-    wait_until("people standing", &|| pixels_of(standing) > 5000);
-    let free_floor = pixels_of(floor);
-    wait_until("an empty room", &|| {
-        pixels_of(standing) < 200 && pixels_of(floor) > free_floor + 12_000
-    });
+#[test]
+fn a_closed_pipe_costs_no_results() {
+    for arguments in
+        ["run room --backend cpu --out out", "study room --runs 2 --backend cpu --out out"]
+    {
+        let (folder, (reader, writer)) = (tempdir().unwrap(), std::io::pipe().unwrap());
+        drop(reader);
+        let status = throng(folder.path(), arguments)
+            .stdout(writer.try_clone().unwrap())
+            .stderr(writer)
+            .status();
+        assert!(status.unwrap().success() && folder.path().join("out/report.html").exists());
+    }
+}
+
+#[test]
+fn without_ffmpeg_the_message_offers_a_gif() {
+    let folder = tempdir().unwrap();
+    assert!(
+        expect(throng(folder.path(), "render room -o room.mp4").env("PATH", ""), 1)
+            .1
+            .contains("`.gif`")
+    );
+    assert_eq!(std::fs::read_dir(folder.path()).unwrap().count(), 0);
 }

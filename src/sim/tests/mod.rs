@@ -1,10 +1,13 @@
 mod backends;
 mod behaviour;
 mod bundled;
+mod checkpoints;
 mod crush;
 mod drawing;
+mod extremes;
 mod gates;
 mod hazards;
+mod maps;
 pub(super) mod models;
 mod panic;
 mod random_plans;
@@ -19,7 +22,7 @@ use super::{Agent, Simulation, Status, Summary};
 const STEERING_ONLY: &str = "# steering";
 
 /// Two levels, with nearly every feature at once.
-pub(super) const EVERYTHING: &str = r#"
+pub(crate) const EVERYTHING: &str = r#"
     model = { alignment = 0.2, cohesion = 0.1, view_angle = 300, wander = 0.1, seek = 0.1, feeler = 0.3, max_force = 2000 } # steering
     panic = { initial_share = 0.2, pushing = 30, visibility = 30, strangers = 0.3 } # steering
     crush = { hardness = 600 } # steering

@@ -168,7 +168,13 @@ impl Grip {
                 area.0[self.piece].affine_transform_mut(&change);
                 Figure::Area(area)
             }
-            (_, &[start, end]) => self.dragged_door(world, [start, end], held, shift)?,
+            (_, &[start, end]) => match self.dragged_door(world, [start, end], held, shift)? {
+                // It keeps its direction, along which `slide` counts.
+                Figure::Line(door) if (door[1] - door[0]).dot_product(end - start) < 0.0 => {
+                    Figure::Line(vec![door[1], door[0]].into())
+                }
+                other => other,
+            },
             (other, _) => {
                 let mut figure = other.clone();
                 figure.transform(&AffineTransform::translate(shift.x, shift.y));

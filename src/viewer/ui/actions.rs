@@ -161,7 +161,8 @@ pub(crate) fn pressed(ui: &Ui) -> Vec<Action> {
         let action = bindings()
             .find(|binding| binding.keys.logical_key == *key && fits(binding.keys))?
             .action;
-        (!repeat || matches!(action, Step | Nudge(_) | PickParameter(_))).then_some(action)
+        (!repeat || matches!(action, Step | Faster | Slower | Nudge(_) | PickParameter(_)))
+            .then_some(action)
     };
     ui.input(|input| input.events.iter().filter_map(action_of).collect())
 }

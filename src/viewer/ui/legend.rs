@@ -79,19 +79,21 @@ fn of_floor(scene: &Scene) -> Option<(&'static str, Entries)> {
 pub(super) fn show(ui: &mut Ui, scene: &Scene) {
     let hazards = (!scene.world.scenario.hazards.is_empty())
         .then(|| ("Hazards", named(&[(palette::FIRE, "fire"), (palette::SMOKE, "smoke")])));
-    for (title, entries) in [Some(of_people(scene)), of_floor(scene), hazards].into_iter().flatten()
-    {
-        row(ui, title, entries.into_iter().map(|(own, name)| (colour(own), name)));
-    }
-}
-
-pub(super) fn row(ui: &mut Ui, title: &str, entries: impl Iterator<Item = (Color32, String)>) {
-    ui.horizontal(|ui| {
-        ui.label(RichText::new(title).small().strong());
-        for (own, name) in entries {
-            let (spot, _) = ui.allocate_exact_size(egui::Vec2::splat(10.0), egui::Sense::hover());
-            ui.painter().circle_filled(spot.center() + egui::vec2(2.0, 0.0), 5.0, own);
-            ui.label(RichText::new(name).small());
+    ui.spacing_mut().interact_size.y = 18.0;
+    ui.horizontal_wrapped(|ui| {
+        for (title, entries) in
+            [Some(of_people(scene)), of_floor(scene), hazards].into_iter().flatten()
+        {
+            ui.label(RichText::new(title).small().strong());
+            entries.iter().for_each(|(own, name)| entry(ui, colour(*own), name));
+            ui.add_space(14.0);
         }
     });
+}
+
+/// A dot and its name, which stay on one line.
+pub(super) fn entry(ui: &mut Ui, own: Color32, name: &str) {
+    let text = RichText::new(format!("     {name}")).small();
+    let place = ui.add(egui::Label::new(text).extend()).rect;
+    ui.painter().circle_filled(place.left_center() + egui::vec2(6.0, 0.0), 5.0, own);
 }

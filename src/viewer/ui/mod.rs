@@ -95,6 +95,13 @@ pub(super) fn workspace(
                 .show(ui, |ui| plots::show(ui, &session.report));
         }
     }
+    let ground = Frame::new()
+        .fill(colour(crate::render::palette::BACKGROUND))
+        .inner_margin(egui::Margin::symmetric(10, 3));
+    Panel::bottom("legend")
+        .frame(ground)
+        .show_separator_line(false)
+        .show(ui, |ui| legend::show(ui, &session.report.scene));
     let canvas = egui::CentralPanel::no_frame().show(ui, |ui| canvas::show(ui, session)).inner;
     overlay::show(ui, session, canvas, toast, chosen);
     canvas

@@ -1,4 +1,4 @@
-//! What lies over the plan: names, the scale, the legend, the forces on one person, and messages.
+//! What lies over the plan: names, the scale, the forces on one person, and messages.
 
 use std::time::{Duration, Instant};
 
@@ -59,10 +59,6 @@ pub(super) fn show(
                 card().show(ui, contents)
             });
     };
-    pin(Align2::LEFT_BOTTOM, false, &mut |ui| {
-        ui.spacing_mut().interact_size.y = 14.0;
-        legend::show(ui, &session.report.scene);
-    });
     if let Some(grip) = session.selection.as_ref().filter(|_| session.gesture.is_none()) {
         pin(Align2::RIGHT_TOP, true, &mut |ui| {
             ui.horizontal(|ui| {
@@ -156,7 +152,7 @@ fn name_exits(painter: &Painter, session: &Session, canvas: Canvas) {
         let is_closed = report.scene.gate_states[gate] == GATE_CLOSED;
         let name: String = session.world().scenario.gates[gate].name.chars().take(24).collect();
         let text = format!(
-            "{name}  {}{}",
+            "{name}: {}{}",
             grouped(report.tally.gates[gate].count),
             if is_closed { ", closed" } else { "" }
         );
@@ -257,7 +253,11 @@ fn describe(ui: &mut Ui, session: &Session, followed: &Followed) {
         });
     } else {
         forces(followed).for_each(|(name, force, own)| {
-            legend::row(ui, "", [(own, format!("{name} {:.2}", force.length()))].into_iter())
+            drop(
+                ui.horizontal(|ui| {
+                    legend::entry(ui, own, &format!("{name} {:.2}", force.length()))
+                }),
+            )
         });
     }
     ui.label(RichText::new("Esc lets go").weak().small());

@@ -227,9 +227,9 @@ fn speed(ui: &mut Ui, session: &Session, frame_time: f64, chosen: &mut Vec<Actio
         }
     });
     let note = if pace.passes.is_empty() {
-        "They are timed while the run goes at real time or faster."
+        "They are timed while the run goes on."
     } else {
-        "Timed one by one, which on a GPU adds a wait to each."
+        "The best of the last few, timed one by one. A GPU draws the window too, so `throng bench` is the fairer test."
     };
     ui.label(RichText::new(note).weak().small());
 }

@@ -21,7 +21,7 @@ pub(super) fn show(ui: &mut Ui, report: &Report) {
     ui.add_space(2.0);
     ui.columns(2, |columns| {
         plot(&mut columns[0], "People remaining", report, &remaining);
-        plot(&mut columns[1], "People a second, by exit", report, &flows);
+        plot(&mut columns[1], "People a second by exit, over the last 10 s", report, &flows);
     });
 }
 
@@ -43,23 +43,32 @@ fn plot(
         .allow_scroll(false)
         .allow_boxed_zoom(false)
         .allow_axis_zoom_drag(false);
+    let plot = plot.include_x(0.0).include_x(10.0).include_y(0.0).include_y(1.0).show_grid(false);
+    let marks = |input: egui_plot::GridInput| {
+        let ((low, high), step_size) =
+            (input.bounds, crate::svg::round_step((input.bounds.1 - input.bounds.0) / 2.5));
+        (0..=(high / step_size) as u32)
+            .map(|number| egui_plot::GridMark { value: f64::from(number) * step_size, step_size })
+            .filter(|mark| mark.value >= low)
+            .collect()
+    };
+    let axis = |hints: egui_plot::AxisHints<'static>| vec![hints.label_spacing(1.0..=2.0)];
     let plot = plot
-        .include_x(0.0)
-        .include_x(10.0)
-        .include_y(0.0)
-        .include_y(1.0)
-        .show_grid(false)
-        .y_axis_min_width(30.0);
-    plot.x_axis_formatter(|mark, _| format!("{} s", mark.value)).show(ui, |plot| {
-        for (name, curve, colour) in report.ghost.iter().flat_map(|ghost| lines(ghost)) {
-            plot.line(
-                Line::new(name + ", before", curve)
-                    .color(colour.gamma_multiply(0.5))
-                    .style(LineStyle::dashed_dense()),
-            );
-        }
-        for (name, curve, colour) in lines(&report.curves) {
-            plot.line(Line::new(name, curve).color(colour).width(2.0));
-        }
-    });
+        .x_grid_spacer(marks)
+        .y_grid_spacer(marks)
+        .custom_y_axes(axis(egui_plot::AxisHints::new_y().min_thickness(30.0)));
+    plot.custom_x_axes(axis(egui_plot::AxisHints::new_x()))
+        .x_axis_formatter(|mark, _| format!("{} s", mark.value))
+        .show(ui, |plot| {
+            for (name, curve, colour) in report.ghost.iter().flat_map(|ghost| lines(ghost)) {
+                plot.line(
+                    Line::new(name + ", before", curve)
+                        .color(colour.gamma_multiply(0.5))
+                        .style(LineStyle::dashed_dense()),
+                );
+            }
+            for (name, curve, colour) in lines(&report.curves) {
+                plot.line(Line::new(name, curve).color(colour).width(2.0));
+            }
+        });
 }

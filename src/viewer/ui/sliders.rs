@@ -87,7 +87,7 @@ pub(super) fn show(ui: &mut Ui, session: &mut Session) {
     let world = std::sync::Arc::clone(&session.report.scene.world);
     choices(ui, &world.scenario).into_iter().for_each(|edit| session.edit(edit));
     ui.add_space(4.0);
-    ui.spacing_mut().slider_width = 92.0;
+    ui.spacing_mut().slider_width = 80.0;
     let usual = Parameters::of(world.scenario.profile);
     let scrolls = session.picked.as_mut().is_some_and(|(_, scrolls)| std::mem::take(scrolls));
     let picked = session.picked.map(|(index, _)| index);
@@ -162,7 +162,7 @@ fn row(
         }
         if *value != usual {
             let reset = ui
-                .add(Button::new("↺").small())
+                .add(Button::new(RichText::new("reset").small()).small())
                 .on_hover_text(format!("Back to the default: {}", parameter.setting(usual)));
             reset.widget_info(|| {
                 egui::WidgetInfo::labeled(egui::Role::Button, true, format!("Reset {name}"))

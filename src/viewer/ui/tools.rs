@@ -263,7 +263,7 @@ pub(super) fn handle(ui: &Ui, response: &Response, session: &mut Session, canvas
 pub(super) fn sketch(painter: &egui::Painter, session: &Session, canvas: Canvas) {
     let place = |level: Level, at: Coord| canvas.point_on(session, level, at);
     let line = |level: Level, line: &LineString, stroke: Stroke| {
-        drop(painter.line(line.coords().filter_map(|at| place(level, *at)).collect(), stroke))
+        painter.line(line.coords().filter_map(|at| place(level, *at)).collect(), stroke)
     };
     let caption = |level: Level, at: Coord, text: String| {
         place(level, at).into_iter().for_each(|point| {
@@ -311,13 +311,13 @@ pub(super) fn sketch(painter: &egui::Painter, session: &Session, canvas: Canvas)
         _ => return,
     };
     let disc = |at: Coord, radius: f64, own: Color32| {
-        place(from.level, at).into_iter().for_each(|point| {
-            drop(painter.circle_filled(
+        if let Some(point) = place(from.level, at) {
+            painter.circle_filled(
                 point,
                 radius as f32 * canvas.points_a_metre(),
                 own.gamma_multiply(0.25),
-            ))
-        })
+            );
+        }
     };
     let (outline, own) = match session.tool.edit(session.world(), from, path, sizes(canvas)) {
         Some(Edit::DrawWall(_, ends)) => (ends.to_vec().into(), Color32::WHITE),

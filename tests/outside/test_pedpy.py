@@ -1,0 +1,72 @@
+"""PedPy reads both kinds of trajectory, and measures what Throng does."""
+
+import csv
+import json
+import sqlite3
+from contextlib import closing
+
+import pedpy
+import shapely
+from product import ProductTest
+
+NAME = "x'); DROP TABLE metadata; -- framerate: 99, in cm"
+SCENARIO = """
+floor = [{ rect = [0, 0, 16, 8] }, { rect = [20, 0, 22, 2] }]
+wall = [{ line = [[10, 0], [10, 8]], gap = { width = 1.2 } }]
+exit = [{ line = [[16, 0], [16, 8]] }]
+counter = [{ name = "door", line = [[10, 3.4], [10, 4.6]] }]
+area = [{ rect = [7, 2, 9.5, 6] }]
+crowd = [{ rect = [0, 0, 9, 8], count = 120 }]
+plan = { shift = [-500, 300] }
+"""
+
+
+class Trajectories(ProductTest):
+    def run_with(self, file):
+        (self.folder / "hall.toml").write_text(SCENARIO)
+        self.throng("run", "hall.toml", "--set", f"name={NAME}", "--trajectory", file, "--out", "out")
+        return self.folder / file
+
+    def compare(self, trajectory):
+        door = json.loads((self.folder / "out/summary.json").read_text())["counters"]["door"]
+        line = pedpy.MeasurementLine([(-490, 303.4), (-490, 304.6)])
+        _, crossings = pedpy.compute_n_t(traj_data=trajectory, measurement_line=line)
+        times = crossings.frame / trajectory.frame_rate
+        self.assertEqual((trajectory.frame_rate, len(times), door["count"]), (10, 120, 120))
+        self.assertAlmostEqual(times.min(), door["first"], delta=0.11)
+        self.assertAlmostEqual(119 / (times.max() - times.min()), door["flow"], delta=0.01)
+
+        area = pedpy.MeasurementArea(shapely.box(-493, 302, -490.5, 306))
+        densities = pedpy.compute_classic_density(traj_data=trajectory, measurement_area=area)
+        with open(self.folder / "out/areas.csv") as file:
+            for row in csv.DictReader(file):
+                theirs = densities.density[densities.frame == round(10 * float(row["time"]))]
+                # Someone within a rounded millimetre of the edge is a tenth.
+                self.assertAlmostEqual(theirs.item(), float(row["density"]), delta=0.11)
+
+    def test_text(self):
+        self.compare(pedpy.load_trajectory_from_txt(trajectory_file=self.run_with("a.txt")))
+
+    def test_sqlite(self):
+        file = self.run_with("a.sqlite")
+        trajectory = pedpy.load_trajectory_from_jupedsim_sqlite(file)
+        self.compare(trajectory)
+        floor = pedpy.load_walkable_area_from_jupedsim_sqlite(file)
+        self.assertAlmostEqual(floor.area, 128 + 4 - 0.68, delta=0.03)
+        self.assertTrue(pedpy.is_trajectory_valid(traj_data=trajectory, walkable_area=floor))
+        with closing(sqlite3.connect(file)) as database:
+            self.assertEqual(dict(database.execute("SELECT * FROM metadata"))["name"], NAME)
+
+    def test_a_building_has_a_file_for_each_level_and_resumes_into_them(self):
+        run = ["run", "tower", "--set", "crowd.staff.count=50", "--fps", "1", "--backend", "cpu"]
+        self.throng(*run, "--trajectory", "whole.sqlite")
+        broken = [*run, "--trajectory", "broken.sqlite"]
+        self.throng(*broken, "--max-time", "60", "--checkpoint", "state")
+        self.throng(*broken, "--resume", "state")
+        for level in range(11):
+            files = [self.folder / f"{stem}-level-{level}.sqlite" for stem in ("whole", "broken")]
+            whole, broken = map(pedpy.load_trajectory_from_jupedsim_sqlite, files)
+            floor = pedpy.load_walkable_area_from_jupedsim_sqlite(files[0])
+            self.assertTrue(whole.data.equals(broken.data))
+            self.assertTrue(shapely.covers(floor.polygon, whole.data.point).all())
+            self.assertEqual(whole.data.id.nunique(), 50 - 5 * max(level - 1, 0))

@@ -1,0 +1,58 @@
+//! Files of each released format, which every later Throng must open. They are never regenerated.
+
+use std::path::Path;
+
+use throng::{BackendChoice, Options, Scenario, Simulation, Status};
+
+use super::{expect, json, read, throng};
+
+const FORMAT_1: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/format-1");
+
+#[test]
+fn the_scenario_and_the_checkpoint_of_format_1_open_whole_and_run_to_the_end() {
+    let folder = Path::new(FORMAT_1);
+    let (scenario, then) = (
+        Scenario::load(folder.join("scenario.toml"), &[]).unwrap(),
+        json(&read(folder, "summary.json")),
+    );
+    for backend in [BackendChoice::Cpu, BackendChoice::Gpu] {
+        let mut simulation = Simulation::resume(
+            &scenario,
+            folder.join("state.throng"),
+            Options::default().with_backend(backend),
+        )
+        .unwrap();
+        let now = serde_json::to_value(simulation.summary().unwrap()).unwrap();
+        for key in [
+            "agents",
+            "evacuated",
+            "remaining_by_cause",
+            "remaining_at",
+            "simulated_time",
+            "exits",
+            "counters",
+            "crush",
+            "panicked",
+        ] {
+            assert_eq!(now[key], then[key], "{key}");
+        }
+        assert!(then.as_object().unwrap().keys().all(|key| now.get(key).is_some()));
+        assert_eq!(simulation.run().unwrap(), Status::Evacuated);
+    }
+}
+
+#[test]
+fn the_study_of_format_1_gives_its_results_again() {
+    let (folder, study) = (tempfile::tempdir().unwrap(), Path::new(FORMAT_1).join("study"));
+    let (findings, _) =
+        expect(throng(folder.path(), "study --json --out merged --merge").arg(&study), 0);
+    let times = |findings: &str| {
+        json(findings)["variants"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .map(|variant| variant["evacuation_time"]["mean"].as_f64().unwrap())
+            .collect::<Vec<_>>()
+    };
+    assert_eq!(times(&findings), times(&read(&study, "study.json")));
+}
