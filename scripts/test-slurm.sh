@@ -17,6 +17,8 @@ fi
 
 hostname localhost
 ip link set lo up
+# Slurm resolves names only where there is an address other than 127.0.0.1.
+ip address add 127.0.0.2/8 dev lo
 home=$(mktemp -d)
 trap 'scontrol shutdown || true; rm -rf "$home"' EXIT
 chmod 755 "$home"

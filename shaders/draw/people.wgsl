@@ -73,7 +73,9 @@ fn person_vertex(
     let is_dot = (view.layer == LAYER_DENSITY || view.layer == LAYER_LOAD || view.layer == LAYER_TURBULENCE) && !has_fallen;
     let radius = max(select(body.z, DOT_RADIUS, is_dot) * view.pixels_a_metre, SMALLEST_RADIUS);
     let local = corner_of(vertex) * (1.0 + 0.5 / radius);
-    let forward = select(body.xy, vec2f(0.0, -1.0), all(body.xy == vec2f()));
+    // Whoever stands has no heading, and looks anywhere.
+    let idle = f32(identity.x % 64u) * 2.4;
+    let forward = select(body.xy, vec2f(sin(idle), -cos(idle)), all(body.xy == vec2f()));
     let offset = (forward * local.x + vec2f(-forward.y, forward.x) * local.y) * radius / view.pixels_a_metre;
     let position = project((whereabouts >> 16u) & 0x3fffu, motion.xy + offset);
     let colour = select(colour_of(motion, body.w, load, identity), FALLEN_BODY, has_fallen);

@@ -10,6 +10,7 @@ use super::record::Record;
 use super::store::Store;
 use crate::error::{Error, Result};
 use crate::sim::gpu::Gpu;
+use crate::sim::gpu::adapter::is_hardware;
 use crate::sim::{Options, Simulation, Status, simd_name};
 use crate::world::World;
 
@@ -31,7 +32,9 @@ pub(crate) trait Watcher: Sync {
 pub(crate) struct Runner<'a> {
     pub store: &'a Store,
     pub watcher: &'a dyn Watcher,
-    gpu: Option<Gpu>,
+    /// None for the CPU backend. A software adapter works through one queue at a time, so it is opened once
+    /// for each run that shares it.
+    gpus: Vec<Gpu>,
     threads: usize,
     /// Runs that this process has made, and their agent-steps.
     pub made: [AtomicU64; 2],
@@ -41,13 +44,16 @@ impl<'a> Runner<'a> {
     pub fn new(store: &'a Store, options: Options, watcher: &'a dyn Watcher) -> Result<Self> {
         let threads =
             if options.threads > 0 { options.threads } else { rayon::current_num_threads() };
-        let runner = Self {
-            store,
-            watcher,
-            gpu: options.backend.open()?,
-            threads,
-            made: Default::default(),
-        };
+        let mut gpus = Vec::from_iter(options.backend.open()?);
+        if let Some(software) = gpus
+            .first()
+            .map(|gpu| gpu.adapter.clone())
+            .filter(|adapter| !is_hardware(&adapter.get_info()))
+        {
+            (1..(2 * threads).min(MOST_RUNS_ON_A_GPU))
+                .try_for_each(|_| Gpu::open(software.clone()).map(|gpu| gpus.push(gpu)))?;
+        }
+        let runner = Self { store, watcher, gpus, threads, made: Default::default() };
         match store.backend() {
             Some(backend) if backend != runner.blank(0).backend => Err(Error::input(
                 format!(
@@ -60,13 +66,13 @@ impl<'a> Runner<'a> {
     }
 
     pub fn device(&self) -> String {
-        self.gpu.as_ref().map_or_else(|| format!("CPU ({})", simd_name()), Gpu::describe)
+        self.gpus.first().map_or_else(|| format!("CPU ({})", simd_name()), Gpu::describe)
     }
 
     fn blank(&self, seed: u64) -> Record {
         Record {
             seed,
-            backend: if self.gpu.is_some() { "gpu" } else { "cpu" }.to_owned(),
+            backend: if !self.gpus.is_empty() { "gpu" } else { "cpu" }.to_owned(),
             device: self.device(),
             ..Record::default()
         }
@@ -80,24 +86,27 @@ impl<'a> Runner<'a> {
             Ok::<_, Error>(design.scenario(job.variant, job.seed)?.most_people().max(1))
         };
         let people = people(&jobs[0])?.max(people(last)?);
-        let at_once = match self.gpu {
-            Some(_) => (GPU_LOAD / people).min(MOST_RUNS_ON_A_GPU),
-            None => (CPU_LOAD / people).min(self.threads),
+        let at_once = match self.gpus.len() {
+            0 => (CPU_LOAD / people).min(self.threads),
+            1 => (GPU_LOAD / people).min(MOST_RUNS_ON_A_GPU),
+            queues => (GPU_LOAD / people).min(queues),
         };
         let (at_once, next) = (at_once.clamp(1, jobs.len()), AtomicUsize::new(0));
         self.watcher.expect(jobs.len());
-        let work = || {
+        let work = |worker: usize| {
+            let place = (self.gpus.iter().cycle().nth(worker), (self.threads / at_once).max(1));
             let mut world = None;
             while let Some(&job) =
                 jobs.get(next.fetch_add(1, Relaxed)).filter(|_| !self.watcher.wants_to_stop())
             {
-                let made = self.make(design, job, &mut world, (self.threads / at_once).max(1));
+                let made = self.make(design, job, &mut world, place);
                 made.inspect_err(|_| next.store(jobs.len(), Relaxed))?;
             }
             Ok(())
         };
         std::thread::scope(|scope| {
-            let workers: Vec<_> = (0..at_once).map(|_| scope.spawn(work)).collect();
+            let workers: Vec<_> =
+                (0..at_once).map(|worker| scope.spawn(move || work(worker))).collect();
             workers.into_iter().try_for_each(|worker| {
                 worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
             })
@@ -110,7 +119,7 @@ impl<'a> Runner<'a> {
         design: &Design,
         job: Job<'v>,
         known: &mut Option<(&'v Variant, Arc<World>)>,
-        threads: usize,
+        (gpu, threads): (Option<&Gpu>, usize),
     ) -> Result<()> {
         let (scenario, blank) = (design.scenario(job.variant, job.seed)?, self.blank(job.seed));
         let world = match known.take().filter(|(variant, _)| *variant == job.variant) {
@@ -121,7 +130,7 @@ impl<'a> Runner<'a> {
             Err(Error::Input(problems)) => Record { reason: problems.headline(), ..blank },
             world => {
                 let (_, world) = known.insert((job.variant, Arc::new(world?)));
-                let mut simulation = Simulation::on(Arc::clone(world), self.gpu.as_ref(), threads)?;
+                let mut simulation = Simulation::on(Arc::clone(world), gpu, threads)?;
                 let in_context = |failure| match failure {
                     Error::Simulation(cause) => Error::Simulation(format!(
                         "in `{}`: {cause}",

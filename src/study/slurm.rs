@@ -108,8 +108,9 @@ impl Array {
         )?;
 
         let mut sbatch = Command::new("sbatch");
-        // The log's name is relative, as a `%` in the folder's would be taken for a pattern.
-        sbatch.args(["--job-name=throng-study", "--output=slurm/%A_%a.log", "--chdir"]).arg(folder);
+        // A `%` in the folder's name would be taken for a pattern.
+        let logs = folder.to_string_lossy().replace('%', "%%") + "/slurm/%A_%a.log";
+        sbatch.args(["--job-name=throng-study", "--output", &logs]);
         sbatch
             .args(options)
             .args(["--parsable", &format!("--array={}", ranges(&submitted))])
@@ -203,12 +204,18 @@ impl Array {
     /// A line for each task that lacks runs.
     pub fn failures(&self, folder: &Path, design: &Design, store: &Store) -> Vec<String> {
         let line = |task: usize| {
+            let log = folder.join("slurm").join(format!("{}_{task}.log", self.id));
+            // Slurm keeps no record of a task that is cancelled while it waits.
+            let unknown = if log.exists() {
+                "ended without its results"
+            } else {
+                "CANCELLED before it started, or it could not write its log"
+            };
             let state = self
                 .states
                 .get(&task)
                 .filter(|state| ENDED.contains(&state.as_str()))
-                .map_or("ended without its results", String::as_str);
-            let log = folder.join("slurm").join(format!("{}_{task}.log", self.id));
+                .map_or(unknown, String::as_str);
             format!(
                 "task {}_{task}: {state}{}",
                 self.id,

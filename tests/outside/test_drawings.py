@@ -1,6 +1,7 @@
 """Drawings that ezdxf writes enclose, in Throng, what they enclose in ezdxf."""
 
 import json
+import logging
 
 import ezdxf
 import ezdxf.disassemble
@@ -9,6 +10,7 @@ import shapely
 import tomllib
 from product import ProductTest
 
+logging.getLogger("ezdxf").setLevel(logging.WARNING)
 SOLID = {"layer": "Einbauten \u00e4\u0416"}
 
 

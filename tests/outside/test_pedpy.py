@@ -21,6 +21,10 @@ plan = { shift = [-500, 300] }
 """
 
 
+def read_database(file):
+    return pedpy.load_trajectory_from_jupedsim_sqlite(trajectory_file=file)
+
+
 class Trajectories(ProductTest):
     def run_with(self, file):
         (self.folder / "hall.toml").write_text(SCENARIO)
@@ -49,9 +53,9 @@ class Trajectories(ProductTest):
 
     def test_sqlite(self):
         file = self.run_with("a.sqlite")
-        trajectory = pedpy.load_trajectory_from_jupedsim_sqlite(file)
+        trajectory = read_database(file)
         self.compare(trajectory)
-        floor = pedpy.load_walkable_area_from_jupedsim_sqlite(file)
+        floor = pedpy.load_walkable_area_from_jupedsim_sqlite(trajectory_file=file)
         self.assertAlmostEqual(floor.area, 128 + 4 - 0.68, delta=0.03)
         self.assertTrue(pedpy.is_trajectory_valid(traj_data=trajectory, walkable_area=floor))
         with closing(sqlite3.connect(file)) as database:
@@ -65,8 +69,8 @@ class Trajectories(ProductTest):
         self.throng(*broken, "--resume", "state")
         for level in range(11):
             files = [self.folder / f"{stem}-level-{level}.sqlite" for stem in ("whole", "broken")]
-            whole, broken = map(pedpy.load_trajectory_from_jupedsim_sqlite, files)
-            floor = pedpy.load_walkable_area_from_jupedsim_sqlite(files[0])
+            whole, broken = map(read_database, files)
+            floor = pedpy.load_walkable_area_from_jupedsim_sqlite(trajectory_file=files[0])
             self.assertTrue(whole.data.equals(broken.data))
             self.assertTrue(shapely.covers(floor.polygon, whole.data.point).all())
             self.assertEqual(whole.data.id.nunique(), 50 - 5 * max(level - 1, 0))

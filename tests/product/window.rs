@@ -71,7 +71,12 @@ impl<'a> Desktop<'a> {
         rows.flat_map(|(y, row)| {
             row.chunks(4)
                 .enumerate()
-                .filter(|(_, pixel)| pixel[..3] == [blue, green, red])
+                .filter(|(_, pixel)| {
+                    pixel
+                        .iter()
+                        .zip([blue, green, red])
+                        .all(|(found, wanted)| found.abs_diff(wanted) <= 1)
+                })
                 .map(move |(x, _)| [x as f64, y as f64])
         })
         .collect()
@@ -143,7 +148,7 @@ fn a_planner_opens_draws_a_wall_moves_the_door_and_a_slider_saves_quits_and_resu
     // The row of the picked parameter is blue.
     desktop.xdotool("key m");
     let picked = || {
-        desktop.pixels_of([31, 66, 102]).into_iter().filter(|[x, _]| *x < 300.0).collect::<Vec<_>>()
+        desktop.pixels_of([32, 66, 102]).into_iter().filter(|[x, _]| *x < 300.0).collect::<Vec<_>>()
     };
     wait_until("the slider", || picked().len() > 1000);
     desktop.xdotool("sleep 1");

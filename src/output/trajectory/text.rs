@@ -22,7 +22,8 @@ impl TextFile {
         let profile = simulation.world.scenario.profile.name();
         let header =
             format!("# framerate: {}\n# profile: {profile}\n# id frame x/m y/m z/m\n", start.rate);
-        let file = if start.frame > 0 && path.is_file() {
+        let continues = start.frame > 0 && path.is_file();
+        let file = if continues {
             let (length, last_frame) = before(path, &header, start.frame).map_err(&failed)?;
             // Nobody is in a frame while the plan is empty.
             let may_pause = !simulation.world.queued.is_empty() || simulation.people_inside() == 0;
@@ -34,12 +35,13 @@ impl TextFile {
                 .open(path)
                 .and_then(|file| file.set_len(length).map(|()| file))
         } else {
-            File::create(path).and_then(|mut file| file.write_all(header.as_bytes()).map(|()| file))
+            File::create(path)
         };
-        Ok(Self {
-            path: path.to_owned(),
-            file: BufWriter::with_capacity(1 << 16, file.map_err(failed)?),
-        })
+        let mut file = BufWriter::with_capacity(1 << 16, file.map_err(&failed)?);
+        if !continues {
+            file.write_all(header.as_bytes()).map_err(failed)?;
+        }
+        Ok(Self { path: path.to_owned(), file })
     }
 
     pub fn add(&mut self, world: &World, frame: u32, people: &[Person]) -> Result<()> {

@@ -5,6 +5,8 @@ use std::ops::{Add, AddAssign, Mul, Sub};
 use fearless_simd::prelude::*;
 use glam::Vec2;
 
+use crate::world::layout::{END_OVERLAP, Edge};
+
 /// Of the widest vector.
 pub(super) const MOST_LANES: usize = 16;
 
@@ -194,4 +196,15 @@ pub(super) fn records<S: Simd>(mut rows: [S::f32s; 8]) -> [[f32; 8]; MOST_LANES]
         row.store_slice(numbers);
     }
     records
+}
+
+/// `Edge::is_crossed`, from `eye` to each offset from it.
+#[inline(always)]
+pub(super) fn crosses<S: Simd>(edge: &Edge, eye: Vec2, Pair { x, y }: Pair<S>) -> S::mask32s {
+    let (start, end) = (edge.start - eye, edge.end - eye);
+    let (first, second) = (x.mul_sub(start.y, y * start.x), x.mul_sub(end.y, y * end.x));
+    let own_side = start.perp_dot(end);
+    let changes_side = ((first - second + own_side) * 1_f32.copysign(own_side)).simd_lt(0.0);
+    let slack = (x.abs() + y.abs()) * END_OVERLAP;
+    changes_side & first.min(second).simd_le(slack) & first.max(second).simd_ge(-slack)
 }

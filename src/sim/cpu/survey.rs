@@ -1,67 +1,120 @@
 //! Measures the density at each square of the maps. Twin of `shaders/maps/survey.wgsl`.
 
+use fearless_simd::dispatch;
+use fearless_simd::prelude::*;
 use rayon::prelude::*;
 
 use super::CpuBackend;
+use super::grid::Grid;
+use super::lanes::{MOST_LANES, Numbers, Pair, crosses};
 use crate::world::layout::*;
 use crate::world::squares::bounds_the_view;
+use crate::world::terrain::Terrain;
 
 /// Cells in one parallel task.
 const RUN: usize = 256;
+/// Metres; where the lanes beyond the last person have one.
+const FAR: f32 = 1e6;
+
+struct Survey<'a> {
+    grid: &'a Grid,
+    terrain: &'a Terrain,
+    end_door: u32,
+    /// The step, if the survey is recorded.
+    step: Option<u32>,
+}
+
+/// Those around one cell: x, y, and the share of their free speed that they lose.
+type Around = [Vec<f32>; 3];
+
+impl Survey<'_> {
+    #[inline(always)]
+    fn measure_run<S: Simd>(&self, simd: S, first_cell: u32, squares: &mut [Square]) {
+        let (mut around, mut bounds) = (Around::default(), Vec::new());
+        for (cell, squares) in (first_cell..).zip(squares.chunks_mut(SQUARES_PER_CELL as usize)) {
+            let strips = self.grid.strips(self.terrain, cell);
+            if strips.iter().all(|slots| slots.is_empty()) {
+                squares.iter_mut().for_each(|square| square.density = 0.0);
+                continue;
+            }
+            let room =
+                strips.iter().map(|slots| slots.len()).sum::<usize>().next_multiple_of(MOST_LANES);
+            for (list, blank) in around.iter_mut().zip([FAR, FAR, 0.0]) {
+                list.clear();
+                list.resize(room, blank);
+            }
+            let mut count = 0;
+            for slots in strips {
+                for person in
+                    self.grid.people[slots].iter().filter(|person| person.state() != LEAVING)
+                {
+                    (around[0][count], around[1][count]) = person.position.into();
+                    around[2][count] = (1.0 - person.pace) * f32::from(person.state() == PRESENT);
+                    count += 1;
+                }
+            }
+            for square in squares.iter_mut().filter(|square| square.area > 0.0) {
+                let is_near = |edge: &Edge| {
+                    edge.closest_point(square.position).distance_squared(square.position)
+                        < SIGHT * SIGHT
+                };
+                bounds.clear();
+                bounds.extend(
+                    self.terrain
+                        .edges_near(cell)
+                        .filter(|edge| bounds_the_view(edge, self.end_door) && is_near(edge)),
+                );
+                self.measure(simd, square, &around, &bounds);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn measure<S: Simd>(&self, simd: S, square: &mut Square, around: &Around, bounds: &[&Edge]) {
+        let (eye, zero, lanes) = (square.position, S::f32s::splat(simd, 0.0), S::f32s::LEN);
+        let (mut people, mut held_up, mut is_occupied) = (zero, zero, false);
+        for first in (0..around[0].len()).step_by(lanes) {
+            let offset = Pair::<S> {
+                x: S::f32s::from_slice(simd, &around[0][first..first + lanes]) - eye.x,
+                y: S::f32s::from_slice(simd, &around[1][first..first + lanes]) - eye.y,
+            };
+            let squared = offset.dot(offset);
+            let mut is_seen = squared.simd_lt(SIGHT * SIGHT);
+            for edge in bounds {
+                is_seen &= !crosses(edge, eye, offset);
+            }
+            let nearness = squared.off_one(1.0 / (SIGHT * SIGHT)).or_zero(is_seen);
+            people += nearness * nearness;
+            held_up +=
+                nearness * nearness * S::f32s::from_slice(simd, &around[2][first..first + lanes]);
+            is_occupied |= (is_seen & squared.simd_lt(SQUARE_SIDE * SQUARE_SIDE)).any_true();
+        }
+        square.density = people.reduce_sum() * square.per_area;
+        if let Some(step) = self.step.filter(|_| square.density > 0.0) {
+            square.peak = square.peak.max(square.density);
+            square.sum += square.density;
+            square.sum_of_squares += square.density * square.density;
+            square.held_up += held_up.reduce_sum() * square.per_area;
+            square.congested += u32::from(square.density > CONGESTED);
+            square.occupied_until = if is_occupied { step + 1 } else { square.occupied_until };
+        }
+    }
+}
 
 impl CpuBackend {
     pub(super) fn measure_squares(&mut self, is_recorded: bool, in_parallel: bool) {
         self.grid.sort(&self.people, &self.tickets, in_parallel);
-        let (grid, terrain, end_door, step) =
-            (&self.grid, &self.world.terrain, self.settings.end_door, self.step);
-        let measure = |square: &mut Square,
-                       strips: &[std::ops::Range<usize>; 3],
-                       bounds: &[&Edge]| {
-            let (eye, mut people, mut held_up, mut is_occupied) =
-                (square.position, 0.0, 0.0, false);
-            for person in strips.iter().flat_map(|slots| &grid.people[slots.clone()]) {
-                let squared = person.position.distance_squared(eye);
-                let is_hidden = !bounds.is_empty()
-                    && squared < SIGHT * SIGHT
-                    && bounds.iter().any(|edge| edge.is_crossed(eye, person.position));
-                let counts = f32::from((person.state() != LEAVING) & !is_hidden);
-                let weight = (1.0 - squared * (1.0 / (SIGHT * SIGHT))).max(0.0).powi(2) * counts;
-                people += weight;
-                held_up += weight * (1.0 - person.pace) * f32::from(person.state() == PRESENT);
-                is_occupied |= (squared < SQUARE_SIDE * SQUARE_SIDE) & (counts > 0.0);
-            }
-            square.density = people * square.per_area;
-            if is_recorded && people > 0.0 {
-                square.peak = square.peak.max(square.density);
-                square.sum += square.density;
-                square.sum_of_squares += square.density * square.density;
-                square.held_up += held_up * square.per_area;
-                square.congested += u32::from(square.density > CONGESTED);
-                square.occupied_until = if is_occupied { step + 1 } else { square.occupied_until };
-            }
+        let survey = Survey {
+            grid: &self.grid,
+            terrain: &self.world.terrain,
+            end_door: self.settings.end_door,
+            step: is_recorded.then_some(self.step),
         };
-        let each = SQUARES_PER_CELL as usize;
-        let measure_run = |(run, squares): (usize, &mut [Square])| {
-            let [mut edges, mut bounds]: [Vec<&Edge>; 2] = Default::default();
-            for (cell, squares) in ((run * RUN) as u32..).zip(squares.chunks_mut(each)) {
-                let strips = grid.strips(terrain, cell);
-                edges.clear();
-                if strips.iter().any(|slots| !slots.is_empty()) {
-                    edges.extend(
-                        terrain.edges_near(cell).filter(|edge| bounds_the_view(edge, end_door)),
-                    );
-                }
-                for square in squares.iter_mut().filter(|square| square.area > 0.0) {
-                    bounds.clear();
-                    bounds
-                        .extend(edges.iter().filter(|edge| edge.distance(square.position) < SIGHT));
-                    measure(square, &strips, &bounds);
-                }
-            }
-        };
+        let (level, length) = (self.workers.simd, RUN * SQUARES_PER_CELL as usize);
+        let measure = |(run, squares): (usize, &mut [Square])| dispatch!(level, simd => survey.measure_run(simd, (run * RUN) as u32, squares));
         match in_parallel {
-            true => self.squares.par_chunks_mut(RUN * each).enumerate().for_each(measure_run),
-            false => self.squares.chunks_mut(RUN * each).enumerate().for_each(measure_run),
+            true => self.squares.par_chunks_mut(length).enumerate().for_each(measure),
+            false => self.squares.chunks_mut(length).enumerate().for_each(measure),
         }
     }
 }

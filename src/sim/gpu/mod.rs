@@ -65,7 +65,11 @@ impl GpuBackend {
         let buffers = Buffers::new(gpu, world, workgroup_size)?;
         let features = Features::new(world, &world.scenario.parameters);
         let stage = |pass| Stage::new(gpu, pass, workgroup_size, features, &buffers);
-        let sort = passes::SORT.iter().map(stage).collect();
+        // One block starts at zero, so a small plan saves two dispatches a step.
+        let is_needed = |pass: &&passes::Pass| {
+            buffers.extents.block_count > 1 || !["sum_blocks", "scan_blocks"].contains(&pass.name)
+        };
+        let sort = passes::SORT.iter().filter(is_needed).map(stage).collect();
         let routing = ever_reroutes(world).then(|| Routing::new(world, stage));
         let mut due_steps: Vec<u32> = world.queued.iter().map(|person| person.due_step).collect();
         due_steps.sort_unstable();

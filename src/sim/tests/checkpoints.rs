@@ -34,7 +34,7 @@ fn a_run_that_is_broken_again_and_again_ends_with_the_same_bits() {
         for gpu in [None, Some(&*GPU)] {
             let [mut unbroken, mut broken] =
                 [(); 2].map(|()| Simulation::on(Arc::clone(&world), gpu, 1).unwrap());
-            [&mut unbroken, &mut broken].map(|simulation| simulation.start_maps().unwrap());
+            unbroken.start_maps().and(broken.start_maps()).unwrap();
             // At the start, at a refresh and between two, at a scare, while a door is shut, and at the end.
             for time in [0.0, 2.0, 2.35, 4.0, 7.15, 11.0] {
                 agents_at(&mut broken, time);

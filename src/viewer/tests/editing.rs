@@ -84,7 +84,7 @@ fn a_new_wall_moves_only_those_under_it_and_the_rest_go_round_at_once() {
                 &[],
             )
             .direction;
-        assert!(way.y > 0.5, "{way}");
+        assert!(way.x < 0.0 && way.y > 0.0, "{way}");
         let summary = finish(&mut bench);
         assert!(
             summary.status == Status::Evacuated && summary.edited && summary.edits[0].time == 4.0,
@@ -189,7 +189,9 @@ fn one_of_many_gates_moves_along_a_curved_wall_and_keeps_its_name_and_its_users(
 #[test]
 fn closing_every_exit_traps_people_until_one_is_opened_and_a_deleted_exit_keeps_its_count() {
     let mut bench = room(15.0);
-    ["north", "east"].map(|name| bench.edit(Edit::SetOpen(name.to_owned(), false)).unwrap());
+    for name in ["north", "east"] {
+        bench.edit(Edit::SetOpen(name.to_owned(), false)).unwrap();
+    }
     let out = bench.simulation.summary().unwrap();
     run_for(&mut bench, 5.0);
     assert_eq!(bench.simulation.summary().unwrap().remaining_by_cause.trapped, out.remaining);

@@ -7,10 +7,10 @@ use fearless_simd::prelude::*;
 use glam::Vec2;
 
 use super::block::{Block, half};
-use crate::sim::cpu::lanes::{MOST_LANES, Numbers, Pair, columns, lanes_in};
+use crate::sim::cpu::lanes::{MOST_LANES, Numbers, Pair, columns, crosses, lanes_in};
 use crate::sim::cpu::step::Step;
 use crate::sim::cpu::surroundings::Surroundings;
-use crate::world::layout::{END_OVERLAP, Edge, SIGHT};
+use crate::world::layout::{Edge, SIGHT};
 
 /// Metres; where a lane with no more neighbours has one, too far off to count for anything.
 pub(super) const FAR: f32 = 1e4;
@@ -64,17 +64,6 @@ impl<S: Simd> Other<S> {
             nearness: number,
         }
     }
-}
-
-/// `Edge::is_crossed`, from `eye` to each offset from it.
-#[inline(always)]
-fn crosses<S: Simd>(edge: &Edge, eye: Vec2, Pair { x, y }: Pair<S>) -> S::mask32s {
-    let (start, end) = (edge.start - eye, edge.end - eye);
-    let (first, second) = (x.mul_sub(start.y, y * start.x), x.mul_sub(end.y, y * end.x));
-    let own_side = start.perp_dot(end);
-    let changes_side = ((first - second + own_side) * 1_f32.copysign(own_side)).simd_lt(0.0);
-    let slack = (x.abs() + y.abs()) * END_OVERLAP;
-    changes_side & first.min(second).simd_le(slack) & first.max(second).simd_ge(-slack)
 }
 
 /// Calls `found` with the people around a cell who are within sight of `eye`, a vector at a time:
