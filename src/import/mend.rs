@@ -21,6 +21,9 @@ const ROUNDING: f64 = 1e-4;
 /// Metres of mean width, below which an area is a sliver.
 pub(super) const SLIVER: f64 = 0.004;
 
+/// The bounds of an outline, with its index and its depth.
+type Nested = GeomWithData<Rectangle<[f64; 2]>, (usize, usize)>;
+
 pub(super) fn describe(point: Coord) -> String {
     format!("({:.2}, {:.2})", point.x, point.y)
 }
@@ -189,7 +192,7 @@ impl Repairs {
         let mut outlines: Vec<(f64, Polygon)> =
             outlines.into_iter().map(|ring| (ring.unsigned_area(), ring)).collect();
         outlines.sort_by(|a, b| b.0.total_cmp(&a.0));
-        let mut larger: RTree<GeomWithData<Rectangle<[f64; 2]>, (usize, usize)>> = RTree::new();
+        let mut larger: RTree<Nested> = RTree::new();
         let mut by_depth: Vec<Vec<Polygon>> = Vec::new();
         for (index, (size, ring)) in outlines.iter().enumerate() {
             let Some(bounds) = ring.bounding_rect() else { continue };

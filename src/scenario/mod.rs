@@ -24,13 +24,15 @@ mod tests;
 use std::path::Path;
 use std::sync::Arc;
 
-pub(crate) use crowd::{Amount, Crowd, DEFAULT_RADIUS};
+pub(crate) use crowd::{Amount, Crowd};
 pub(crate) use figure::{Figure, Level, Shape};
 pub(crate) use hazard::Hazard;
 pub(crate) use items::{Event, Flight, Floor, Gate, GateKind, MeasurementArea, Scare, Wall};
-pub(crate) use model::{Model, Preset};
+pub(crate) use model::Model;
 pub(crate) use parameters::{Parameters, Profile};
 pub(crate) use source::{Reporter, Source};
+#[cfg(feature = "viewer")]
+pub(crate) use {crowd::DEFAULT_RADIUS, model::Preset};
 
 use crate::error::{Error, Result};
 use crate::files;

@@ -141,11 +141,13 @@ impl Plan {
         self.surfaces.iter().position(|surface| surface.level == level && surface.flight.is_none())
     }
 
+    #[cfg(feature = "viewer")]
     pub fn to_local(&self, at: geo::Coord) -> Vec2 {
         (point(at) - self.origin).as_vec2()
     }
 
     /// Into the scenario's coordinates.
+    #[cfg(feature = "viewer")]
     pub fn to_scenario(&self, position: Vec2) -> geo::Coord {
         (self.origin + position.as_dvec2()).to_array().into()
     }

@@ -15,8 +15,6 @@ class ProductTest(unittest.TestCase):
 
     def throng(self, *arguments, status=0):
         command = [os.environ["THRONG"], *map(str, arguments)]
-        done = subprocess.run(
-            command, cwd=self.folder, capture_output=True, text=True, check=False, timeout=300
-        )
+        done = subprocess.run(command, cwd=self.folder, capture_output=True, text=True, check=False, timeout=300)
         self.assertEqual(done.returncode, status, done.stdout + done.stderr)
         return done

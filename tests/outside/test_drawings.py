@@ -2,12 +2,12 @@
 
 import json
 import logging
+import tomllib
 
 import ezdxf
 import ezdxf.disassemble
 import ezdxf.path
 import shapely
-import tomllib
 from product import ProductTest
 
 logging.getLogger("ezdxf").setLevel(logging.WARNING)

@@ -1,10 +1,10 @@
 """A validator that knows nothing of Throng accepts its scenarios, and no slips."""
 
 import json
+import tomllib
 from pathlib import Path
 
 import jsonschema
-import tomllib
 from product import ProductTest
 
 ROOT = Path(__file__).parents[2]

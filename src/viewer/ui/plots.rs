@@ -11,6 +11,8 @@ use crate::viewer::runner::Report;
 /// More would be a thicket.
 const MOST_EXITS: usize = 32;
 
+type Lines = Vec<(String, Curve, Color32)>;
+
 pub(super) fn show(ui: &mut Ui, report: &Report) {
     let remaining =
         |curves: &Curves| vec![("remaining".to_owned(), curves.remaining.clone(), ACCENT)];
@@ -25,12 +27,7 @@ pub(super) fn show(ui: &mut Ui, report: &Report) {
     });
 }
 
-fn plot(
-    ui: &mut Ui,
-    title: &str,
-    report: &Report,
-    lines: &dyn Fn(&Curves) -> Vec<(String, Curve, Color32)>,
-) {
+fn plot(ui: &mut Ui, title: &str, report: &Report, lines: &dyn Fn(&Curves) -> Lines) {
     ui.horizontal(|ui| {
         ui.label(RichText::new(title).small());
         if report.ghost.is_some() {

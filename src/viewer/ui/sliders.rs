@@ -43,7 +43,8 @@ fn groups(scenario: &Scenario) -> impl Iterator<Item = (&'static str, Vec<usize>
         ("Crush", "crush", scenario.has_crush),
     ]
     .into_iter()
-    .filter_map(move |(title, section, acts)| acts.then(|| (title, members(section))))
+    .filter(|(.., acts)| *acts)
+    .map(move |(title, section, _)| (title, members(section)))
 }
 
 fn is_wide(parameter: &Parameter) -> bool {

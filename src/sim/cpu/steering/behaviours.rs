@@ -54,13 +54,13 @@ impl<S: Simd> Steerer<'_, S> {
         let dodge = budget.draw(goal.perp() * (aside * calm));
         let excess = (seen.reluctance * apart - MOST_RELUCTANCE * p.goal).max(0.0);
         let purpose = budget.draw(purpose.plus(goal, excess + p.goal) * calm);
-        let (mut wish, [mut alignment, mut cohesion]) =
-            (purpose + dodge + separation, [Pair::zero(self.simd); 2]);
+        let mut wish = purpose + dodge + separation;
+        #[cfg_attr(not(feature = "viewer"), expect(unused_assignments))]
+        let mut flocking = [Pair::zero(self.simd); 2];
         if self.step.has.flocking {
-            alignment =
-                budget.draw(self.flock.mean_velocity() * (calm * p.alignment / block.own_speed));
-            cohesion = budget.draw(self.cohesion());
-            wish = wish + alignment + cohesion;
+            let alignment = self.flock.mean_velocity() * (calm * p.alignment / block.own_speed);
+            flocking = [budget.draw(alignment), budget.draw(self.cohesion())];
+            wish = wish + flocking[0] + flocking[1];
         }
         let wander = budget.draw(wander * calm);
 
@@ -75,8 +75,8 @@ impl<S: Simd> Steerer<'_, S> {
                 separation,
                 dodge,
                 walls.plus(goal, deterrence),
-                alignment,
-                cohesion,
+                flocking[0],
+                flocking[1],
                 wander,
                 contact,
             ];
