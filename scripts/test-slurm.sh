@@ -12,15 +12,17 @@ if [ "${1:-}" != --inside ]; then
     fi
     [ -n "${THRONG:-}" ] || cargo test --locked --test product --no-run
     export THRONG=${THRONG:-$PWD/target/debug/throng}
-    exec unshare --net --uts --pid --fork --kill-child --mount-proc "$0" --inside
+    home=$(mktemp -d)
+    trap 'rm -rf "$home"' EXIT
+    unshare --net --uts --pid --fork --kill-child --mount-proc scripts/test-slurm.sh --inside "$home"
+    exit
 fi
 
 hostname localhost
 ip link set lo up
 # Slurm resolves names only where there is an address other than 127.0.0.1.
 ip address add 127.0.0.2/8 dev lo
-home=$(mktemp -d)
-trap 'scontrol shutdown || true; rm -rf "$home"' EXIT
+home=$2
 chmod 755 "$home"
 mkdir "$home/state" "$home/spool"
 export SLURM_CONF=$home/slurm.conf

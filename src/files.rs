@@ -119,6 +119,15 @@ pub(crate) fn set_aside(path: &Path) -> Result<Option<PathBuf>> {
     let extension = path.extension().unwrap_or_default().to_string_lossy();
     let kept = unused(&path.with_extension(format!("earlier.{extension}").trim_end_matches('.')));
     fs::rename(path, &kept).map_err(Error::writing(path))?;
+    // The database of a killed run is whole only with its journal.
+    let [journal, kept_journal] = [path, &kept].map(|path| {
+        let mut name = path.as_os_str().to_owned();
+        name.push("-journal");
+        PathBuf::from(name)
+    });
+    if journal.is_file() {
+        fs::rename(&journal, kept_journal).map_err(Error::writing(&journal))?;
+    }
     Ok(Some(kept))
 }
 
@@ -154,8 +163,10 @@ mod tests {
         let path = folder.path().join("plan.toml");
         let kept = ["first", "second"].map(|text| {
             write_file(&path, text).unwrap();
+            write_file(&path.with_extension("toml-journal"), text).unwrap();
             set_aside(&path).unwrap().unwrap()
         });
+        assert_eq!(fs::read_to_string(kept[0].with_extension("toml-journal")).unwrap(), "first");
         assert_eq!(kept.map(|path| fs::read_to_string(path).unwrap()), ["first", "second"]);
     }
 }

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use geo::Area;
 
-use super::{Changes, print, warn};
+use super::{Changes, print, warn_about};
 use crate::error::Result;
 use crate::output::text::{grouped, plain};
 use crate::scenario::GateKind;
@@ -24,7 +24,7 @@ pub(super) struct Arguments {
 pub(super) fn check(arguments: &Arguments) -> Result<()> {
     let scenario = arguments.changes.load(&arguments.scenario)?;
     let world = World::compile(&scenario)?;
-    warn(&world.warnings);
+    warn_about(&world);
     let area: f64 =
         world.plan.surfaces.iter().map(|surface| surface.walkable.unsigned_area()).sum();
     let exits = scenario.gates.iter().filter(|gate| gate.kind == GateKind::Exit).count();

@@ -4,10 +4,11 @@ use std::path::{Path, PathBuf};
 
 use geo::Area;
 
-use super::{Replacing, note, number, print, warn};
+use super::{Replacing, note, number, print, warn, warn_about};
 use crate::error::{Error, Result};
 use crate::files::{self, prepare_for, write_file};
-use crate::import::{self, Fault, Hints, Role, Site, Unit, scenario_text};
+use crate::import::scenario_text::{self, Written};
+use crate::import::{self, Fault, Hints, Part, Role, Site, Unit};
 use crate::output::keeper::quoted;
 use crate::output::text::{grouped, plain, table};
 use crate::problem::Problem;
@@ -103,16 +104,34 @@ pub(super) fn import(arguments: &Arguments) -> Result<()> {
         .transpose()?;
     let [source, stem] = [plan.file_name(), output.file_stem()]
         .map(|name| name.unwrap_or_default().to_string_lossy());
-    let written =
-        scenario_text::write(&site, &source, &stem, arguments.density, &people.unwrap_or_default());
-    prepare_for(output)?;
-    let beside = written.files.iter().map(|(name, text)| (output.with_file_name(name), text));
-    for (path, text) in beside.chain([(output.clone(), &written.scenario)]) {
-        if std::fs::read(&path).is_ok_and(|old| old != text.as_bytes()) {
-            arguments.replacing.clear(&path)?;
-        }
-        write_file(&path, text)?;
+    let people = people.unwrap_or_default();
+    let text_with = |files_stem: &str| {
+        scenario_text::write(&site, [&source, &stem, files_stem], arguments.density, &people)
+    };
+    let is_another =
+        |path: &Path, text: &str| std::fs::read(path).is_ok_and(|old| old != text.as_bytes());
+    // An earlier scenario that is kept must keep its outlines too.
+    let is_clear = |written: &Written| {
+        arguments.replacing.overwrite
+            || !written
+                .files
+                .iter()
+                .any(|(name, text)| is_another(&output.with_file_name(name), text))
+    };
+    let (mut written, mut number) = (text_with(&stem), 1);
+    while !is_clear(&written) {
+        number += 1;
+        written = text_with(&format!("{stem}-{number}"));
     }
+    prepare_for(output)?;
+    if is_another(output, &written.scenario) {
+        arguments.replacing.clear(output)?;
+    }
+    written
+        .files
+        .iter()
+        .try_for_each(|(name, text)| write_file(&output.with_file_name(name), text))?;
+    write_file(output, &written.scenario)?;
     warn(&site.warnings.iter().map(|doubt| Problem::warning(&doubt.cause, &doubt.help)).collect());
     print(&account(&site))?;
     if let Some(path) = &arguments.preview {
@@ -155,6 +174,17 @@ fn account(site: &Site) -> String {
     {
         text += "- to use a skipped layer, name it with --obstacle-layer, --wall-layer, --exit-layer or --start-layer\n";
     }
+    let widths: Vec<f64> = site.with_role(Role::Exit).filter_map(Part::length).collect();
+    if !widths.is_empty() {
+        let (least, most) = (
+            widths.iter().copied().fold(f64::MAX, f64::min),
+            widths.iter().copied().fold(0.0, f64::max),
+        );
+        text += &format!(
+            "- the exit lines are {least:.2} to {most:.2} m wide, and {:.2} m together\n",
+            widths.iter().sum::<f64>()
+        );
+    }
     let (walkable, [width, height]) = (
         site.walkable(),
         site.bounds().map_or([0.0; 2], |bounds| [bounds.width(), bounds.height()]),
@@ -183,7 +213,7 @@ fn next_step(output: &Path, missing: &[(&str, String)]) -> String {
     }
     match Scenario::load(output, &[]).and_then(|scenario| World::compile(&scenario)) {
         Ok(world) => {
-            warn(&world.warnings);
+            warn_about(&world);
             format!(
                 "Wrote {file}, with {} people. Next: throng run {file} --out results\n",
                 grouped(world.head_count() as u64)

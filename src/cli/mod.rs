@@ -21,10 +21,11 @@ use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum};
 
 use crate::error::{Error, Result};
 use crate::output::folder::Contents;
-use crate::problem::Problems;
+use crate::problem::{Problem, Problems};
 use crate::scenario::Scenario;
 use crate::sim::checkpoint::is_checkpoint;
 use crate::sim::{BackendChoice, Options, Snapshot};
+use crate::world::World;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -179,6 +180,18 @@ impl Replacing {
             ));
         }
         Ok(())
+    }
+}
+
+/// With nobody in it, a run ends at once as `evacuated`.
+fn warn_about(world: &World) {
+    warn(&world.warnings);
+    if world.head_count() == 0 {
+        warn(
+            &[Problem::warning("the scenario has no people", "add a `[[crowd]]`")]
+                .into_iter()
+                .collect(),
+        );
     }
 }
 

@@ -2,9 +2,12 @@
 
 use std::process::ExitCode;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, LazyLock};
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use signal_hook::consts::{SIGINT, SIGTERM};
+use signal_hook::flag;
 
 use crate::error::Result;
 use crate::sim::{Simulation, Status};
@@ -12,7 +15,7 @@ use crate::sim::{Simulation, Status};
 const INTERRUPTED: u8 = 130;
 const STALLED: u8 = 3;
 
-static IS_INTERRUPTED: AtomicBool = AtomicBool::new(false);
+static IS_INTERRUPTED: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
 
 /// The bar draws on standard error, and only if that is a terminal.
 pub(super) fn bar(length: u64, template: &str) -> ProgressBar {
@@ -32,12 +35,15 @@ pub(super) fn people_bar(world: &crate::world::World) -> ProgressBar {
 
 /// From now on Ctrl-C, or a scheduler's signal, ends `drive` with the results so far, and a second one ends the process.
 pub(super) fn catch_interrupts() {
-    // Without the handler Ctrl-C still stops the run, only without results.
-    drop(ctrlc::set_handler(|| {
-        if IS_INTERRUPTED.swap(true, Ordering::Relaxed) {
-            std::process::exit(INTERRUPTED.into());
-        }
-    }));
+    // A hang-up is left alone, so that `nohup` works.
+    for signal in [SIGINT, SIGTERM] {
+        let is_set = || Arc::clone(&IS_INTERRUPTED);
+        // Without the handlers Ctrl-C still stops the run, only without results.
+        drop(
+            flag::register_conditional_shutdown(signal, INTERRUPTED.into(), is_set())
+                .and_then(|_| flag::register(signal, is_set())),
+        );
+    }
 }
 
 pub(super) fn is_interrupted() -> bool {

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::time::Duration;
 
-use super::{Changes, Machine, Replacing, note, number, print, progress, warn};
+use super::{Changes, Machine, Replacing, note, number, print, progress, warn_about};
 use crate::error::{Error, Result};
 use crate::files::prepare_for;
 use crate::output::keeper::{Interval, Keeper, quoted};
@@ -77,7 +77,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<ExitCode> {
         Some(file) => Simulation::resume(&scenario, file, options)?,
         None => Simulation::new(&scenario, options)?,
     };
-    warn(simulation.warnings());
+    warn_about(&simulation.world);
     progress::catch_interrupts();
     let is_fallback =
         options.backend == BackendChoice::Auto && simulation.device_buffers().is_none();

@@ -8,12 +8,12 @@ use std::time::Instant;
 use clap::{ArgGroup, ValueEnum};
 use indicatif::ProgressBar;
 
-use super::{Backend, Changes, Machine, note, print, progress, warn};
+use super::{Backend, Changes, Machine, note, print, progress, warn_about};
 use crate::error::{Error, Result};
 use crate::output::json;
 use crate::output::keeper::quoted;
 use crate::sim::{Options, Status};
-use crate::study::slurm::{self, Array};
+use crate::study::slurm::{self, Array, Wishes};
 use crate::study::tuning::{Aim, Range};
 use crate::study::{Design, Findings, Precision, Runner, Shard, Store, Sweep, Watcher};
 use crate::world::World;
@@ -161,7 +161,7 @@ impl Arguments {
         for first in
             design.variants.chunk_by(|a, b| a.layout == b.layout).map(|variants| &variants[0])
         {
-            warn(&World::compile(&design.scenario(first, design.first_seed)?)?.warnings);
+            warn_about(&World::compile(&design.scenario(first, design.first_seed)?)?);
         }
         design.precision = self.precision.map(|precision| (precision, self.max_runs));
         match self.tune.is_empty() {
@@ -184,7 +184,7 @@ impl Arguments {
         Machine { backend, threads: self.machine.threads }.options()
     }
 
-    fn sbatch_options(&self) -> Result<Vec<String>> {
+    fn wishes(&self) -> Result<Wishes> {
         let named =
             [("partition", &self.partition), ("account", &self.account), ("gres", &self.gres)];
         let mut options: Vec<String> = named
@@ -196,7 +196,10 @@ impl Arguments {
                 Error::input(format!("a quote is left open in `--sbatch {text}`"), "close it")
             })?);
         }
-        Ok(options)
+        let stated = Some(self.machine.backend).filter(|backend| !matches!(backend, Backend::Auto));
+        let backend =
+            stated.and_then(|backend| Some(backend.to_possible_value()?.get_name().to_owned()));
+        Ok(Wishes { options, backend, threads: self.machine.threads })
     }
 }
 
@@ -326,6 +329,9 @@ fn on_slurm(
     store.gather(folder)?;
     let usual_tasks = last.as_ref().map_or(MOST_USUAL_TASKS, |array| array.tasks);
     let tasks = arguments.tasks.map_or(usual_tasks, usize::from).min(design.jobs(None).len());
+    let wishes = arguments
+        .wishes()?
+        .after(last.as_ref().map(|array| array.wishes.clone()).unwrap_or_default());
     let mut array = match (last.filter(|_| is_under_way), slurm::unfinished(design, store, tasks)) {
         (Some(array), _) => {
             say(format!("Job {} is still under way", array.id));
@@ -333,13 +339,7 @@ fn on_slurm(
         }
         (None, unfinished) if unfinished.is_empty() => return Ok(()),
         (None, unfinished) => {
-            let array = Array::submit(
-                folder,
-                tasks,
-                unfinished,
-                arguments.machine.options().threads,
-                &arguments.sbatch_options()?,
-            )?;
+            let array = Array::submit(folder, tasks, unfinished, wishes)?;
             say(format!(
                 "Submitted job {}, with {} of {tasks} tasks. It goes on if this command is stopped",
                 array.id,

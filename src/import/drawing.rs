@@ -48,6 +48,8 @@ pub(super) struct Feature {
     pub layer: String,
     pub name: Option<String>,
     pub outline: Outline,
+    /// With which a line is drawn; zero for a hairline.
+    pub width: f64,
 }
 
 #[derive(Default)]
@@ -71,7 +73,7 @@ impl Drawing {
         // Plans in millimetres have larger numbers than any in metres.
         let is_sound =
             |c: Coord| [c.x, c.y].iter().all(|value| COORDINATES.contains(&(value / 1e3)));
-        if !feature.outline.coordinates().all(is_sound) {
+        if !feature.outline.coordinates().chain([(feature.width, 0.0).into()]).all(is_sound) {
             let cause = format!("a coordinate of {} is not a finite number of metres", place());
             return Err(Fault::new(cause, "mend or delete that shape"));
         }
@@ -112,8 +114,12 @@ impl Drawing {
             }
         };
         outlines.into_iter().filter(|outline| outline.bounds().is_some()).try_for_each(|outline| {
-            let feature =
-                Feature { layer: layer.to_owned(), name: name.map(str::to_owned), outline };
+            let feature = Feature {
+                layer: layer.to_owned(),
+                name: name.map(str::to_owned),
+                outline,
+                width: 0.0,
+            };
             self.add(feature, || place.to_owned())
         })
     }

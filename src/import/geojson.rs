@@ -9,6 +9,11 @@ use super::{Fault, Hints};
 
 /// The properties that may name a layer, in the order in which they are tried.
 const LAYER_KEYS: [&str; 7] = ["layer", "role", "type", "kind", "category", "class", "name"];
+/// OpenStreetMap's keys for what a thing is. A pond must not become the floor for want of a layer.
+const MAP_KEYS: [&str; 10] = [
+    "natural", "waterway", "barrier", "highway", "railway", "amenity", "leisure", "man_made",
+    "tourism", "landuse",
+];
 const NO_LAYER: &str = "features";
 
 fn fault(cause: impl Into<String>) -> Fault {
@@ -27,7 +32,7 @@ pub(super) fn read(text: &str, hints: &Hints) -> Result<Drawing, Fault> {
     let (mut drawing, roles, nothing) = (Drawing::default(), Roles::new(hints), Map::new());
     for (number, feature) in (1..).zip(features) {
         let properties = feature["properties"].as_object().unwrap_or(&nothing);
-        let (layer, place) = (layer_of(properties, &roles), format!("feature {number}"));
+        let (layer, place) = (&layer_of(properties, &roles), format!("feature {number}"));
         let geometry = if feature["type"] == "Feature" { &feature["geometry"] } else { feature };
         if geometry.is_null() {
             drawing.skip(layer, "feature without geometry");
@@ -77,7 +82,12 @@ fn property<'a>(properties: &'a Map<String, Value>, key: &str) -> Option<&'a str
     properties.iter().find(|(name, _)| name.eq_ignore_ascii_case(key))?.1.as_str()
 }
 
-fn layer_of<'a>(properties: &'a Map<String, Value>, roles: &Roles) -> &'a str {
+/// Such as `natural=water`.
+pub(super) fn is_map_tag(layer: &str) -> bool {
+    layer.split_once('=').is_some_and(|(key, _)| MAP_KEYS.contains(&key))
+}
+
+fn layer_of(properties: &Map<String, Value>, roles: &Roles) -> String {
     // OpenStreetMap's tag, whose value says what kind of building it is.
     let is_building =
         properties.get("building").is_some_and(|tag| !tag.is_null() && tag != "no" && tag != false);
@@ -89,5 +99,9 @@ fn layer_of<'a>(properties: &'a Map<String, Value>, roles: &Roles) -> &'a str {
         .filter(|value| !is_building || Some(*value) != values[6])
         .or(is_building.then_some("buildings"))
         .or(named)
-        .unwrap_or(NO_LAYER)
+        .map(str::to_owned)
+        .or_else(|| {
+            MAP_KEYS.iter().find_map(|key| Some(format!("{key}={}", property(properties, key)?)))
+        })
+        .unwrap_or(NO_LAYER.to_owned())
 }

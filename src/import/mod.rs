@@ -1,8 +1,10 @@
 //! Other people's plans and lists of positions, into shapes in metres.
 
+mod doors;
 mod drawing;
 mod dxf;
 mod geojson;
+mod layer;
 mod mend;
 pub(crate) mod positions;
 pub(crate) mod preview;

@@ -11,6 +11,9 @@ use crate::geometry::COORDINATES;
 /// Rows within which the header or the first numbers must come.
 const LONGEST_TITLE: usize = 50;
 
+/// In the first cell of a row that is nobody.
+const SUMS: [&str; 7] = ["total", "totals", "sum", "summe", "gesamt", "average", "mean"];
+
 struct Row {
     line: u64,
     cells: Vec<String>,
@@ -20,6 +23,7 @@ struct Columns {
     /// Of x and y: the index, and the metres in its unit.
     axes: [(usize, f64); 2],
     level: Option<usize>,
+    count: Option<usize>,
     first_row: usize,
     /// `None` without a header.
     width: Option<usize>,
@@ -42,7 +46,7 @@ pub(super) fn parse(text: &str) -> Result<Vec<Coord>, Fault> {
     let Some((delimiter, columns)) = tried(by_header).or_else(|| tried(without_header)) else {
         return Err(Fault::new(
             "it has no columns headed x and y",
-            "head two columns `x` and `y`, or leave only those two",
+            "head two columns `x` and `y`, in the plan's metres; degrees are not read",
         ));
     };
     let body = || rows(text, delimiter).skip(columns.first_row);
@@ -73,6 +77,12 @@ pub(super) fn parse(text: &str) -> Result<Vec<Coord>, Fault> {
                 help,
             ));
         }
+        if columns.count.is_some_and(|index| number(&cell(&row, index), mark) != Some(1.0)) {
+            return Err(Fault::new(
+                format!("line {line} counts other than one person"),
+                "give each person a row, or draw start areas",
+            ));
+        }
         let [x, y] = [0, 1].map(|axis| {
             let (index, metres) = columns.axes[axis];
             let text = cell(&row, index);
@@ -92,6 +102,9 @@ pub(super) fn parse(text: &str) -> Result<Vec<Coord>, Fault> {
                 })
         });
         positions.push(Coord { x: x?, y: y? });
+        if SUMS.contains(&row.cells[0].to_lowercase().trim_end_matches(':')) {
+            return Err(Fault::new(format!("line {line} sums up the others"), "delete that row"));
+        }
     }
     if positions.is_empty() {
         Err(Fault::new("it has no rows below its header", "add a row for each person"))
@@ -170,12 +183,12 @@ fn by_header(rows: &[Row]) -> Option<Columns> {
                 axis(cell).filter(|(axis, _)| *axis == wanted).map(|(_, metres)| (index, metres))
             })
         };
-        let level = cells.iter().position(|cell| {
-            ["level", "start_level", "floor", "storey"].contains(&&*cell.to_lowercase())
-        });
+        let headed =
+            |names: &[&str]| cells.iter().position(|cell| names.contains(&&*cell.to_lowercase()));
         Some(Columns {
             axes: [column(0)?, column(1)?],
-            level,
+            level: headed(&["level", "start_level", "floor", "storey"]),
+            count: headed(&["count", "people", "persons", "occupants"]),
             first_row: index + 1,
             width: Some(cells.len()),
         })
@@ -191,6 +204,7 @@ fn without_header(rows: &[Row]) -> Option<Columns> {
     (is_pair && !is_headed).then_some(Columns {
         axes: [(0, 1.0), (1, 1.0)],
         level: None,
+        count: None,
         first_row,
         width: None,
     })

@@ -27,7 +27,7 @@ pub(crate) fn svg(site: &Site) -> String {
     };
     let (min, max) = (page.shown.min(), page.shown.max());
     let picture = html! {
-        svg xmlns="http://www.w3.org/2000/svg" viewBox=(page.view_box()) width=(width) height=(height) font-family="sans-serif" font-size="13" {
+        svg xmlns="http://www.w3.org/2000/svg" viewBox=(page.view_box()) font-family="sans-serif" font-size="13" {
             rect width="100%" height="100%" fill="white" {}
             @for (role, _, fill, stroke) in STYLES {
                 g fill=(fill) stroke=(stroke) fill-rule="evenodd" stroke-width=(if role == Some(Role::Exit) { 3 } else { 1 }) {

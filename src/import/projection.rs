@@ -68,7 +68,9 @@ impl super::drawing::Drawing {
         // A quarter of a degree is more than any plan, and a quarter of a metre less.
         let is_small = bounds.width().max(bounds.height()) < 0.25;
         let is_geographic = match system {
-            System::Projected(_) => false,
+            System::WebMercator => true,
+
+            // Many a national system in degrees has a code among the projected ones.
             _ => are_degrees && is_small && hints.unit.is_none(),
         };
         if is_geographic {

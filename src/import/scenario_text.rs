@@ -87,12 +87,11 @@ impl Writer<'_> {
     }
 }
 
-/// `source` is the plan's file and `stem` the scenario's. Start areas get `density`, and `people`
-/// stand where they are.
+/// `source` is the plan's file, and the files beside the scenario start with `stem`. Start areas get
+/// `density`, and `people` stand where they are.
 pub(crate) fn write(
     site: &Site,
-    source: &str,
-    stem: &str,
+    [source, name, stem]: [&str; 3],
     density: f64,
     people: &[Coord],
 ) -> Written {
@@ -101,7 +100,7 @@ pub(crate) fn write(
     text.extend(
         site.warnings.iter().take(5).map(|warning| comment(&format!("CHECK: {}", warning.cause))),
     );
-    text += &format!("format = 1\nname = {}\n\n[run]\nmax_time = 3600\n", quoted(stem));
+    text += &format!("format = 1\nname = {}\n\n[run]\nmax_time = 3600\n", quoted(name));
     if let Some(Coord { x, y }) = site.origin {
         text +=
             &format!("\n# The longitude and latitude of (0, 0).\n[plan]\norigin = [{x}, {y}]\n");

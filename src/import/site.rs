@@ -3,11 +3,14 @@
 use std::collections::BTreeMap;
 
 use geo::{
-    Area, BooleanOps, BoundingRect, Coord, Euclidean, Length, LineString, MultiPolygon, Polygon,
-    Rect,
+    Area, BooleanOps, BoundingRect, Coord, Euclidean, Length, LineString, LinesIter, MultiPolygon,
+    Polygon, Rect,
 };
 
+use super::doors::{self, Edges};
 use super::drawing::{Drawing, Feature, Outline};
+use super::geojson::is_map_tag;
+use super::layer::mended;
 use super::mend::{Repairs, describe, mean_width};
 use super::role::{Roles, is_same_layer};
 use super::{Fault, Hints, Role};
@@ -79,6 +82,9 @@ impl Site {
                 .insert(what, count);
         }
         let mut gaps = Vec::new();
+        // The floor comes first, as doors are found by its edge.
+        let mut by_layer = Vec::from_iter(by_layer);
+        by_layer.sort_by_key(|(layer, _)| roles.of(layer) != Some(Role::Floor));
         for (layer, features) in by_layer {
             gaps.extend(site.add_layer(&layer, roles.of(&layer), features));
         }
@@ -109,13 +115,20 @@ impl Site {
             ));
         }
         let (mut roles, wanted) = (Roles::new(hints), hints.wanted.unwrap_or(Role::Floor));
-        let unknown: Vec<&str> = names().filter(|layer| roles.of(layer).is_none()).collect();
+        let unknown: Vec<&str> = names()
+            .filter(|layer| roles.of(layer).is_none() && !(is_map && is_map_tag(layer)))
+            .collect();
         if let ([only], false) =
             (&unknown[..], names().any(|layer| roles.of(layer) == Some(wanted)))
         {
             let are_buildings = is_map && wanted == Role::Floor && is_scattered(&by_layer[*only]);
             if are_buildings {
                 self.notes.push(format!("the outlines lie apart, so they are taken as buildings; if they are floors, name \"{only}\" as the floor's layer"));
+            } else if by_layer.len() > 1 {
+                self.notes.push(format!(
+                    "\"{only}\" is the only layer of no known name, so it is taken as the {}",
+                    wanted.name()
+                ));
             }
             roles.0.push((if are_buildings { Role::Obstacle } else { wanted }, (*only).to_owned()));
         }
@@ -125,6 +138,8 @@ impl Site {
     /// Returns the gaps in the outlines of a floor.
     fn add_layer(&mut self, layer: &str, role: Option<Role>, features: Vec<Feature>) -> Vec<Fault> {
         let part = |role, name, outline| Part { role, layer: layer.to_owned(), name, outline };
+        let floors = self.areas(Role::Floor).filter(|_| role == Some(Role::Exit));
+        let floor_edges = Edges::bulk_load(floors.flat_map(LinesIter::lines_iter).collect());
         let usage = self.layers.entry(layer.to_owned()).or_default();
         usage.role = role;
         let Some(role) = role else {
@@ -134,7 +149,15 @@ impl Site {
             return Vec::new();
         };
         let (mut repairs, mut gaps) = (Repairs::default(), Vec::new());
-        for (name, outline) in mended(role, features, &mut repairs) {
+        for feature in features.iter().filter(|_| matches!(role, Role::Obstacle | Role::Wall)) {
+            if let (Outline::Path(path), true) = (&feature.outline, feature.width > USUAL_THICKNESS)
+            {
+                repairs.note("made a line as thick as it is drawn", path[0]);
+                let body = wall_body(path, feature.width).into_iter().map(Outline::Area);
+                self.parts.extend(body.map(|body| part(Some(Role::Obstacle), None, body)));
+            }
+        }
+        for (name, outline) in mended(role, features, &floor_edges, &mut repairs) {
             let (role, outline) = match (role, outline) {
                 (Role::Floor, Outline::Path(path)) if path.0.len() > 2 => {
                     gaps.push(gap_in(layer, &path));
@@ -145,6 +168,8 @@ impl Site {
                 {
                     if role == Role::Obstacle {
                         repairs.note("took an open line as a wall", path[0]);
+                    } else if role == Role::Exit {
+                        repairs.doubts.extend(doors::doubt(&path));
                     }
                     (Some(if role == Role::Exit { role } else { Role::Wall }), Outline::Path(path))
                 }
@@ -249,6 +274,13 @@ impl Part {
         }
     }
 
+    pub fn length(&self) -> Option<f64> {
+        match &self.outline {
+            Outline::Path(path) => Some(Euclidean.length(path)),
+            _ => None,
+        }
+    }
+
     pub fn is_on(&self, layer: &str) -> bool {
         is_same_layer(&self.layer, layer)
     }
@@ -263,46 +295,6 @@ fn is_scattered(features: &[Feature]) -> bool {
     let whole = union(areas.collect());
     whole.0.len() > 1
         && whole.iter().all(|piece| piece.unsigned_area() < 0.9 * whole.unsigned_area())
-}
-
-fn mended(
-    role: Role,
-    features: Vec<Feature>,
-    repairs: &mut Repairs,
-) -> Vec<(Option<String>, Outline)> {
-    let (mut outlines, mut paths) = (Vec::new(), Vec::new());
-    for Feature { name, outline, .. } in features {
-        match outline {
-            Outline::Area(area) => outlines.extend(
-                repairs.sound(area).into_iter().map(|area| (name.clone(), Outline::Area(area))),
-            ),
-            // Two doors side by side stay two.
-            Outline::Path(ref path)
-                if role == Role::Exit && name.is_some() && !path.is_closed() =>
-            {
-                outlines.push((name, outline))
-            }
-            Outline::Path(path) => paths.push(path),
-            Outline::Point(_) => outlines.push((name, outline)),
-        }
-    }
-    let (rings, open) = repairs.chain(paths);
-    let mut areas: Vec<Polygon> = rings.into_iter().flat_map(|ring| repairs.sound(ring)).collect();
-    if role == Role::Floor {
-        areas = repairs.nest(areas);
-    }
-    // A hatch usually comes with the outline that it was made from.
-    let is_hatched = |area: &Polygon| {
-        let is_twin = |(_, outline): &(_, Outline)| match (outline.bounds(), area.bounding_rect()) {
-            (Some(a), Some(b)) => distance(a.min(), b.min()) + distance(a.max(), b.max()) < 0.02,
-            _ => false,
-        };
-        matches!(role, Role::Exit | Role::Start) && outlines.iter().any(is_twin)
-    };
-    areas.retain(|area| !is_hatched(area));
-    let unnamed = areas.into_iter().map(Outline::Area).chain(open.into_iter().map(Outline::Path));
-    outlines.extend(unnamed.map(|outline| (None, outline)));
-    outlines
 }
 
 fn gap_in(layer: &str, path: &LineString) -> Fault {

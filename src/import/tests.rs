@@ -76,6 +76,16 @@ fn each_kind_of_entity_has_its_area_and_its_place() {
             [5.0, 5.0, 7.0, 7.0],
         ),
         ("0 SOLID 8 obstacles 10 1 20 1 11 3 21 1 12 1 22 2 13 3 23 2", 2.0, [1.0, 1.0, 3.0, 2.0]),
+        (
+            "0 ELLIPSE 8 obstacles 10 5 20 5 11 0 21 2 40 0.5 42 6.28318548",
+            2.0 * PI,
+            [4.0, 3.0, 6.0, 7.0],
+        ),
+        (
+            "0 LWPOLYLINE 8 walls 43 2 10 3 20 5 10 9 20 5 0 CIRCLE 8 obstacles 60 1 40 3",
+            12.0,
+            [3.0, 4.0, 9.0, 6.0],
+        ),
         (HATCH, 2.0 * PI - 0.5, [3.0, 5.0, 7.0, 7.0]),
         ("0 INSERT 8 obstacles 2 row 10 5 20 2 50 90 42 2", 1.5 * PI, [4.0, 1.5, 6.0, 6.5]),
     ] {
@@ -177,6 +187,48 @@ fn untidy_outlines_are_mended_and_said_to_be_or_else_located() {
 }
 
 #[test]
+fn a_door_is_as_wide_as_its_opening_however_it_is_drawn() {
+    let line = |[a, b, c, d]: [f64; 4]| format!("0 LINE 8 exits 10 {a} 20 {b} 11 {c} 21 {d} ");
+    let (threshold, leaf) = (line([5.0, 0.0, 6.0, 0.0]), line([5.0, 0.0, 5.0, 1.0]));
+    let swing = "0 ARC 8 exits 10 5 20 0 40 1 50 0 51 90 ";
+    for (drawn, expected) in [
+        (format!("{swing}{leaf}"), &[[5.0, 6.0]][..]),
+        (format!("{threshold}{swing}{leaf}"), &[[5.0, 6.0]]),
+        (line([6.0, -0.2, 5.0, -0.2]) + &threshold, &[[5.0, 6.0]]),
+        (threshold.clone() + &line([6.0, 0.0, 8.0, 0.0]), &[[5.0, 6.0], [6.0, 8.0]]),
+    ] {
+        let site = site(&dxf(6, "", &(hall(1.0) + &drawn)), "dxf");
+        let exits: Vec<_> =
+            site.with_role(Role::Exit).map(|exit| exit.outline.bounds().unwrap()).collect();
+        assert!(exits.len() == expected.len() && site.warnings.is_empty(), "{drawn}");
+        for (exit, [from, to]) in exits.iter().zip(expected) {
+            let off = [exit.min().x - from, exit.max().x - to, exit.min().y, exit.max().y];
+            assert!(off.iter().all(|off| off.abs() < 1e-3), "{drawn}: {exit:?}");
+        }
+    }
+    let sides =
+        [[5.0, 0.0, 5.0, 2.0], [5.0, 2.0, 9.0, 2.0], [9.0, 2.0, 9.0, 0.0], [9.0, 0.0, 5.0, 0.02]];
+    let boxed = site(&dxf(6, "", &(hall(1.0) + &sides.map(line).concat())), "dxf");
+    assert_eq!((boxed.with_role(Role::Exit).count(), boxed.areas(Role::Exit).count()), (1, 1));
+    let bent = hall(1.0) + &polyline("exits", 0, &[[5.0, 0.0], [5.0, 1.0], [6.0, 0.0]]);
+    assert_says(&site(&dxf(6, "", &bent), "dxf").warnings[0].cause, &["bent", "2.41 m"]);
+}
+
+#[test]
+fn a_seat_holds_one_person_and_no_ground_is_filled_twice() {
+    let square =
+        |side: f64| polyline("start", 1, &[[1.0, 1.0], [side, 1.0], [side, side], [1.0, side]]);
+    let drawn =
+        [hall(1.0), square(7.0), square(3.0), "0 CIRCLE 8 start 10 15 20 5 40 0.25".to_owned()];
+    let site = site(&dxf(6, "", &drawn.concat()), "dxf");
+    assert_near(site.areas(Role::Start).map(Area::unsigned_area).sum(), 36.0, 1e-6);
+    assert_says(
+        &scenario_text::write(&site, ["plan"; 3], 1.0, &[]).scenario,
+        &["positions = [[15, 5]]"],
+    );
+}
+
+#[test]
 fn wkt_may_nest_and_have_heights() {
     for text in [
         "GEOMETRYCOLLECTION (GEOMETRYCOLLECTION (POLYGON EMPTY, POLYGON ((0 0 1, 8 0 1, 0 5 1, 0 0 1))), POINT (1 1))",
@@ -204,6 +256,7 @@ fn degrees_become_metres_and_buildings_get_a_floor() {
     let mercator = r#""crs":{"properties":{"name":"urn:ogc:def:crs:EPSG::3857"}},"#;
     for text in [
         map(&[("null", [7.0, 44.9995, 7.001, 45.0005])], ""),
+        map(&[("{}", [7.0, 44.9995, 7.001, 45.0005])], &mercator.replace("3857", "7844")),
         map(&[("{}", [779_236.436, 5_621_442.772, 779_347.755, 5_621_600.201])], mercator),
     ] {
         let bounds = site(&text, "geojson").bounds().unwrap();
@@ -215,6 +268,10 @@ fn degrees_become_metres_and_buildings_get_a_floor() {
         let town = site(&map(&[(properties, block(0.0)), (properties, block(15.0))], ""), "json");
         assert_near(town.walkable().unsigned_area(), 45.0 * 40.0 - 400.0, 1e-3);
     }
+    let pond = [(r#"{"building":"yes"}"#, block(0.0)), (r#"{"natural":"water"}"#, block(9.0))];
+    let park = site(&map(&pond, ""), "json");
+    assert_near(park.walkable().unsigned_area(), 30.0 * 40.0 - 200.0, 1e-3);
+    assert_eq!(park.layers["natural=water"].role, None);
     let marked = site(
         &map(&[("{}", block(0.0)), (r#"{"Type":"Exit","name":"gate"}"#, block(9.0))], ""),
         "json",
@@ -257,6 +314,8 @@ fn positions_read_the_same_however_a_spreadsheet_saved_them_or_the_doubt_is_name
         ("x,y\n1,5,2,5\n", "line 2 has more cells"),
         ("x;y\n1,234;5\n", "`1,234` on line 2"),
         ("x;y\n1,5;2\n\n1.5;2\n", "line 4 has `.`"),
+        ("id,x,y\na,1,2\nTotal:,1,2\n", "line 3 sums up"),
+        ("x,y,count\n1,2,1\n3,4,20\n", "line 3 counts other"),
         ("x,y\n1,2\nTotal,2\n", "line 3 has `Total` for x"),
         ("x,y\n1,NaN\n", "`NaN` for y"),
         ("x,y,level\n1,2,0\n1,2,1\n", "another level"),
@@ -307,7 +366,7 @@ proptest! {
         if *extension == "csv" {
             prop_assert!(positions::parse(&text).unwrap_or_default().iter().all(|point| point.x.is_finite() && point.y.is_finite()));
         } else if let Ok(site) = from_bytes(text.as_bytes(), extension, &Hints::default()) {
-            let written = scenario_text::write(&site, "plan", "plan", 1.0, &[]);
+            let written = scenario_text::write(&site, ["plan"; 3], 1.0, &[]);
             prop_assert!(written.scenario.parse::<toml_edit::DocumentMut>().is_ok() && !preview::svg(&site).contains("NaN"));
         }
     }

@@ -80,12 +80,13 @@ impl Drawing {
             ),
             None => format!("{doubt}, which is implausible"),
         };
-        let help = "check a length that you know, and state the unit: `--units mm`, or `units = \"mm\"` beside `file`";
+        let help = "check a length that you know, and state the unit with `--units`, or with `units` beside `file`";
         self.warnings.push(Fault::new(cause, help));
         better.unwrap_or(first)
     }
 
     pub fn convert_from(&mut self, unit: Unit) {
         self.map(|point| point * unit.metres);
+        self.features.iter_mut().for_each(|feature| feature.width *= unit.metres);
     }
 }

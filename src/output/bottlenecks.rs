@@ -126,7 +126,12 @@ fn landmark(world: &World, sheet: u32, position: Vec2) -> String {
     match in_sight.min_by(|a, b| a.1.distance(position).total_cmp(&b.1.distance(position))) {
         Some((_, edge)) => {
             let gate = &world.scenario.gates[edge.link as usize];
-            format!("{} {}", gate.kind.key(), gate.name)
+            let kind = gate.kind.key();
+            if gate.name.starts_with(kind) {
+                gate.name.clone()
+            } else {
+                format!("{kind} {}", gate.name)
+            }
         }
         None if world.plan.surfaces[sheet as usize].flight.is_some()
             || world.edges_by_sheet().any(is_a_flight_near) =>

@@ -127,4 +127,11 @@ mod tests {
         assert_eq!(resumed.agents().unwrap(), before);
         assert_eq!(resumed.run().unwrap(), Status::Evacuated);
     }
+
+    #[test]
+    fn a_panic_in_the_driver_is_a_failure_of_the_device() {
+        let gpu = Gpu::open_any().unwrap();
+        assert!(matches!(gpu.guarded(|| panic!("reset")), Err(Error::Device(_))));
+        assert_says(&gpu.wait(None).unwrap_err().to_string(), &["lost"]);
+    }
 }

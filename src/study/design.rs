@@ -220,7 +220,12 @@ impl Design {
             .filter(|&gate| scenario.gates[gate].kind == GateKind::Exit && opens(gate))
             .collect();
         check_size(exits.len() + 1, self.runs)?;
-        (self.closes_exits, self.variants[0].label) = (true, "all exits open".to_owned());
+
+        let are_all_open =
+            exits.len() == scenario.gates.iter().filter(|gate| gate.kind == GateKind::Exit).count();
+        self.variants[0].label =
+            if are_all_open { "all exits open" } else { "as given" }.to_owned();
+        self.closes_exits = true;
         for exit in exits {
             let closed: toml_edit::Array = scenario
                 .closed

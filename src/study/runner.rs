@@ -54,14 +54,14 @@ impl<'a> Runner<'a> {
                 .try_for_each(|_| Gpu::open(software.clone()).map(|gpu| gpus.push(gpu)))?;
         }
         let runner = Self { store, watcher, gpus, threads, made: Default::default() };
-        match store.backend() {
-            Some(backend) if backend != runner.blank(0).backend => Err(Error::input(
+        match store.backend_other_than(&runner.blank(0).backend) {
+            Some(backend) => Err(Error::input(
                 format!(
                     "the runs so far were made on the {backend} backend, whose results differ in detail"
                 ),
                 format!("go on with `--backend {backend}`, or give `--out` another folder"),
             )),
-            _ => Ok(runner),
+            None => Ok(runner),
         }
     }
 

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::process::Command;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use serde::{Deserialize, Serialize};
 
@@ -31,6 +31,29 @@ const PAUSES: std::ops::RangeInclusive<f64> = 0.5..=30.0;
 /// Looks in a row that the controller may leave unanswered.
 const PATIENCE: u32 = 10;
 
+/// How long a network's file system may take to show what another node wrote.
+const LONGEST_LAG: Duration = Duration::from_secs(65);
+
+/// What the user asked of an array. It holds for a resubmission too, where nothing else is asked.
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub(crate) struct Wishes {
+    /// They go to `sbatch` as they are.
+    pub options: Vec<String>,
+    pub backend: Option<String>,
+    pub threads: Option<u16>,
+}
+
+impl Wishes {
+    pub fn after(self, earlier: Self) -> Self {
+        let options = if self.options.is_empty() { earlier.options } else { self.options };
+        Self {
+            options,
+            backend: self.backend.or(earlier.backend),
+            threads: self.threads.or(earlier.threads),
+        }
+    }
+}
+
 /// A job array that has been submitted.
 #[derive(Serialize, Deserialize)]
 pub(crate) struct Array {
@@ -39,6 +62,7 @@ pub(crate) struct Array {
     /// Shards in all; only those that lacked runs were submitted.
     pub tasks: usize,
     pub submitted: Vec<usize>,
+    pub wishes: Wishes,
     /// By task, as last seen. Slurm forgets a job minutes after its end.
     states: BTreeMap<usize, String>,
 }
@@ -79,13 +103,12 @@ impl Array {
         serde_json::from_slice(&std::fs::read(note_of(folder)).ok()?).ok()
     }
 
-    /// `options` go to `sbatch` as they are. The nodes must see this program and the folder.
+    /// The nodes must see this program and the folder.
     pub fn submit(
         folder: &Path,
         tasks: usize,
         submitted: Vec<usize>,
-        threads: usize,
-        options: &[String],
+        wishes: Wishes,
     ) -> Result<Self> {
         make_folder(&folder.join("slurm"))?;
         let folder = &folder.canonicalize().map_err(Error::writing(folder))?;
@@ -94,16 +117,15 @@ impl Array {
         })?;
         let (script, program) =
             (folder.join("slurm").join("task.sh"), crate::output::keeper::quoted(&program));
-        let threads = if threads > 0 {
-            threads.to_string()
-        } else {
-            "\"${SLURM_CPUS_ON_NODE:-1}\"".to_owned()
-        };
+        let threads = wishes
+            .threads
+            .map_or("\"${SLURM_CPUS_ON_NODE:-1}\"".to_owned(), |threads| threads.to_string());
+        let backend = wishes.backend.as_deref().unwrap_or("auto");
         let folder_word = crate::output::keeper::quoted(folder);
         write_file(
             &script,
             format!(
-                "#!/bin/sh\nexec {program} study --from {folder_word} --shard \"$SLURM_ARRAY_TASK_ID/{tasks}\" --threads {threads}\n"
+                "#!/bin/sh\nexec {program} study --from {folder_word} --shard \"$SLURM_ARRAY_TASK_ID/{tasks}\" --backend {backend} --threads {threads}\n"
             ),
         )?;
 
@@ -112,7 +134,7 @@ impl Array {
         let logs = folder.to_string_lossy().replace('%', "%%") + "/slurm/%A_%a.log";
         sbatch.args(["--job-name=throng-study", "--output", &logs]);
         sbatch
-            .args(options)
+            .args(&wishes.options)
             .args(["--parsable", &format!("--array={}", ranges(&submitted))])
             .arg(&script);
         let answer = ask(&mut sbatch)?
@@ -123,6 +145,7 @@ impl Array {
             cluster: words.next(),
             tasks,
             submitted,
+            wishes,
             states: BTreeMap::new(),
         };
         write_file(&note_of(folder), json(&array)).map(|()| array)
@@ -182,7 +205,7 @@ impl Array {
         watcher: &dyn Watcher,
     ) -> Result<()> {
         let (jobs, mut pause, mut unanswered) = (design.jobs(None), *PAUSES.start(), 0);
-        let mut missing = store.missing(&jobs).len();
+        let (mut missing, mut ended) = (store.missing(&jobs).len(), None);
         watcher.expect(missing);
         while !watcher.wants_to_stop() {
             let answer = self.look()?;
@@ -190,7 +213,17 @@ impl Array {
             let before = std::mem::replace(&mut missing, store.missing(&jobs).len());
             (missing..before).for_each(|_| watcher.count_one());
             match answer {
-                Ok(false) => break,
+                Ok(false) => {
+                    let has_completed = |task: &usize| {
+                        self.states.get(task).is_some_and(|state| state == "COMPLETED")
+                    };
+                    let is_lagging =
+                        unfinished(design, store, self.tasks).iter().any(has_completed);
+                    if !is_lagging || ended.get_or_insert_with(Instant::now).elapsed() > LONGEST_LAG
+                    {
+                        break;
+                    }
+                }
                 Err(cause) if unanswered == PATIENCE => return Err(self.unanswered(&cause)),
                 answer => unanswered = if answer.is_ok() { 0 } else { unanswered + 1 },
             }

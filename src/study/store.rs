@@ -167,8 +167,10 @@ impl Store {
             .collect()
     }
 
-    /// That of any run so far.
-    pub fn backend(&self) -> Option<String> {
-        self.records().values().next().map(|record| record.backend.clone())
+    /// That of the runs so far, unless one of them has this.
+    pub fn backend_other_than(&self, own: &str) -> Option<String> {
+        let records = self.records();
+        let backends = || records.values().map(|record| &record.backend);
+        backends().min().filter(|_| backends().all(|backend| backend != own)).cloned()
     }
 }

@@ -165,8 +165,11 @@ impl App {
             Notice::Failed(title, text) => {
                 (self.dialog, self.after_saving) = (Some(Dialog::Failure(title, text)), None)
             }
-            Notice::Saved => {
-                self.toast = Some(("the scenario is saved".to_owned(), false, Instant::now()));
+            Notice::Saved(kept) => {
+                let kept = kept.map_or(String::new(), |file| {
+                    format!("; what the file held is now {}", file.display())
+                });
+                self.toast = Some((format!("the scenario is saved{kept}"), false, Instant::now()));
                 self.after_saving
                     .take()
                     .into_iter()

@@ -24,26 +24,30 @@ impl Curves {
     pub fn of(simulation: &mut Simulation) -> Result<Self> {
         let (journeys, now) = (simulation.journeys()?, simulation.time());
         let scenario = &simulation.world.scenario;
-        let exits: Vec<&String> = scenario
-            .gates
-            .iter()
-            .filter(|gate| gate.kind == GateKind::Exit)
-            .map(|gate| &gate.name)
-            .collect();
+        let present = (0..).zip(&scenario.gates).filter(|(_, gate)| gate.kind == GateKind::Exit);
+        let former = (scenario.gates.len() as u32..)
+            .zip(simulation.history.former_exits.iter().map(|(name, _)| name));
+        let exits: Vec<(u32, &String)> =
+            present.map(|(index, gate)| (index, &gate.name)).chain(former).collect();
         let interval = (now / MOST_POINTS).max(0.5).log2().ceil().exp2();
         let times: Vec<f64> = (0..=(now / interval).ceil() as u32)
             .map(|point| now.min(f64::from(point) * interval))
             .collect();
-        // By exit, and last for all: those who are out by each time.
+        let point_of =
+            |step: u32| ((scenario.time_of(step) / interval).ceil() as usize).min(times.len() - 1);
+        // By exit, those who are out by each time; and last, those who remain.
         let mut counts = vec![vec![0.0; times.len()]; exits.len() + 1];
+        let world = &simulation.world;
+        counts[exits.len()][0] = world.queued.len() as f64;
+        for person in &world.present {
+            counts[exits.len()][point_of(journeys[person.id as usize].entry_step)] += 1.0;
+        }
         for journey in journeys.iter().filter(|journey| journey.exit != NONE) {
-            let point = ((scenario.time_of(journey.exit_step) / interval).ceil() as usize)
-                .min(times.len() - 1);
-            counts[..exits.len()]
-                .get_mut(journey.exit as usize)
-                .into_iter()
-                .for_each(|own| own[point] += 1.0);
-            counts[exits.len()][point] += 1.0;
+            let point = point_of(journey.exit_step);
+            if let Ok(own) = exits.binary_search_by_key(&journey.exit, |(index, _)| *index) {
+                counts[own][point] += 1.0;
+            }
+            counts[exits.len()][point] -= 1.0;
         }
         for counts in &mut counts {
             (1..counts.len()).for_each(|point| counts[point] += counts[point - 1]);
@@ -51,17 +55,17 @@ impl Curves {
         let back = (WINDOW / interval).ceil() as usize;
         let flow = |counts: &[f64], point: usize| {
             let first = point.saturating_sub(back);
-            (counts[point] - counts[first]) / (times[point] - times[first]).max(WINDOW / 2.0)
+            (counts[point] - counts[first]) / (times[point] - times[first]).max(WINDOW)
         };
         let curve = |value: &dyn Fn(usize) -> f64| -> Curve {
             (0..times.len()).map(|point| [times[point], value(point)]).collect()
         };
         Ok(Self {
-            remaining: curve(&|point| journeys.len() as f64 - counts[exits.len()][point]),
+            remaining: curve(&|point| counts[exits.len()][point]),
             flows: exits
                 .iter()
                 .zip(&counts)
-                .map(|(name, counts)| ((*name).clone(), curve(&|point| flow(counts, point))))
+                .map(|((_, name), counts)| ((*name).clone(), curve(&|point| flow(counts, point))))
                 .collect(),
         })
     }

@@ -1,7 +1,7 @@
 //! The scenario's text as it is being edited: its history, and its file.
 
 use std::path::{Path, PathBuf};
-use std::time::SystemTime;
+use std::time::{Duration, Instant, SystemTime};
 
 use super::edit::{Reach, Revision};
 use crate::error::Result;
@@ -10,6 +10,9 @@ use crate::scenario::Scenario;
 
 /// Edits that can be undone, as long as their texts take no more than so many bytes.
 const HISTORY_BYTES: usize = 64 << 20;
+
+/// After it, a slider is taken to have been let go.
+const PAUSE: Duration = Duration::from_secs(3);
 
 pub(super) struct Draft {
     pub text: String,
@@ -20,6 +23,8 @@ pub(super) struct Draft {
     overrides: Vec<String>,
     /// The text as it was last read or written.
     saved: String,
+    /// When the text last changed, unless it has been saved since.
+    changed_at: Option<Instant>,
     /// The file and those that it refers to, each with when it was last changed.
     watched: Vec<(PathBuf, Option<SystemTime>)>,
     /// Each with the text from before it; and from after it.
@@ -36,6 +41,7 @@ impl Draft {
         let (path, overrides) = (scenario.source.path(), scenario.source.overrides.clone());
         let mut draft = Self {
             saved: text.clone(),
+            changed_at: None,
             text,
             path,
             has_file,
@@ -64,7 +70,10 @@ impl Draft {
     /// One drag of a slider is one step of the history.
     pub fn accept(&mut self, Revision { text, what, reach }: Revision) {
         let before = std::mem::replace(&mut self.text, text);
-        let goes_on = reach == Reach::Parameters
+        let is_recent =
+            self.changed_at.replace(Instant::now()).is_some_and(|then| then.elapsed() < PAUSE);
+        let goes_on = is_recent
+            && reach == Reach::Parameters
             && self.redoable.is_empty()
             && self.undoable.last().is_some_and(|last| last.what == what);
         if !goes_on {
@@ -106,11 +115,13 @@ impl Draft {
 
     /// After the text has become that of the file.
     pub fn match_file(&mut self, scenario: &Scenario) {
-        self.saved = self.text.clone();
+        (self.saved, self.changed_at) = (self.text.clone(), None);
         self.watch(scenario);
     }
 
-    pub fn save(&mut self, path: &Path) -> Result<()> {
+    /// If its file holds what the text never did, from another program or from before `--set`, that is
+    /// kept under the name that is returned.
+    pub fn save(&mut self, path: &Path) -> Result<Option<PathBuf>> {
         let scenario = self.scenario_of(&self.text)?;
         let folder = |path: &Path| {
             std::path::absolute(path).ok().and_then(|path| path.parent()?.canonicalize().ok())
@@ -119,6 +130,15 @@ impl Draft {
         // In another folder its references would lead nowhere.
         let has_moved = !scenario.files.is_empty() && folder(path) != folder(&self.path);
         let text = if has_moved { scenario.to_toml() } else { &self.text }.to_owned();
+        let is_known = || {
+            files::read_text(path, files::LARGEST_TEXT)
+                .is_ok_and(|found| found.lines().eq(self.saved.lines()))
+        };
+        let kept = if self.has_file && path == self.path && !is_known() {
+            files::set_aside(path)?
+        } else {
+            None
+        };
         files::write_file(path, &text)?;
         if has_moved {
             (self.undoable, self.redoable) = Default::default();
@@ -126,6 +146,6 @@ impl Draft {
         (self.text, self.path, self.has_file, self.overrides) =
             (text, path.to_owned(), true, Vec::new());
         self.match_file(&scenario);
-        Ok(())
+        Ok(kept)
     }
 }

@@ -110,12 +110,14 @@ impl Shown {
         }
         let shown = canvas.zip(app.session.as_ref());
         let area = canvas.map_or(egui::Rect::NOTHING, |canvas| canvas.area);
-        let presented = screen.present(output, area, app.wants_screenshot, |pass, size| {
-            shown.into_iter().for_each(|(canvas, session)| {
-                renderer.draw(pass, &session.report.scene, canvas.camera, session.look, size)
-            });
+        let presented = screen.gpu.clone().guarded(|| {
+            screen.present(output, area, app.wants_screenshot, |pass, size| {
+                shown.into_iter().for_each(|(canvas, session)| {
+                    renderer.draw(pass, &session.report.scene, canvas.camera, session.look, size)
+                });
+            })
         });
-        let screenshot = presented.map_err(|failure| match failure {
+        let screenshot = presented.flatten().map_err(|failure| match failure {
             Error::Device(cause) => Error::Device(format!("{cause}\nStart `throng` again, and Continue takes up the last state that could be kept.")),
             other => other,
         })?;

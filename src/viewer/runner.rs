@@ -1,5 +1,6 @@
 //! Keeps a workbench on a thread of its own, so that slow steps and edits never hold up the window.
 
+use std::path::PathBuf;
 use std::sync::mpsc::{Receiver, Sender, channel};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::thread::JoinHandle;
@@ -44,7 +45,8 @@ pub(super) enum Notice {
     Refused(String),
     /// For a dialog: a title, and the whole of the error.
     Failed(&'static str, String),
-    Saved,
+    /// With the new name of a file that was in the way.
+    Saved(Option<PathBuf>),
     ChangedOnDisk,
 }
 

@@ -121,7 +121,7 @@ impl Session {
         self.send(Command::Do(Box::new(move |bench| {
             Ok(Some(bench.draft.save(&path).map_or_else(
                 |error| Notice::Failed("The scenario is not saved", error.to_string()),
-                |()| Notice::Saved,
+                Notice::Saved,
             )))
         })));
     }

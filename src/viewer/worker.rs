@@ -11,6 +11,7 @@ use super::library::Library;
 use super::runner::{Command, Controls, Document, Followed, Notice, Pace, Report, Shared, lock};
 use super::workbench::Workbench;
 use crate::error::{Error, Result};
+use crate::files::unused;
 use crate::output::keeper::{Interval, Keeper};
 use crate::render::SceneFeed;
 use crate::sim::gpu::Gpu;
@@ -312,15 +313,19 @@ impl Worker {
         (self.on_change)();
     }
 
-    /// Keeps the state for Continue, or else the last one that was good.
+    /// Keeps the state for Continue, or else the last one that was good, and any unsaved text.
     fn leave(mut self) {
-        let is_worth_keeping = self.bench.simulation.steps() > 0 || self.bench.draft.is_unsaved();
-        if is_worth_keeping && self.failure.is_none() {
+        let is_unsaved = self.bench.draft.is_unsaved();
+        let is_worth_keeping = self.bench.simulation.steps() > 0 || is_unsaved;
+        let is_kept = is_worth_keeping && self.failure.is_none() && {
             let kept = self
                 .library
                 .last_session()
                 .and_then(|file| self.bench.run()?.save_checkpoint(file));
-            drop(kept.map_err(|failure| self.keeper.explain(failure)));
+            kept.map_err(|failure| self.keeper.explain(failure)).is_ok()
+        };
+        if is_unsaved && !is_kept {
+            drop(self.bench.draft.save(&unused(&self.library.folder.join("unsaved.toml"))));
         }
     }
 }

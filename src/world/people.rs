@@ -48,6 +48,13 @@ impl<'a> Drawn<'a> {
                         (density * area.unwrap_or(0.0)).round() as usize
                     }
                 };
+            if let (Amount::Density(density), 0, Some(area)) = (crowd.amount, count, area)
+                && density * area > 0.0
+            {
+                let message =
+                    format!("crowd \"{}\" comes to nobody on its {area:.1} m2", crowd.name);
+                report.warn(&crowd.amount_place, message, "give it a `count`");
+            }
             everyone += count;
             (
                 Arrivals { crowd, regions, people: Vec::new() },

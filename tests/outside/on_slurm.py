@@ -42,7 +42,7 @@ class Slurm(ProductTest):
         release.wait()
         self.assertIn(f"task {job}_3: CANCELLED", errors)
         self.assertNotIn(f"task {job}_1", errors)
-        self.throng("study", "--from", OUT, "--slurm")
+        self.throng("study", "--from", OUT, "--slurm", "--partition", "other")
         self.assertEqual(self.job()["submitted"][-1:], [3])
         self.assertNotIn(1, self.job()["submitted"])
         self.assert_same_as_local()
@@ -54,6 +54,9 @@ class Slurm(ProductTest):
         self.assertIn("_1: FAILED; see", errors)
         log = self.folder / OUT / f"slurm/{self.job()['id']}_1.log"
         self.assertIn("no graphics adapter", log.read_text())
+        # The options hold for a resubmission, until others are given.
+        self.throng("study", "--from", OUT, "--slurm", status=1)
+        self.throng("study", "--from", OUT, "--slurm", "--backend", "cpu")
 
     def test_a_refusal_of_sbatch_is_passed_on(self):
         errors = self.throng(*STUDY, "--out", OUT, "--slurm", "--partition", "none", status=1)

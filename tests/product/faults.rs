@@ -63,7 +63,16 @@ fn a_checkpoint_goes_on_only_with_its_own_scenario_however_that_is_laid_out() {
         unbroken
     );
 
+    for file in ["b.txt", "b.sqlite"] {
+        expect(
+            &mut throng(folder, &format!("run room --backend cpu --seed 2 --trajectory {file}")),
+            0,
+        );
+    }
+
     for (arguments, says) in [
+        ("room --resume state --trajectory b.txt", "does not lead up to"),
+        ("room --resume state --trajectory b.sqlite", "does not lead up to"),
         ("fire --resume state", "another scenario"),
         ("room --resume state --seed 2", "`run.seed = 1`"),
         ("room --resume state --set crowd.visitors.count=201", "`crowd.count = 201`"),
@@ -109,6 +118,23 @@ fn nothing_in_an_output_folder_is_lost() {
         [read(folder, "notes.html"), read(folder, "path.earlier.txt")],
         ["mine", "mine too"]
     );
+}
+
+#[test]
+fn the_tutorials_drawing_imports_and_an_earlier_import_keeps_its_outlines() {
+    let folder = tempdir().unwrap();
+    let (folder, drawing) = (folder.path(), include_str!("../../docs/hall.dxf"));
+    let import =
+        "import hall.dxf -o hall.toml --obstacle-layer Fixtures --start-layer Audience --density 2";
+    for drawing in [drawing, &drawing.replace("\n350\n", "\n900\n")] {
+        write(folder, "hall.dxf", drawing);
+        expect(&mut throng(folder, import), 0);
+    }
+    let check = |arguments| expect(&mut throng(folder, arguments), 0);
+    assert!(check("check hall.earlier.toml").0.contains("717 people"));
+    assert!(check("check hall.toml").0.contains("700 people"));
+    let (_, warnings) = check("check hall.toml --set crowd.1.density=0.001");
+    assert!(warnings.contains("comes to nobody") && warnings.contains("has no people"));
 }
 
 #[test]

@@ -23,6 +23,19 @@ fn without_a_driver_auto_takes_the_cpu_and_gpu_fails() {
 }
 
 #[test]
+fn under_nohup_a_run_outlasts_a_hang_up() {
+    let mut command = Command::new("nohup");
+    command.args([env!("CARGO_BIN_EXE_throng"), "run", "flock", "--backend=cpu", "--max-time=60"]);
+    let mut run = Running(
+        command.stdin(Stdio::null()).stdout(Stdio::null()).stderr(Stdio::piped()).spawn().unwrap(),
+    );
+    let mut notes = BufReader::new(run.0.stderr.take().unwrap()).lines();
+    assert!(notes.next().unwrap().unwrap().starts_with("Running on"));
+    expect(Command::new("sh").args(["-c", &format!("kill -HUP {}", run.0.id())]), 0);
+    assert_eq!(run.0.wait().unwrap().code(), Some(0));
+}
+
+#[test]
 fn ctrl_c_keeps_the_results_so_far_and_a_checkpoint() {
     let folder = tempdir().unwrap();
     let mut command = throng(folder.path(), "run flock --max-time 100000 --backend cpu --out out");

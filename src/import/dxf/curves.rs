@@ -14,7 +14,8 @@ const HALVINGS: std::ops::RangeInclusive<u32> = 2..=8;
 /// Radians anticlockwise from one angle to the other; a whole turn if they are the same.
 pub(super) fn sweep(from: f64, to: f64) -> f64 {
     let sweep = (to - from).rem_euclid(TAU);
-    if sweep < 1e-7 { TAU } else { sweep }
+    // Some programs round a whole turn up.
+    if sweep < 1e-7 || sweep < 1e-3 && (to - from).abs() > 1.0 { TAU } else { sweep }
 }
 
 /// Each vertex has the bulge of the stretch after it: the tangent of a quarter of its angle.

@@ -106,6 +106,22 @@ pub(super) fn outlines(
     Ok(outlines)
 }
 
+/// The greatest with which a polyline is drawn.
+pub(super) fn width(entity: &Record, following: &[Record]) -> Result<f64, Fault> {
+    if !entity.is("LWPOLYLINE") && !entity.is("POLYLINE") {
+        return Ok(0.0);
+    }
+    let mut widest = 0.0;
+    for record in
+        [entity].into_iter().chain(following.iter().take_while(|record| record.is("VERTEX")))
+    {
+        for code in [40, 41, 43] {
+            widest = record.numbers(code)?.into_iter().fold(widest, f64::max);
+        }
+    }
+    Ok(widest)
+}
+
 /// The codes of the degree and the weights differ between an entity and the edge of a hatch.
 pub(super) fn spline(
     record: &Record,

@@ -115,6 +115,8 @@ impl Expansion<'_> {
             let layer = if matches!(&*own_layer, "0" | "") { outer_layer } else { &own_layer };
             if entity.flags(67)? == 1 {
                 self.drawing.skip(layer, "on a paper layout");
+            } else if entity.flags(60)? == 1 {
+                self.drawing.skip(layer, "invisible");
             } else if entity.is("INSERT") {
                 self.insert(entity, placing, layer, depth)?;
             } else {
@@ -123,9 +125,10 @@ impl Expansion<'_> {
                 if outlines.is_empty() {
                     self.drawing.skip(layer, entity.kind.to_uppercase());
                 }
+                let width = entities::width(entity, &entities[index + 1..])? * stretch;
                 for mut outline in outlines {
                     outline.map(|point| placing.apply(point));
-                    let feature = Feature { layer: layer.to_owned(), name: None, outline };
+                    let feature = Feature { layer: layer.to_owned(), name: None, outline, width };
                     self.drawing.add(feature, || entity.place())?;
                 }
             }

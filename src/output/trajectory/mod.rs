@@ -5,11 +5,13 @@ mod text;
 
 use std::path::{Path, PathBuf};
 
+use xxhash_rust::xxh3::xxh3_64;
+
 use self::sqlite::Database;
 use self::text::TextFile;
 use crate::error::{Error, Result};
 use crate::files;
-use crate::scenario::Scenario;
+use crate::scenario::{Scenario, document};
 use crate::sim::Simulation;
 use crate::world::World;
 
@@ -40,6 +42,8 @@ struct Start {
     rate: f64,
     /// The first to be written. Any from there on that the file has are dropped.
     frame: u32,
+    /// A hash of the scenario and its seed, by which a resumed run knows its own file.
+    run: u64,
 }
 
 impl<'a> Request<'a> {
@@ -72,7 +76,8 @@ impl<'a> Request<'a> {
     pub fn open(&self, simulation: &Simulation) -> Result<Trajectory> {
         let (world, steps_a_frame) = (&simulation.world, self.steps_a_frame);
         let rate = (1e9 / (f64::from(steps_a_frame) * world.scenario.dt)).round() / 1e9;
-        let start = Start { rate, frame: simulation.steps().div_ceil(steps_a_frame) };
+        let run = xxh3_64(document::meaning(world.scenario.to_toml()).concat().as_bytes());
+        let start = Start { rate, frame: simulation.steps().div_ceil(steps_a_frame), run };
         files::prepare_for(self.path)?;
         let files = if self.is_sqlite {
             let open = |(panel, path): (u32, PathBuf)| Database::open(&path, world, panel, start);

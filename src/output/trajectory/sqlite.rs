@@ -37,6 +37,10 @@ fn failure(path: &Path) -> impl Fn(rusqlite::Error) -> Error {
     move |cause| Error::writing(path)(std::io::Error::other(cause))
 }
 
+fn signature(start: Start) -> String {
+    format!("{} at {}", start.run, start.rate)
+}
+
 impl Database {
     pub fn open(path: &Path, world: &World, panel: u32, start: Start) -> Result<Self> {
         let continues = start.frame > 0 && path.is_file();
@@ -60,16 +64,16 @@ impl Database {
         }
         let begun = database.connection.execute_batch("BEGIN").and_then(|()| match continues {
             true => database.drop_frames(start.frame),
-            false => database.describe(world, &floor, &text, start.rate),
+            false => database.describe(world, &floor, &text, start),
         });
         begun.map(|()| database).map_err(failure(path))
     }
 
     fn leads_up_to(&self, start: Start) -> rusqlite::Result<bool> {
-        let query = "SELECT count(*) > 0 FROM frame_data, metadata WHERE frame = ? AND geometry_hash = ? AND key = 'fps' AND value = ?";
+        let query = "SELECT count(*) > 0 FROM frame_data, metadata WHERE frame = ? AND geometry_hash = ? AND key = 'run' AND value = ?";
         self.connection.query_row(
             query,
-            params![start.frame - 1, self.geometry_hash, start.rate.to_string()],
+            params![start.frame - 1, self.geometry_hash, signature(start)],
             |row| row.get(0),
         )
     }
@@ -89,7 +93,7 @@ impl Database {
         world: &World,
         floor: &MultiPolygon,
         text: &str,
-        rate: f64,
+        start: Start,
     ) -> rusqlite::Result<()> {
         self.connection.execute_batch(SCHEMA)?;
         self.connection
@@ -98,7 +102,7 @@ impl Database {
             floor.bounding_rect().map(|bounds| [bounds.min(), bounds.max()]).unwrap_or_default();
         let numbers = [
             ("version", 2.0),
-            ("fps", rate),
+            ("fps", start.rate),
             ("xmin", min.x),
             ("xmax", max.x),
             ("ymin", min.y),
@@ -107,7 +111,7 @@ impl Database {
         let mut entries = numbers
             .map(|(key, number)| (key, number.to_string()))
             .into_iter()
-            .chain([("name", world.scenario.name.clone())]);
+            .chain([("name", world.scenario.name.clone()), ("run", signature(start))]);
         entries.try_for_each(|entry| {
             self.connection.execute("INSERT INTO metadata VALUES (?, ?)", entry).map(drop)
         })

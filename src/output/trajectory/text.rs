@@ -1,7 +1,7 @@
 //! The Jülich text layout.
 
 use std::fs::{File, OpenOptions};
-use std::io::{self, BufRead, BufReader, BufWriter, Write};
+use std::io::{self, BufRead, BufReader, BufWriter, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
 use super::{Start, not_of_this_run};
@@ -20,8 +20,10 @@ impl TextFile {
         let failed = Error::writing(path);
         // PedPy searches every comment for a frame rate and a unit, so the user's text stays out.
         let profile = simulation.world.scenario.profile.name();
-        let header =
-            format!("# framerate: {}\n# profile: {profile}\n# id frame x/m y/m z/m\n", start.rate);
+        let header = format!(
+            "# framerate: {}\n# profile: {profile}\n# run: {}\n# id frame x/m y/m z/m\n",
+            start.rate, start.run
+        );
         let continues = start.frame > 0 && path.is_file();
         let file = if continues {
             let (length, last_frame) = before(path, &header, start.frame).map_err(&failed)?;
@@ -30,10 +32,10 @@ impl TextFile {
             if length == 0 || last_frame != Some(start.frame - 1) && !may_pause {
                 return Err(not_of_this_run(path));
             }
-            OpenOptions::new()
-                .append(true)
-                .open(path)
-                .and_then(|file| file.set_len(length).map(|()| file))
+            OpenOptions::new().write(true).open(path).and_then(|mut file| {
+                file.set_len(length)?;
+                file.seek(SeekFrom::End(0)).map(|_| file)
+            })
         } else {
             File::create(path)
         };

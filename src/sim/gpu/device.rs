@@ -1,10 +1,11 @@
 //! An open device whose errors come back as values.
 
 use std::collections::HashMap;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError, mpsc};
 
 use bytemuck::Pod;
-use wgpu::util::DeviceExt;
+
 use wgpu::{Buffer, BufferUsages};
 
 use super::adapter;
@@ -115,9 +116,17 @@ impl Gpu {
         work()
     }
 
+    /// For the calls in which wgpu panics if the driver is reset, where others report it.
+    pub fn guarded<T>(&self, work: impl FnOnce() -> T) -> Result<T> {
+        catch_unwind(AssertUnwindSafe(work))
+            .map_err(|_| self.failure(self.fault.get_or_init(|| "the device was lost".to_owned())))
+    }
+
     /// Waits for one submission, or for all.
     pub fn wait(&self, submission_index: Option<wgpu::SubmissionIndex>) -> Result<()> {
-        let waited = self.device.poll(wgpu::PollType::Wait { submission_index, timeout: None });
+        let waited = self.guarded(|| {
+            self.device.poll(wgpu::PollType::Wait { submission_index, timeout: None })
+        })?;
         self.check()?;
         waited.map(drop).map_err(|cause| self.failure(cause))
     }
@@ -134,12 +143,10 @@ impl Gpu {
 
     /// A buffer that never changes.
     pub fn constant_buffer<T: Pod>(&self, label: &str, items: &[T], usage: BufferUsages) -> Buffer {
-        let contents = bytemuck::cast_slice(items);
-        self.device.create_buffer_init(&wgpu::util::BufferInitDescriptor {
-            label: Some(label),
-            contents,
-            usage,
-        })
+        // `create_buffer_init` would panic if the memory is full.
+        let buffer = self.buffer(label, size_of_val(items) as u64, usage);
+        self.write(&buffer, 0, items);
+        buffer
     }
 
     pub fn write<T: Pod>(&self, buffer: &Buffer, byte_offset: u64, items: &[T]) {

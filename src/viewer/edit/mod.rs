@@ -125,7 +125,11 @@ impl Edit {
             Self::Reshape(kind, shape, figure) => text.reshape(kind, &shape, figure),
             Self::SetOpen(name, is_open) => text.set_open(&name, is_open, now),
             Self::AddPeople(level, brush) => text.add_people(level, &brush, simulation)?,
-            Self::RemovePeople(level, brush) => text.remove_people(level, &brush, simulation)?,
+            Self::RemovePeople(level, brush) => {
+                let (what, own_reach) = text.remove_people(level, &brush, simulation)?;
+                reach = own_reach;
+                what
+            }
             Self::StartFire(level, at) => text.start_fire(level, at, now),
             Self::StartPanic(level, at) => text.start_panic(level, at, now),
             Self::Tune(parameters) => {

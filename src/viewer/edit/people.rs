@@ -1,20 +1,26 @@
-//! Adds people as a crowd with stated positions, and removes them as `absent` from their own.
+//! Adds people as a crowd with stated positions. Removes them as `absent` from their own or, before the
+//! start, with their ground.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::f64::consts::TAU;
 
-use geo::Coord;
+use geo::{BooleanOps, Coord, MultiPolygon, Polygon};
 use glam::Vec2;
 use toml_edit::Value;
 
-use super::Brush;
+use super::plan::put_shape;
 use super::text::{Text, append, put};
+use super::{Brush, Reach};
 use crate::error::{Error, Result};
-use crate::scenario::{DEFAULT_RADIUS, Figure, GateKind, Level, Scenario};
+use crate::geometry::{arc, union};
+use crate::scenario::{Crowd, DEFAULT_RADIUS, Figure, GateKind, Level, Scenario, Shape};
 use crate::sim::Simulation;
 use crate::world::World;
 use crate::world::layout::{PRESENT, Person};
 
 const ADDED: &str = "added";
+/// Metres, of the outline of cleared ground.
+const ROUGHNESS: f64 = 0.05;
 
 fn body(sheet: u32, position: Vec2) -> Person {
     let mut person = Person { position, radius: DEFAULT_RADIUS as f32, ..Person::default() };
@@ -62,7 +68,7 @@ impl Text<'_> {
         let (count, positions) = (places.len(), self.points(places));
         // Only the last crowd can grow without renumbering anyone.
         let last = self.scenario.crowds.last().filter(|crowd| {
-            let is_plain = |shape: &crate::scenario::Shape| {
+            let is_plain = |shape: &Shape| {
                 shape.level == level && shape.place.key.ends_with(".positions") && shape.copy == 0
             };
             crowd.name.starts_with(ADDED)
@@ -110,7 +116,7 @@ impl Text<'_> {
         level: Level,
         brush: &Brush,
         simulation: &mut Simulation,
-    ) -> Result<String> {
+    ) -> Result<(String, Reach)> {
         let (mut people, world) = (simulation.people()?, &simulation.world);
         let panel_of = |sheet: usize| world.terrain.sheets[sheet].panel;
         people.retain(|person| {
@@ -119,7 +125,7 @@ impl Text<'_> {
                 .sheet_of(level)
                 .is_some_and(|sheet| panel_of(sheet) == panel_of(person.sheet() as usize))
         });
-        let mut ids = BTreeSet::new();
+        let (mut ids, mut cleared) = (BTreeSet::new(), Vec::new());
         for centre in brush.path.iter().map(|point| world.plan.to_local(*point)) {
             let mut near: Vec<(f32, u32)> = people
                 .iter()
@@ -127,7 +133,18 @@ impl Text<'_> {
                 .filter(|(distance, _)| f64::from(*distance) <= brush.radius)
                 .collect();
             near.sort_by(|a, b| a.0.total_cmp(&b.0));
-            ids.extend(near.into_iter().take(brush.most).map(|(_, id)| id));
+            near.truncate(brush.most);
+            cleared.extend(near.last().map(|(radius, _)| {
+                let ring = arc(
+                    world.plan.to_scenario(centre),
+                    f64::from(*radius) + ROUGHNESS,
+                    0.0,
+                    TAU,
+                    ROUGHNESS,
+                );
+                Polygon::new(ring.into(), Vec::new())
+            }));
+            ids.extend(near.into_iter().map(|(_, id)| id));
         }
         if ids.is_empty() {
             return Err(Error::input("there is nobody there", "click among people"));
@@ -140,12 +157,37 @@ impl Text<'_> {
                 .position(|size| number.checked_sub(*size).map(|rest| number = rest).is_none());
             members.entry(crowd.unwrap_or_default()).or_default().push(i64::from(number).into());
         }
+        let (cleared, mut reach) = (union(cleared), Reach::Plan);
         for (crowd, absent) in members {
-            self.change("crowd", self.scenario.crowds[crowd].item, |table| {
-                append(table, "absent", absent)
-            });
+            let left = world.crowd_sizes[crowd] as usize - absent.len();
+            let crowd = &self.scenario.crowds[crowd];
+            if simulation.steps() == 0 && left > 0 && self.cut_out(crowd, &cleared, left) {
+                reach = Reach::Everything;
+            } else {
+                self.change("crowd", crowd.item, |table| append(table, "absent", absent));
+            }
         }
-        Ok(format!("remove {} people", ids.len()))
+        Ok((format!("remove {} people", ids.len()), reach))
+    }
+
+    /// Takes ground from a crowd of one area, so that it stays empty when the crowd is placed anew.
+    fn cut_out(&mut self, crowd: &Crowd, ground: &MultiPolygon, left: usize) -> bool {
+        let [Shape { figure: Figure::Area(area), copy: 0, .. }] = &crowd.shapes[..] else {
+            return false;
+        };
+        let is_fitted = self.items("plan").iter().any(|plan| plan.contains_key("fit"));
+        let has_parts =
+            self.items("crowd").get(crowd.item).is_none_or(|table| table.contains_key("part"));
+        if is_fitted || has_parts || crowd.rate.is_some() || !crowd.absent.is_empty() {
+            return false;
+        }
+        let shape = self.shape(&Figure::Area(area.difference(ground)));
+        self.change("crowd", crowd.item, |table| {
+            put_shape(table, shape);
+            table.remove("density");
+            put(table, "count", (left as i64).into());
+        });
+        true
     }
 
     /// Stated positions under a new wall would keep the next run from starting.
@@ -159,7 +201,7 @@ impl Text<'_> {
         }
         let scenario = Scenario::from_text(&self.to_string(), &self.scenario.source.path(), &[])?;
         let world = World::compile(&scenario.without_people())?;
-        let bodies_of = |crowd: &crate::scenario::Crowd| -> Vec<Person> {
+        let bodies_of = |crowd: &Crowd| -> Vec<Person> {
             let sheet = world.plan.sheet_of(crowd.shapes[0].level).unwrap_or_default() as u32;
             world
                 .plan

@@ -23,7 +23,7 @@ fn leave_out(table: &mut dyn TableLike, copy: u32) {
 }
 
 /// Drops whatever else says where an item is, and `value` then does.
-fn put_shape(table: &mut dyn TableLike, (key, value): (&str, Value)) {
+pub(super) fn put_shape(table: &mut dyn TableLike, (key, value): (&str, Value)) {
     let rivals = AREA.iter().chain(LINE).chain(&["layer", "units", "width", "slide"]);
     rivals.filter(|rival| **rival != key).for_each(|rival| drop(table.remove(rival)));
     put(table, key, value);
@@ -115,7 +115,7 @@ impl Text<'_> {
         };
         if shape.copy == 0 {
             self.change(key, shape.item, |table| put_shape(table, written));
-            return format!("move {what}");
+            return format!("move or resize {what}");
         }
         // One copy of many becomes an item of its own.
         let mut own = InlineTable::new();
@@ -147,7 +147,7 @@ impl Text<'_> {
             });
         }
         self.push(key, own);
-        format!("move {what}")
+        format!("move or resize {what}")
     }
 
     /// Replaces each name of an exit or door with others. What is left naming none loses its key.

@@ -3,6 +3,7 @@ use geo::{Area, Coord, Rect};
 use crate::scenario::{Figure, Level, Scenario};
 use crate::sim::{BackendChoice, Options, Status, Summary};
 use crate::testing::*;
+use crate::viewer::curves::Curves;
 use crate::viewer::edit::{Brush, Edit, grip};
 use crate::viewer::workbench::Workbench;
 
@@ -134,6 +135,46 @@ fn edits_before_the_first_step_give_the_run_of_the_saved_text_with_its_comments(
         edits.iter().for_each(|_| drop(bench.travel(is_back).unwrap()));
         assert_eq!((&bench.draft.text, bench.draft.is_unsaved()), (text, is_back));
     }
+}
+
+#[test]
+fn ground_that_is_cleared_before_the_start_stays_clear() {
+    let mut bench = room(0.0);
+    bench.edit(Edit::RemovePeople(GROUND, Brush::click(at(0.0, 12.0)))).unwrap();
+    bench.edit(Edit::AddObstacle(GROUND, Rect::new((17.0, 9.0), (18.0, 10.0)))).unwrap();
+    let people = bench.simulation.agents().unwrap();
+    let is_far = |[x, y, _]: [f64; 3]| x.hypot(y - 12.0) > 7.0;
+    assert!(people.len() == 150 && people.iter().all(|person| is_far(person.position)));
+}
+
+#[test]
+fn the_plots_keep_their_past_through_edits() {
+    let mut bench = room(16.0);
+    let before = Curves::of(&mut bench.simulation).unwrap();
+    bench.edit(Edit::AddPeople(GROUND, Brush::click(at(10.0, 3.0)))).unwrap();
+    bench
+        .edit(grip::at(&bench.simulation.world, GROUND, at(20.0, 2.5), 0.3).unwrap().deletion())
+        .unwrap();
+    let (after, mut expected) = (Curves::of(&mut bench.simulation).unwrap(), before.remaining);
+    expected.last_mut().unwrap()[1] += 50.0;
+    assert_eq!((expected[0], after.flows), ([0.0, 200.0], before.flows));
+    assert_eq!(after.remaining, expected);
+}
+
+#[test]
+fn saving_keeps_what_another_program_wrote_and_ends_a_step_of_the_history() {
+    let (folder, mut bench) = (tempfile::tempdir().unwrap(), room(0.0));
+    let file = folder.path().join("hall.toml");
+    let mut tune_and_save = |goal| {
+        let parameters = crate::scenario::Parameters { goal, ..bench.simulation.parameters };
+        bench.edit(Edit::Tune(parameters.into())).unwrap();
+        bench.draft.save(&file).unwrap()
+    };
+    assert_eq!([tune_and_save(1.5), tune_and_save(2.5)], [None, None]);
+    std::fs::write(&file, "oops [").unwrap();
+    assert_eq!(std::fs::read_to_string(tune_and_save(3.0).unwrap()).unwrap(), "oops [");
+    bench.travel(true).unwrap();
+    assert_eq!(bench.simulation.parameters.goal, 2.5);
 }
 
 #[test]

@@ -3,6 +3,7 @@
 use std::time::{Duration, Instant};
 
 use egui::{Align2, Color32, FontId, Painter, Pos2, RichText, Stroke, Ui};
+use geo::{Euclidean, Length};
 use glam::Vec2;
 
 use super::actions::{Action, selected_exit};
@@ -10,6 +11,7 @@ use super::canvas::Canvas;
 use super::{capitalised, card, clock, colour, legend};
 use crate::output::text::grouped;
 use crate::render::{Colouring, palette};
+use crate::scenario::Figure;
 use crate::sim::FORCES;
 use crate::viewer::runner::Followed;
 use crate::viewer::session::Session;
@@ -67,6 +69,9 @@ pub(super) fn show(
                     capitalised(grip.kind.key()),
                     grip.name.as_deref().unwrap_or_default()
                 ));
+                if let Figure::Line(line) = &grip.shape.figure {
+                    ui.label(format!("{:.2} m", Euclidean.length(line)));
+                }
                 selected_exit(session).into_iter().for_each(|(_, is_open)| {
                     Action::ToggleExit.button(
                         ui,

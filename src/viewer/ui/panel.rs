@@ -202,7 +202,7 @@ fn speed(ui: &mut Ui, session: &Session, frame_time: f64, chosen: &mut Vec<Actio
                 (button.clicked() && report.is_on_gpu != is_gpu).then_some(Action::SwitchBackend),
             );
             ui.label(rate.map_or("not run yet".to_owned(), |rate| {
-                format!("{:.2} million agent-steps a second", rate / 1e6)
+                format!("{} agent-steps a second", grouped(rate as u64))
             }));
             ui.end_row();
         }

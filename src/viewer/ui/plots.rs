@@ -34,6 +34,15 @@ fn plot(ui: &mut Ui, title: &str, report: &Report, lines: &dyn Fn(&Curves) -> Li
             ui.label(RichText::new("dashed: the run before").small().weak());
         }
     });
+    let own = lines(&report.curves);
+    if (2..=CROWDS.len()).contains(&own.len()) {
+        ui.horizontal_wrapped(|ui| {
+            ui.spacing_mut().interact_size.y = 10.0;
+            own.iter().for_each(|(name, _, colour)| {
+                drop(ui.label(RichText::new(name).small().color(*colour)))
+            });
+        });
+    }
     let plot = Plot::new(title)
         .allow_drag(false)
         .allow_zoom(false)
@@ -64,7 +73,7 @@ fn plot(ui: &mut Ui, title: &str, report: &Report, lines: &dyn Fn(&Curves) -> Li
                         .style(LineStyle::dashed_dense()),
                 );
             }
-            for (name, curve, colour) in lines(&report.curves) {
+            for (name, curve, colour) in own {
                 plot.line(Line::new(name, curve).color(colour).width(2.0));
             }
         });
