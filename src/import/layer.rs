@@ -2,12 +2,12 @@
 
 use std::collections::HashSet;
 
-use geo::{Area, BoundingRect, Centroid, Coord, LineString, Polygon};
+use geo::{Area, BoundingRect, Centroid, LineString, Polygon};
 
 use super::Role;
 use super::doors::{self, Edges};
 use super::drawing::{Feature, Outline};
-use super::mend::Repairs;
+use super::mend::{Repairs, bits};
 use crate::geometry::{distance, union};
 
 /// Square metres. A smaller start area is a seat, or the symbol of a person.
@@ -66,7 +66,7 @@ fn exits(
 ) -> (Vec<Polygon>, Vec<LineString>) {
     let mut paths = doors::without_symbols(paths, floor_edges, repairs);
     let (rings, open) = repairs.chain(paths.clone());
-    let bits = |point: &Coord| [point.x.to_bits(), point.y.to_bits()];
+
     let loose: HashSet<_> = open.iter().flatten().map(bits).collect();
     let enclosing: HashSet<_> = rings.iter().flat_map(Polygon::exterior).map(bits).collect();
     paths.retain(|path| {

@@ -24,6 +24,11 @@ pub(super) const SLIVER: f64 = 0.004;
 /// The bounds of an outline, with its index and its depth.
 type Nested = GeomWithData<Rectangle<[f64; 2]>, (usize, usize)>;
 
+/// For sets of points.
+pub(super) fn bits(point: &Coord) -> [u64; 2] {
+    [point.x.to_bits(), point.y.to_bits()]
+}
+
 pub(super) fn describe(point: Coord) -> String {
     format!("({:.2}, {:.2})", point.x, point.y)
 }
@@ -79,7 +84,7 @@ impl Repairs {
         for LineString(mut path) in paths {
             let at = path[0];
             self.drop_repeats(&mut path);
-            let bits = |point: &Coord| [point.x.to_bits(), point.y.to_bits()];
+
             let (forth, back): (Vec<_>, Vec<_>) =
                 (path.iter().map(bits).collect(), path.iter().rev().map(bits).collect());
             if path.len() < 2 {

@@ -33,12 +33,6 @@ impl Timeline {
             .collect();
         entries.sort_by(f64::total_cmp);
 
-        let gates = || (0..).zip(&scenario.gates);
-        let present = gates()
-            .filter(|(_, gate)| gate.kind == GateKind::Exit)
-            .map(|(index, gate)| (index, &gate.name));
-        let former = (scenario.gates.len() as u32..)
-            .zip(simulation.history.former_exits.iter().map(|(name, _)| name));
         let counted = |index: u32| {
             let rises: Vec<_> =
                 simulation.history.counts.iter().filter(|[_, gate, _]| *gate == index).collect();
@@ -49,7 +43,7 @@ impl Timeline {
             };
             steps.iter().map(at).collect()
         };
-        let counters = gates().filter(|(_, gate)| {
+        let counters = (0..).zip(&scenario.gates).filter(|(_, gate)| {
             simulation.history.has_maps && matches!(gate.kind, GateKind::Door | GateKind::Counter)
         });
         Self {
@@ -58,8 +52,8 @@ impl Timeline {
                 .zip(&evacuated)
                 .map(|(entered, out)| entered - out)
                 .collect(),
-            exits: present
-                .chain(former)
+            exits: simulation
+                .exits()
                 .map(|(index, name)| {
                     (name.clone(), by_then(&exit_times(scenario, journeys, Some(index))))
                 })

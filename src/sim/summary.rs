@@ -212,6 +212,14 @@ pub struct Summary {
 }
 
 impl Simulation {
+    /// Present and deleted ones, in order of the index by which journeys name them.
+    pub(crate) fn exits(&self) -> impl Iterator<Item = (u32, &String)> {
+        let gates = &self.world.scenario.gates;
+        let present = (0..).zip(gates).filter(|(_, gate)| gate.kind == GateKind::Exit);
+        let former = self.history.former_exits.iter().map(|(name, _)| name);
+        present.map(|(index, gate)| (index, &gate.name)).chain((gates.len() as u32..).zip(former))
+    }
+
     /// The results so far.
     pub fn summary(&mut self) -> Result<Summary> {
         let Roll { people, journeys, ordeals, fates } = self.roll_call()?;

@@ -1,7 +1,6 @@
 //! The curves of the live plots.
 
 use crate::error::Result;
-use crate::scenario::GateKind;
 use crate::sim::Simulation;
 use crate::world::layout::NONE;
 
@@ -24,11 +23,7 @@ impl Curves {
     pub fn of(simulation: &mut Simulation) -> Result<Self> {
         let (journeys, now) = (simulation.journeys()?, simulation.time());
         let scenario = &simulation.world.scenario;
-        let present = (0..).zip(&scenario.gates).filter(|(_, gate)| gate.kind == GateKind::Exit);
-        let former = (scenario.gates.len() as u32..)
-            .zip(simulation.history.former_exits.iter().map(|(name, _)| name));
-        let exits: Vec<(u32, &String)> =
-            present.map(|(index, gate)| (index, &gate.name)).chain(former).collect();
+        let exits: Vec<_> = simulation.exits().collect();
         let interval = (now / MOST_POINTS).max(0.5).log2().ceil().exp2();
         let times: Vec<f64> = (0..=(now / interval).ceil() as u32)
             .map(|point| now.min(f64::from(point) * interval))

@@ -44,19 +44,23 @@ fn start(gpu: &Gpu, scenario: &Scenario, options: Options) -> Result<(Simulation
 }
 
 impl Workbench {
-    pub fn open(gpu: &Gpu, scenario: &Scenario, options: Options) -> Result<Self> {
-        let (simulation, blocker) = start(gpu, scenario, options)?;
-        let draft =
-            Draft::new(scenario, scenario.as_written.clone(), scenario.source.path().is_file());
-        Ok(Self {
+    fn new(gpu: &Gpu, options: Options, draft: Draft, simulation: Simulation) -> Self {
+        Self {
             gpu: gpu.clone(),
             options,
             draft,
             simulation,
             generation: 0,
-            blocker,
+            blocker: None,
             ghost: None,
-        })
+        }
+    }
+
+    pub fn open(gpu: &Gpu, scenario: &Scenario, options: Options) -> Result<Self> {
+        let (simulation, blocker) = start(gpu, scenario, options)?;
+        let draft =
+            Draft::new(scenario, scenario.as_written.clone(), scenario.source.path().is_file());
+        Ok(Self { blocker, ..Self::new(gpu, options, draft, simulation) })
     }
 
     /// `max_time` replaces that of the checkpoint's scenario.
@@ -75,15 +79,7 @@ impl Workbench {
         let simulation =
             Simulation::resumed(&scenario, snapshot, options.backend.beside(gpu), options.threads)?;
         let draft = Draft::new(&scenario, scenario.tuned_toml(&simulation.parameters), false);
-        Ok(Self {
-            gpu: gpu.clone(),
-            options,
-            draft,
-            simulation,
-            generation: 0,
-            blocker: None,
-            ghost: None,
-        })
+        Ok(Self::new(gpu, options, draft, simulation))
     }
 
     pub fn is_on_gpu(&self) -> bool {
