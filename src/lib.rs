@@ -45,5 +45,7 @@ pub use cli::main as run_command_line;
 pub use error::Error;
 pub use problem::Problems;
 pub use scenario::Scenario;
-pub use sim::results::summary::{Causes, Cluster, Crush, Location, Milestones, Passage, Peak};
+pub use sim::results::location::Location;
+pub use sim::results::stall_cause::{Stall, StallCause};
+pub use sim::results::summary::{Causes, Cluster, Crush, Milestones, Passage, Peak};
 pub use sim::{Agent, BackendChoice, Edit, Options, Simulation, Status, Summary};

@@ -27,6 +27,9 @@ shared_enum! {
         Marker,
         Hop,
         Conflict,
+        Motivation,
+        /// Which of two streams the other gives way to.
+        RightOfWay,
     }
 }
 

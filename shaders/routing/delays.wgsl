@@ -88,6 +88,12 @@ fn price(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) t
     if number >= arrayLength(&times) {
         return;
     }
+    // The times of the nodes come first, and then those passed over the joins.
+    let plain = vec2u(node_count(), extents.join_count) * extents.delayed_fields;
+    let joins = patch_count() * CELL_SIZE;
+    if refresh.keeps_plain_fields == 1u && number >= select(joins + plain.y, plain.x, number < joins) {
+        return;
+    }
     var time = UNKNOWN;
     if number < patch_count() * CELL_SIZE {
         var field = 0u;

@@ -88,6 +88,11 @@ fn draw(behaviour: vec2f) -> vec2f {
     return unit(behaviour) * granted;
 }
 
+// Steering to the left, round single people and round other streams.
+fn all_sidestep(goal: vec2f) -> f32 {
+    return parameters.sidestep * seen.sidestep + counterflow_aside(goal);
+}
+
 // `calm` is the share of steering that panic has not traded for cohesion.
 fn cohesion(calm: f32) -> vec2f {
     return seen.mean_offset * (parameters.cohesion + 1.0 - calm);
@@ -99,17 +104,18 @@ fn cohesion(calm: f32) -> vec2f {
 fn blend_behaviours(desired: DesiredVelocity, around: Surroundings, calm: f32) -> vec2f {
     let goal = desired.goal;
     let is_present = me.state == PRESENT;
+    let motivated = motivation();
     unspent = parameters.budget;
-    var avoidance = around.wall_push * parameters.wall_avoidance;
+    var avoidance = around.wall_push * parameters.wall_avoidance * mix(1.0, parameters.motivated_wall_avoidance, motivated);
     if HAS_FEELER {
         avoidance += avoid_obstacles(around.blockers, desired.facing) * parameters.feeler;
     }
     let walls = draw(avoidance * calm);
-    let apart = parameters.separation * (1.0 - parameters.urgency * me.panic);
+    let apart = parameters.separation * (1.0 - parameters.urgency * me.panic) * mix(1.0, parameters.motivated_separation, motivated);
     let separation = draw(seen.separation * apart * calm);
-    let aside = parameters.sidestep * seen.sidestep + parameters.group_cohesion * desired.group_pull + sway();
+    let aside = all_sidestep(goal) + parameters.group_cohesion * desired.group_pull + sway();
     let dodge = draw(perp(goal) * aside * calm);
-    let excess = max(seen.backward_repulsion * apart - MOST_BACKWARD_REPULSION * parameters.goal, 0.0);
+    let excess = max(seen.backward_repulsion * apart - parameters.backward_limit * parameters.goal, 0.0);
     var purpose = goal * (parameters.goal + excess);
     if HAS_ROAMERS && desired.is_lost {
         purpose += follow(around, desired.facing) * parameters.following;

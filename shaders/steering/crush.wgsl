@@ -30,9 +30,20 @@ fn update_load(occluders: u32, own_velocity: vec2f, stopped: f32) {
         raise_node_load(node, load);
         raise_node_turbulence(node, mean_turbulence);
     }
-    if parameters.injury == 1.0 && load > parameters.injury_load {
+    if update_dose(load) >= 1.0 && parameters.injury == 1.0 {
         fall(INJURED);
     }
+}
+
+// Adds a step under a load to the person's dose, and returns that. With an `injury_time` of 0, one step
+// over `injury_load` is a full dose.
+fn update_dose(load: f32) -> f32 {
+    var dose = crush_dose_of(me.id);
+    if load > parameters.injury_load {
+        dose += pow(load / parameters.injury_load, DOSE_EXPONENT) * (settings.dt / max(parameters.injury_time, settings.dt));
+        set_crush_dose(me.id, dose);
+    }
+    return dose;
 }
 
 // Exponentially, over `crush.load_time`. Left to decay, it would become subnormal.

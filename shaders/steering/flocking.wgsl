@@ -36,7 +36,9 @@ fn feel_crush(other: Other) {
     let overlap = max(-other.gap, 0.0);
     let hard = max(overlap - tuning.give, 0.0);
     seen.hard_contact -= other.toward * hard;
-    seen.pressed += overlap * settings.contact_gain + hard * settings.hard_gain;
+    let pressed = overlap * settings.contact_gain + hard * settings.hard_gain;
+    seen.pressed += pressed;
+    seen.friction += friction_of_body(other, pressed);
     let weight = other.nearness * other.nearness;
     seen.local_weight += weight;
     seen.local_velocity += other.velocity * weight;

@@ -19,8 +19,10 @@ struct Neighbourhood {
     sidestep: f32,
     // Sum of overlaps, in metres, pointing apart.
     contact: vec2f,
-    // Persons a square metre.
-    density_ahead: f32,
+    // The density ahead, other streams aside, times `CROWDING_AREA`.
+    crowding: f32,
+    // The same, of those whom one queues behind.
+    queue: f32,
     // Metres that may be walked in one time gap.
     headway: f32,
     // Metres to the nearest body in the lane, negative for an overlap.
@@ -33,6 +35,8 @@ struct Neighbourhood {
     worst_panic: f32,
     // Sum of the overlaps beyond `give`, in metres, pointing apart.
     hard_contact: vec2f,
+    // The change of velocity from sliding along other bodies.
+    friction: vec2f,
     // The changes of velocity that contacts make, summed whatever their direction.
     pressed: f32,
     // Sums for turbulence: of weights, of velocities and of squared speeds.
@@ -50,6 +54,7 @@ struct Other {
     offset: vec2f,
     toward: vec2f,
     velocity: vec2f,
+    heading: vec2f,
     // Metres a second by which the gap shrinks.
     closing: f32,
     // Metres: between the centres, both radii, and the difference.
@@ -62,6 +67,10 @@ struct Other {
     ahead: f32,
     // 1 head-on, 0 walking the same way, and a half when standing.
     oncoming: f32,
+    // 1 for someone of another stream who crosses one's way or comes against it.
+    conflict: f32,
+    // The share of separation that they are spared for that.
+    relief: f32,
 }
 
 // Repulsion that falls off exponentially with the gap, and is weaker from behind, after Helbing and
@@ -71,9 +80,16 @@ fn separate(other: Other, outlook: Outlook) {
     if HAS_CUSTOM_SEPARATION {
         push = custom_push(other, outlook, push);
     }
+    push *= 1.0 - other.relief;
     let front_bias = other.ahead * 0.5 * (1.0 - tuning.rear_weight);
     seen.separation -= other.toward * push * (front_bias + 0.5 * (1.0 + tuning.rear_weight));
     seen.backward_repulsion += push * front_bias * other.ahead;
+}
+
+// 1 for someone who stands with their back to the person. Two who face each other, as at a door, would
+// wait for each other for ever.
+fn queues_ahead(other: Other, goal: vec2f) -> f32 {
+    return saturate(1.0 - dot(other.velocity, goal) / WALKING_SPEED) * saturate(dot(other.heading, other.toward) / BEHIND);
 }
 
 // Our own term, fitted to two-way corridors: a weight with no unit, to the left of the goal. It
@@ -100,7 +116,8 @@ fn watch_lane(other: Other, facing: vec2f) {
         let pulling_away = max(-other.closing, 0.0) * tuning.lead_trust;
         let room = max(other.gap + pulling_away - tuning.standing_gap, 0.0) / (1.0 - other.oncoming * tuning.oncoming_trust);
         seen.headway = min(seen.headway, room + off_centre * off_centre * tuning.shoulder_room);
-        seen.tightest_gap = min(seen.tightest_gap, other.gap * (1.0 - other.oncoming) * (1.0 - off_centre));
+        let firmness = max(1.0 - other.oncoming, other.conflict * 0.5);
+        seen.tightest_gap = min(seen.tightest_gap, other.gap * firmness * (1.0 - off_centre));
     }
 }
 
@@ -114,6 +131,7 @@ fn weigh(slot: u32, eye: vec2f, outlook: Outlook) {
     other.offset = offset;
     other.toward = offset * inverse;
     other.velocity = motion.zw;
+    other.heading = body.xy;
     other.closing = dot(me.velocity - other.velocity, other.toward);
     other.bodies = me.radius + body.z;
     other.distance = squared * inverse;
@@ -121,11 +139,16 @@ fn weigh(slot: u32, eye: vec2f, outlook: Outlook) {
     other.nearness = 1.0 - squared / (SIGHT * SIGHT);
     other.ahead = dot(other.toward, outlook.goal);
     other.oncoming = (1.0 - dot(body.xy, outlook.goal)) * 0.5;
+    if HAS_STREAMS {
+        meet(slot, &other, body.w, outlook);
+    }
 
     separate(other, outlook);
     seen.sidestep += sidestep(other, outlook);
     seen.contact += other.toward * min(other.gap, 0.0);
-    seen.density_ahead += other.nearness * max(other.ahead, 0.0) / CROWDING_AREA;
+    let weight = other.nearness * max(other.ahead, 0.0) * (1.0 - other.conflict);
+    seen.crowding += weight;
+    seen.queue += weight * queues_ahead(other, outlook.goal);
     watch_lane(other, outlook.facing);
     if HAS_FLOCKING {
         cohere(other, outlook);

@@ -43,7 +43,7 @@ fn update_panic(desired: DesiredVelocity) {
 // toward desired speed, and under a load that pins.
 fn push(desired: DesiredVelocity, calm: f32) -> vec2f {
     // Crowds that pushed each other squarely would never get past.
-    let past = desired.goal + perp(desired.goal) * parameters.sidestep * seen.sidestep;
+    let past = desired.goal + perp(desired.goal) * all_sidestep(desired.goal);
     let way = unit(past * calm + cohesion(calm));
     let held_up = saturate(1.0 - dot(me.velocity, way) / max(desired.desired_speed, 0.01));
     let able = saturate(1.0 - load_of(me.id) / parameters.pinning_load);

@@ -2,19 +2,15 @@
 // speed, and bodies push. Twin of `src/model/steering/steer.rs`.
 
 // The speed that the people ahead allow, in metres a second: headway over time gap (Tordeux,
-// Chraibi and Seyfried 2016). Creeping and the divisor for density are ours. Without the first a
-// jam would never move again; it fades with overlap, so that a queue does not add up its members'
-// pushes.
-fn brake(steering_magnitude: f32, enclosure: f32) -> f32 {
+// Chraibi and Seyfried 2016). Creeping is ours. Without it a jam would never move again; it fades
+// with overlap, so that a queue does not add up its members' pushes.
+fn brake(steering_magnitude: f32) -> f32 {
     let deviation = signed_unit(hash(settings.key, me.id, 0u, PURPOSE_TIME_GAP));
     let time_gap = parameters.time_gap
         * (1.0 + parameters.time_gap_spread * deviation)
         * (1.0 - parameters.urgency * me.panic);
-    let creep = parameters.creep_speed * saturate(1.0 + seen.tightest_gap / parameters.squeeze);
-    // Walls take up part of the ground that the density was spread over.
-    let density = seen.density_ahead * (1.0 + parameters.wall_crowding * enclosure);
-    let crowding = 1.0 + parameters.crowding * max(density - parameters.crowding_onset, 0.0);
-    return max(seen.headway / time_gap, creep) * steering_magnitude / crowding;
+    let creep = (parameters.creep_speed + counterflow_creep()) * saturate(1.0 + seen.tightest_gap / parameters.squeeze);
+    return max(seen.headway / time_gap, creep) * steering_magnitude;
 }
 
 // The velocity that the person's own effort brings about: dv/dt = (heading * speed - v) /
@@ -22,14 +18,16 @@ fn brake(steering_magnitude: f32, enclosure: f32) -> f32 {
 // for any step.
 fn steer(desired: DesiredVelocity, around: Surroundings, free: f32) -> vec2f {
     let calm = 1.0 - parameters.herding * me.panic;
-    let steering = blend_behaviours(desired, around, calm);
+    let queueing = queue(around.sides.x + around.sides.y, desired.goal, free);
+    // Those who wait face the front, which is how those behind know that they queue.
+    let steering = mix(desired.goal * parameters.goal, blend_behaviours(desired, around, calm), queueing.going_on);
     // Faint steering turns slowly, or people in a jam would spin on the spot.
     let wanted = steering / max(length(steering), FULL_STEERING);
     me.heading = select(vec2f(), unit(mix(desired.facing, wanted, settings.turn_share)), desired.is_going);
     let steering_magnitude = saturate(dot(steering, me.heading) / FULL_STEERING);
     // Whoever has turned aside on faint steering does not stride off, however clear that way is.
     let unhindered = free * max(steering_magnitude, dot(me.heading, desired.goal));
-    var speed = min(brake(steering_magnitude, around.sides.x + around.sides.y), unhindered);
+    var speed = min(brake(steering_magnitude) * queueing.speed_share, unhindered);
     if HAS_VEHICLE {
         speed = min(mix(unhindered, speed, parameters.brake), parameters.max_speed);
     }
@@ -37,7 +35,7 @@ fn steer(desired: DesiredVelocity, around: Surroundings, free: f32) -> vec2f {
         // Between hard bodies, everyone's steps would add up to loads that no legs could make.
         speed *= saturate(1.0 - as_load(seen.pressed) / parameters.stifling_load);
     }
-    var effort = (me.heading * speed - me.velocity) * settings.reaction_share;
+    var effort = (me.heading * speed + giving_way() - me.velocity) * settings.reaction_share;
     if HAS_PANIC && desired.is_going {
         effort += push(desired, calm);
     }
@@ -50,23 +48,36 @@ fn steer(desired: DesiredVelocity, around: Surroundings, free: f32) -> vec2f {
 fn act() {
     let at = locate_me();
     let around = scan_edges();
-    let desired = desired_velocity(at, around);
+    var desired = desired_velocity(at, around);
     if !desired.acts {
         return;
+    }
+    if HAS_STREAMS {
+        counterflow.lately = in_counterflow_of(me.id);
+        counterflow.enclosure = around.sides.x + around.sides.y;
+        desired.goal = keep_to_plain_way(at, around, desired);
     }
     let free = select(0.0, desired.desired_speed, desired.is_going);
     look(around, Outlook(desired.goal, desired.facing, free, desired.sight));
     let before = me.velocity;
     var stopped = 0.0;
     if !is_waiting() {
-        // The body force of Helbing, Farkas and Vicsek (2000), without their sliding friction, as a change of
-        // velocity. `limited` keeps a step within sight of its start.
+        // The body force of Helbing, Farkas and Vicsek (2000), as a change of velocity.
         let contact = seen.contact * settings.contact_gain + seen.hard_contact * settings.hard_gain;
-        me.velocity = limited(steer(desired, around, free) + contact);
+        var velocity = steer(desired, around, free) + contact;
+        if HAS_PANIC {
+            velocity += seen.friction;
+            velocity += friction_of_wall(around, velocity, contact);
+        }
+        // This keeps a step within sight of its start.
+        me.velocity = limited(velocity);
         let unchecked = me.velocity;
         proceed(desired, around.clearance);
         // Brushing along a wall is no load; being pressed against it is.
         stopped = min(distance(unchecked, me.velocity), length(contact));
+        if HAS_STREAMS {
+            remember_counterflow();
+        }
     }
     if HAS_PANIC && me.state == PRESENT {
         update_panic(desired);

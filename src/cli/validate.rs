@@ -12,7 +12,7 @@ use crate::gpu::Gpu;
 use crate::output::folder::Contents;
 use crate::output::{json, text};
 use crate::scenario::Scenario;
-use crate::validate::{self, Counts, Rig, report};
+use crate::validate::{self, Counts, HeldOut, Rig, report};
 
 const FILES: Contents =
     Contents { files: &["validation.json", "validation.md", "report.html"], telltale: "cases" };
@@ -85,7 +85,8 @@ pub(super) fn validate(arguments: &Arguments) -> Result<ExitCode> {
 
     let counts = Counts::of(&outcomes);
     let findings = json(&serde_json::json!({
-        "format": 1, "setting": setting, "profile": profile, "counts": counts, "cases": outcomes
+        "format": 1, "setting": setting, "profile": profile, "counts": counts,
+        "held_out": HeldOut::of(&outcomes), "cases": outcomes
     }));
     print(&if arguments.json { findings.clone() } else { report::text(&outcomes, &setting) })?;
     if let Some(folder) = &arguments.out {

@@ -17,11 +17,14 @@ shared_record! {
         /// Change of velocity in one step for each metre of overlap, and more beyond `give`.
         contact_gain: f32,
         hard_gain: f32,
+        /// 1 where people keep right, -1 where they keep left, or 0.
+        side: f32,
         /// The greatest change of velocity that a person can make in one step.
         most_effort: f32,
         /// Of half the view angle.
         view_cosine: f32,
         sway_steps: u32,
+        right_of_way_steps: u32,
         wander_steps: u32,
         leaving_steps: u32,
         round_steps: u32,
@@ -32,7 +35,7 @@ shared_record! {
         counter_words: u32,
         /// Words of a bit for each gate.
         gate_words: u32,
-        /// From a field to its twin of plain distances.
+        /// From a field to its twin of plain distances; 0 if it has none.
         plain_fields: u32,
         /// As in `Terrain`.
         dangers: u32,
@@ -69,6 +72,9 @@ macro_rules! features {
 features! {
     portals,
     groups,
+    /// People are bound for different places, so that they may meet.
+    streams,
+    motivation,
     hazards,
     panic,
     crush,

@@ -9,7 +9,7 @@ use glam::Vec2;
 
 use super::maps::Maps;
 use crate::model::records::{Edge, GATE_KINDS, MAP_CELL_SIDE, PORTAL};
-use crate::sim::results::summary::{Location, location};
+use crate::sim::results::location::{Location, location};
 use crate::world::World;
 
 const MOST: usize = 10;

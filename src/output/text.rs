@@ -91,6 +91,9 @@ pub(crate) fn summary(summary: &Summary) -> String {
     text.extend(
         self::causes(summary).map(|(count, cause)| format!("  {} {cause}\n", grouped(count))),
     );
+    if let Some(stall) = summary.stall {
+        text += &format!("  why: {stall}\n");
+    }
     if !summary.remaining_at.is_empty() {
         let has_levels = summary.remaining_at.iter().any(|cluster| cluster.level != 0.0);
         let places = summary.remaining_at.iter().take(5).map(|cluster| {

@@ -71,6 +71,22 @@ pub struct Scenario {
 }
 
 impl Scenario {
+    /// Whether people steer for different places, so that they may meet.
+    pub(crate) fn has_streams(&self) -> bool {
+        let differs = |crowd: &Crowd| {
+            let first = &self.crowds[0];
+            !crowd.via.is_empty()
+                || self.has_random_exits && crowd.exits.len() > 1
+                || crowd.exits != first.exits
+                || crowd.direction != first.direction
+        };
+        self.model == Model::Steering && self.crowds.iter().any(differs)
+    }
+
+    pub(crate) fn has_motivation(&self) -> bool {
+        self.crowds.iter().any(Crowd::is_motivated)
+    }
+
     /// The scenario's `name`, or else its file's.
     pub fn name(&self) -> &str {
         &self.name

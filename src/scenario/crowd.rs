@@ -16,6 +16,7 @@ use super::source::Place;
 pub(super) const SPEEDS: std::ops::RangeInclusive<f64> = 0.05..=7.0;
 /// Metres. The top keeps two touching bodies within sight of each other.
 pub(super) const RADII: std::ops::RangeInclusive<f64> = 0.1..=0.6;
+pub(super) const MOTIVATIONS: std::ops::RangeInclusive<f64> = 0.0..=1.0;
 pub(crate) const DEFAULT_RADIUS: f64 = 0.17;
 
 #[derive(Clone, Copy, Debug)]
@@ -41,6 +42,8 @@ pub(crate) struct Crowd {
     pub radius: Distribution,
     pub delay: Distribution,
     pub group_size: Option<Distribution>,
+    /// From 0, content to queue, to 1, wanting to be first.
+    pub motivation: Distribution,
     /// Gates by index.
     pub exits: Vec<usize>,
     /// One set of gates a leg; reaching any of them ends the leg.
@@ -84,6 +87,10 @@ impl Crowd {
         self.group_size.is_some_and(|size| size.quantile(1.0).round() > 1.0)
     }
 
+    pub(super) fn is_motivated(&self) -> bool {
+        self.motivation.only_value() != Some(0.0)
+    }
+
     pub(super) fn read(item: Table, gates: &[Gate]) -> Option<Self> {
         let distribution = |key, limits| Distribution::read(&item.get(key)?, limits);
         let shapes = shapes(&item);
@@ -107,6 +114,8 @@ impl Crowd {
             radius: distribution("radius", RADII).unwrap_or(Distribution::constant(DEFAULT_RADIUS)),
             delay: distribution("delay", TIMES).unwrap_or(Distribution::constant(0.0)),
             group_size: distribution("group_size", 1.0..=Self::LARGEST_GROUP as f64),
+            motivation: distribution("motivation", MOTIVATIONS)
+                .unwrap_or(Distribution::constant(0.0)),
             exits,
             via: via.iter().map(|name| find(name, GateKind::Waypoint)).collect(),
             direction: direction.and_then(|(_, entry)| read_direction(&entry)),

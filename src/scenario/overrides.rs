@@ -109,9 +109,12 @@ impl Parameters {
     pub fn settings_from(&self, others: &Self) -> Vec<String> {
         let rows = || TABLE.iter().zip(self.values()).zip(others.values());
         let is_sight_changed = self.visibility != others.visibility;
-        // Stating `visibility` makes everyone a stranger, unless `strangers` is stated too.
+        let is_load_changed = self.injury_load != others.injury_load;
+        // Stating `visibility` or `injury_load` changes the default of a second key.
         let changed = rows().filter(|((row, own), other)| {
-            own != other || is_sight_changed && row.key == "strangers"
+            own != other
+                || is_sight_changed && row.key == "strangers"
+                || is_load_changed && row.key == "injury_time"
         });
         changed.map(|((row, value), _)| row.setting(*value)).collect()
     }

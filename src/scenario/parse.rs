@@ -84,6 +84,9 @@ fn read(root: &Table, source: &Arc<Source>) -> Scenario {
     if panic.as_ref().is_some_and(|panic| panic.peek("visibility").is_some()) {
         parameters.strangers = 1.0;
     }
+    if crush.as_ref().is_some_and(|crush| crush.peek("injury_load").is_some()) {
+        parameters.injury_time = 0.0;
+    }
     for (parameter, value) in TABLE.iter().zip(parameters.values_mut()) {
         let section = sections.iter().find(|(name, _)| *name == parameter.section);
         let entry = section.and_then(|(_, table)| table.as_ref()?.get(parameter.key));

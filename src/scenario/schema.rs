@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 
 use serde_json::{Map, Value, json};
 
-use super::crowd::{Crowd, RADII, SPEEDS};
+use super::crowd::{Crowd, MOTIVATIONS, RADII, SPEEDS};
 use super::figure::Level;
 use super::items::TIMES;
 use super::model::{Model, Preset};
@@ -115,6 +115,11 @@ fn crowd() -> Keys {
         ("speed_down", Distribution(SPEEDS), "Desired speed down stairs, m/s along the slope"),
         ("radius", Distribution(RADII), "Of a body, m"),
         ("delay", Distribution(TIMES), "Pre-movement time: seconds before starting to move"),
+        (
+            "motivation",
+            Distribution(MOTIVATIONS),
+            "From 0, content to queue, to 1, wanting to be first",
+        ),
         ("group_size", Distribution(1.0..=Crowd::LARGEST_GROUP as f64), "People who stay together"),
         ("exits", one_or_more(Text), "The exits that they may use; default all"),
         ("via", one_or_more(Text), "Waypoints to pass in order"),

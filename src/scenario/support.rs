@@ -52,6 +52,10 @@ pub(super) fn check(scenario: &Scenario, sections: &[(&str, Option<Table>)], rep
         for scare in &scenario.scares {
             refuse(&scare.shape.place, "a scare", "leave it out");
         }
+        for crowd in scenario.crowds.iter().filter(|crowd| crowd.is_motivated()) {
+            let feature = format!("`motivation` of crowd \"{}\"", crowd.name);
+            refuse(&crowd.place, &feature, "leave it out");
+        }
         for hazard in scenario.hazards.iter().filter(|hazard| hazard.frightens) {
             let feature = format!("the fright of hazard \"{}\"", hazard.name);
             refuse(&hazard.shape.place, &feature, "add `frightens = false`");

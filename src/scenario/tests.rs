@@ -1,6 +1,6 @@
 use geo::{Area, BoundingRect};
 
-use super::parameters::{Profile, TABLE};
+use super::parameters::{Parameters, Profile, TABLE};
 use super::*;
 use crate::testing::*;
 
@@ -346,5 +346,27 @@ proptest::proptest! {
             let mut simulation = crate::Simulation::on(world.into(), None, 1).unwrap();
             simulation.advance(5).and_then(|_| simulation.summary()).unwrap();
         }
+    }
+}
+
+#[test]
+fn the_profiles_are_what_the_calibration_found() {
+    let fitted: serde_json::Value =
+        serde_json::from_str(include_str!("../../scripts/calibration.json")).unwrap();
+    let measured = Parameters::of(Profile::Measured);
+    for profile in Profile::ALL {
+        let (found, mut seen) = (fitted[profile.name()].as_object().unwrap(), 0);
+        let values = Parameters::of(profile);
+        for ((row, value), usual) in TABLE.iter().zip(values.values()).zip(measured.values()) {
+            let found = found.get(&format!("{}.{}", row.section, row.key));
+            seen += usize::from(found.is_some());
+            assert_eq!(
+                *value,
+                found.map_or(*usual, |found| found.as_f64().unwrap() as f32),
+                "{}",
+                row.key
+            );
+        }
+        assert_eq!(seen, found.len());
     }
 }

@@ -14,7 +14,7 @@ const TIME_STEPS: [f64; 2] = [0.05, 0.025];
 /// The default, and that of RiMEA 14.
 const STAIR_COSTS: [f64; 2] = [1.8, 4.0];
 /// Parameters that move nobody while `crush.injury` is off and there is no panic. All others count.
-const ONLY_MEASURING: [&str; 3] = ["injury_load", "load_time", "dense"];
+const ONLY_MEASURING: [&str; 4] = ["injury_load", "injury_time", "load_time", "dense"];
 
 impl Scenario {
     /// Whether all that steers people has a value that `throng validate` runs with.
@@ -84,6 +84,7 @@ fn is_validated_crowd(crowd: &Crowd) -> bool {
     let Crowd {
         radius,
         direction,
+        motivation,
         // Judged by `has_groups`.
         group_size: _,
         // Who starts where and when, how fast and for which goal is the user's input.
@@ -102,7 +103,10 @@ fn is_validated_crowd(crowd: &Crowd) -> bool {
         via: _,
     } = crowd;
     let roams = *direction == Some(Coord::zero());
-    radius.only_value() == Some(DEFAULT_RADIUS) && !crowd.has_groups() && !roams
+    radius.only_value() == Some(DEFAULT_RADIUS)
+        && matches!(motivation.only_value(), Some(0.0 | 1.0))
+        && !crowd.has_groups()
+        && !roams
 }
 
 #[cfg(test)]
@@ -123,7 +127,12 @@ mod tests {
                 let setting = row.setting(if usual == low { high } else { low });
                 let is_exempt = ["biocrowds.", "floor_field."]
                     .into_iter()
-                    .chain(["crush.injury_load=", "crush.load_time=", "crush.dense="])
+                    .chain([
+                        "crush.injury_load=",
+                        "crush.injury_time=",
+                        "crush.load_time=",
+                        "crush.dense=",
+                    ])
                     .any(|start| setting.starts_with(start));
                 assert_eq!(is_validated(&[&chosen, &setting]), is_exempt, "{setting}");
                 // Any key of `[panic]` turns panic on.
@@ -158,6 +167,7 @@ mod tests {
             "crowd.1.group_size=2",
             "crowd.1.group_size={ uniform = [1, 2] }",
             "crowd.1.direction=random",
+            "crowd.1.motivation=0.5",
         ] {
             assert!(!is_validated(&[setting]), "{setting}");
         }
@@ -187,6 +197,7 @@ mod tests {
             "crowd.1.delay={ uniform = [0, 60] }",
             "crowd.1.radius={ constant = 0.17 }",
             "crowd.1.group_size=1",
+            "crowd.1.motivation=1",
             "crowd.1.direction=[1, 0]",
         ] {
             assert!(is_validated(&[setting]), "{setting}");

@@ -30,6 +30,9 @@ impl Ending {
     }
 }
 
+/// Rises when the same scenario comes to other results, so that a study can tell its runs apart.
+pub(super) const MODEL_REVISION: u32 = 1;
+
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Record {
     pub seed: u64,
@@ -43,6 +46,9 @@ pub(crate) struct Record {
     pub fallen: u32,
     pub peak_load: Option<f64>,
     pub is_validated: bool,
+    /// The `MODEL_REVISION` that it ran with.
+    #[serde(default)]
+    pub model_revision: u32,
     pub agent_steps: u64,
     pub state_hash: String,
     /// `gpu` or `cpu`, and which.
@@ -72,6 +78,7 @@ impl Record {
             fallen: summary.remaining_by_cause.injured + summary.remaining_by_cause.caught,
             peak_load: summary.crush.map(|crush| crush.load.value),
             is_validated: summary.validated,
+            model_revision: MODEL_REVISION,
             agent_steps: summary.agent_steps,
             state_hash: summary.state_hash,
             curve: (0..=100).map_while(until).collect(),

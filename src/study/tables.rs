@@ -5,7 +5,7 @@ use std::path::Path;
 
 use super::design::Job;
 use super::findings::{Findings, Outcome};
-use super::record::Ending;
+use super::record::{Ending, MODEL_REVISION};
 use super::search::Aim;
 use super::statistics::{Estimate, RUNS_FOR_A_BOUND};
 use crate::error::Result;
@@ -84,6 +84,7 @@ impl Findings<'_> {
             (unfinished > 0, format!("In {unfinished} runs not everyone got out. They count as endless, so their variants have no mean.")),
             (self.precision_reached == Some(false), "The precision that was asked for is not reached.".to_owned()),
             (self.devices.len() > 1, "The runs were made on several devices, and a row repeats to the bit only on its own.".to_owned()),
+            (records().any(|record| record.model_revision != MODEL_REVISION && record.status != Ending::Refused), "Some runs were made by a release whose model gave other results. Repeat the study in a new folder.".to_owned()),
             (records().any(|record| !record.is_validated && record.status != Ending::Refused), "Some runs have what-if settings, which are not validated against measured crowds.".to_owned()),
         ]
         .into_iter()

@@ -4,6 +4,7 @@ use std::ops::RangeInclusive;
 
 use serde::Serialize;
 
+use super::statistics::{largest, mean};
 use crate::output::plot::Plot;
 
 /// Who set a limit.
@@ -34,6 +35,23 @@ pub(crate) enum Verdict {
     Reported,
 }
 
+/// Where a crowd was measured.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Evidence {
+    Laboratory,
+    /// In a building whose plan is not published, so that ours stands in for it.
+    Drill,
+}
+
+/// How far a figure is from a measured one.
+#[derive(Clone, Copy, Debug, Serialize)]
+pub(crate) struct Deviation {
+    pub evidence: Evidence,
+    /// Of the measured figure; positive if Throng's is the greater.
+    pub percent: f64,
+}
+
 #[derive(Debug, Serialize)]
 pub(crate) struct Check {
     pub what: String,
@@ -46,6 +64,8 @@ pub(crate) struct Check {
     pub limit: Option<Limit>,
     pub role: Role,
     pub verdict: Verdict,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub error: Option<Deviation>,
 }
 
 #[derive(Serialize)]
@@ -99,6 +119,32 @@ impl Counts {
     }
 }
 
+/// The errors against the experiments that were kept out of the fit, in percent.
+#[derive(Serialize)]
+pub(crate) struct HeldOut {
+    pub evidence: Evidence,
+    pub experiments: usize,
+    pub mean_error: f64,
+    pub worst_error: f64,
+}
+
+impl HeldOut {
+    /// For each kind of evidence that was run.
+    pub fn of(outcomes: &[Outcome]) -> Vec<Self> {
+        let of = |evidence| {
+            let checks = outcomes.iter().flat_map(|outcome| &outcome.findings.checks);
+            let errors = checks
+                .filter_map(|check| check.error.filter(|_| check.role == Role::Independent))
+                .filter(move |error| error.evidence == evidence)
+                .map(|error| error.percent.abs());
+            let (mean_error, worst_error) = (mean(errors.clone()), largest(errors.clone()));
+            Self { evidence, experiments: errors.count(), mean_error, worst_error }
+        };
+        let all = [Evidence::Laboratory, Evidence::Drill].map(of);
+        all.into_iter().filter(|errors| errors.experiments > 0).collect()
+    }
+}
+
 /// To about three figures.
 pub(super) fn figure(value: f64) -> String {
     match value.abs() {
@@ -128,6 +174,7 @@ impl Findings {
             measured: values.iter().map(|value| figure(*value)).collect::<Vec<_>>().join(", "),
             expected,
             window: None,
+            error: None,
             limit: judged.map(|(limit, _)| limit),
             role: self.role,
             verdict: match judged {
@@ -152,6 +199,14 @@ impl Findings {
         self.push(what, &[value], expected, Some((limit, window.contains(&value))));
         if let Some(check) = self.checks.last_mut() {
             check.window = Some([*window.start(), *window.end()]);
+        }
+    }
+
+    /// Notes the measured figure that the last check stands beside.
+    pub fn note_error(&mut self, evidence: Evidence, measured: f64) {
+        if let Some(check) = self.checks.last_mut() {
+            let percent = 100.0 * (check.values[0] / measured - 1.0);
+            check.error = Some(Deviation { evidence, percent });
         }
     }
 

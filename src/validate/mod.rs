@@ -8,10 +8,10 @@ mod statistics;
 
 use rayon::prelude::*;
 
-pub(crate) use self::finding::Counts;
+pub(crate) use self::finding::{Counts, HeldOut};
 pub(crate) use self::rig::Rig;
 
-use self::cases::{CASES, Case};
+use self::cases::{CASES, Case, SAME_AS_ISO};
 use self::finding::{Findings, Outcome};
 use crate::error::{Error, Result};
 use crate::problem::suggest;
@@ -19,9 +19,12 @@ use crate::problem::suggest;
 /// The cases whose names start with one of `names`, short of a number; all if none is given.
 pub(crate) fn select(names: &[String], quick: bool) -> Result<Vec<&'static Case>> {
     let matches = |case: &Case, name: &str| {
-        case.name
-            .strip_prefix(&name.to_lowercase())
-            .is_some_and(|rest| !rest.starts_with(|c: char| c.is_ascii_digit()))
+        let others = SAME_AS_ISO.iter().filter(|(_, own)| *own == case.name).map(|(iso, _)| *iso);
+        others.chain([case.name]).any(|known| {
+            known
+                .strip_prefix(&name.to_lowercase())
+                .is_some_and(|rest| !rest.starts_with(|c: char| c.is_ascii_digit()))
+        })
     };
     if let Some(name) = names.iter().find(|name| !CASES.iter().any(|case| matches(case, name))) {
         return Err(Error::input(

@@ -2,17 +2,18 @@
 
 use maud::{PreEscaped, html};
 
-use super::finding::{Check, Count, Counts, Limit, Outcome, Role, Verdict};
+use super::finding::{Check, Count, Counts, Evidence, HeldOut, Limit, Outcome, Role, Verdict};
 use crate::output::page;
 use crate::output::text::table;
 
 const HEADER: [&str; 7] = ["case", "check", "measured", "expected", "limit", "role", "verdict"];
 
-const NOTES: [&str; 4] = [
+const NOTES: [&str; 5] = [
     "A check marked `calibration` guided the choice of the model's parameters, may have done, or reuses the runs of one that did: it shows the fit, not a prediction. One marked `independent` is not known to have guided it.",
     "A limit marked `official` is the guideline's own. One marked `ours` is this project's, or another's that runs the same tests, and is no part of any standard.",
-    "The tests of RiMEA 4.1.1 and IMO MSC.1/Circ.1533 are restated from secondary sources, not from the guidelines' own text.",
+    "The tests of RiMEA 4.1.1, IMO MSC.1/Circ.1533 and ISO 20414 are restated from secondary sources, not from the guidelines' own text.",
     "Corridor speeds and the flows of doors from 2.4 m are from the Pedestrian Dynamics Data Archive of Forschungszentrum Jülich (doi:10.34735/ped.da; Hermes, 2009). The other door flows (Kretz 2006, Seyfried 2009, Wuppertal 2018) are as tabulated in JuPedSim's repository. The `measured` profile was fitted to these figures.",
+    "From the same archive are BaSiGo (doi:10.34735/ped.2013.6), the four-way crossing, and the T-junction (Zhang and others 2011). The dense street is after Helbing, Johansson and Al-Abideen 2007, the gate after Adrian, Seyfried and Sieben 2020, the concert after Sieben and others 2017, and pushing after Pastor and others 2015 and Garcimartín and others 2016. The drills are a library (Hostikka and others 2007), theatres (doi:10.1007/s10694-018-0783-2) and landings (Boyce, Purser and Shields). Most were read at second hand, and each was run once.",
 ];
 
 fn cells(name: &str, check: &Check) -> Vec<String> {
@@ -45,8 +46,16 @@ fn rows(outcomes: &[Outcome]) -> Vec<Vec<String>> {
 fn totals(outcomes: &[Outcome]) -> String {
     let counts = Counts::of(outcomes);
     let met = |count: &Count| format!("{} of {}", count.met, count.met + count.missed);
+    let held_out = HeldOut::of(outcomes).into_iter().map(|errors| {
+        let HeldOut { evidence, experiments, mean_error, worst_error } = errors;
+        let kind = if evidence == Evidence::Drill { "drills" } else { "laboratory runs" };
+        format!(
+            "Against {experiments} {kind} kept out of the fit: mean error {mean_error:.1} %, worst {worst_error:.0} %. "
+        )
+    });
     format!(
-        "Calibration checks met: {}. Independent checks met: {}. Missed: {}. Reported without a limit: {}.",
+        "{}Calibration checks met: {}. Independent checks met: {}. Missed: {}. Reported without a limit: {}.",
+        held_out.collect::<String>(),
         met(&counts.calibration),
         met(&counts.independent),
         counts.missed(),

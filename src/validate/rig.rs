@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::statistics::mean;
+use super::statistics::{mean, middle_rate};
 use crate::error::{Error, Result};
 use crate::gpu::Gpu;
 use crate::scenario::{Scenario, bundled};
@@ -33,11 +33,26 @@ impl Rig {
         Self { seeds, ..self.clone() }
     }
 
+    pub(super) fn with_setting(&self, setting: &str) -> Self {
+        Self { overrides: [&self.overrides[..], &[setting.to_owned()]].concat(), ..self.clone() }
+    }
+
     /// What `measure` makes of a fresh simulation, for each seed.
     pub(super) fn each<T: Send>(
         &self,
         name: &str,
         settings: &[String],
+        measure: impl Fn(&mut Simulation) -> Result<T> + Sync,
+    ) -> Result<Vec<T>> {
+        self.each_with(name, settings, |_| (), measure)
+    }
+
+    /// The same, after a change that no setting can make.
+    pub(super) fn each_with<T: Send>(
+        &self,
+        name: &str,
+        settings: &[String],
+        change: impl Fn(&mut World) + Sync,
         measure: impl Fn(&mut Simulation) -> Result<T> + Sync,
     ) -> Result<Vec<T>> {
         let text = bundled::text(&format!("validation/{name}"))
@@ -47,7 +62,8 @@ impl Rig {
             let seed = format!("run.seed={seed}");
             let overrides: Vec<&str> =
                 self.overrides.iter().chain(settings).chain([&seed]).map(String::as_str).collect();
-            let world = World::compile(&Scenario::parse(text, &overrides)?)?;
+            let mut world = World::compile(&Scenario::parse(text, &overrides)?)?;
+            change(&mut world);
             measure(&mut Simulation::on(Arc::new(world), self.gpu.as_ref(), 1)?).map_err(|cause| {
                 Error::Simulation(format!("in `{name}` with {}: {cause}", overrides.join(", ")))
             })
@@ -68,6 +84,18 @@ impl Rig {
 /// Runs to the end; NaN unless everyone left.
 pub(super) fn evacuation_time(simulation: &mut Simulation) -> Result<f64> {
     Ok(if simulation.run()? == Status::Evacuated { simulation.time() } else { f64::NAN })
+}
+
+/// Runs to the end: when each person left, by id. All NaN unless everyone did.
+pub(super) fn exit_times(simulation: &mut Simulation) -> Result<Vec<f64>> {
+    let (is_finished, world) = (simulation.run()? == Status::Evacuated, simulation.world.clone());
+    let time = |step| if is_finished { world.scenario.time_of(step) } else { f64::NAN };
+    Ok(simulation.entries_and_exits()?.iter().map(|times| time(times.exit_step)).collect())
+}
+
+/// Runs to the end: persons a second while the middle 80 % leave.
+pub(super) fn middle_flow(simulation: &mut Simulation) -> Result<f64> {
+    exit_times(simulation).map(middle_rate)
 }
 
 /// What a gate saw. All NaN unless everyone left.

@@ -40,6 +40,32 @@ pub(super) fn kolmogorov_smirnov(mut sample: Vec<f64>, cdf: impl Fn(f64) -> f64)
     (2.0 * terms.sum::<f64>()).clamp(0.0, 1.0)
 }
 
+/// Events a second, over the middle 80 % of their times.
+pub(super) fn middle_rate(mut times: Vec<f64>) -> f64 {
+    times.sort_by(f64::total_cmp);
+    let (first, last) = (times.len() / 10, times.len() * 9 / 10);
+    let span = times.get(last).zip(times.get(first)).map_or(f64::NAN, |(last, first)| last - first);
+    (last - first) as f64 / span
+}
+
+/// 1 if all who share a lane are of one stream, and near 0 for a mixed crowd (Rex and Löwen 2007).
+/// Each person is a place across the lanes, in metres, and which of two streams they are of.
+pub(super) fn lane_order(people: &[(f32, bool)]) -> f64 {
+    const HALF_LANE: f32 = 0.25;
+    mean(people.iter().map(|(place, _)| {
+        let lane = people.iter().filter(|(other, _)| (other - place).abs() < HALF_LANE);
+        mean(lane.map(|(_, is_first)| if *is_first { 1.0 } else { -1.0 })).powi(2)
+    }))
+}
+
+/// The exponent of a power-law density fitted to the largest tenth of a sample, by maximum
+/// likelihood (Hill 1975). The smaller it is, the heavier the tail.
+pub(super) fn tail_exponent(mut sample: Vec<f64>) -> f64 {
+    sample.sort_by(f64::total_cmp);
+    let tail = &sample[sample.len() * 9 / 10..];
+    1.0 + 1.0 / mean(tail.iter().skip(1).map(|value| (value / tail[0]).ln()))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -50,6 +76,20 @@ mod tests {
         let sample = (0..10_000).map(|index| f64::from(index) / 10_000.0).collect();
         let p = kolmogorov_smirnov(sample, |value| value + 0.01358);
         assert!((p - 0.05).abs() < 0.001, "{p}");
+    }
+
+    #[test]
+    fn the_tail_of_a_pareto_sample_gives_its_exponent() {
+        // Quantiles of the density x^-4.2, whose survival function is x^-3.2.
+        let sample =
+            (0..20_000).map(|index| ((f64::from(index) + 0.5) / 20_000.0).powf(-1.0 / 3.2));
+        assert!((tail_exponent(sample.collect()) - 4.2).abs() < 0.02);
+    }
+
+    #[test]
+    fn lane_order_is_one_for_sorted_lanes_and_zero_for_mixed_ones() {
+        assert_eq!(lane_order(&[(0.0, true), (0.1, true), (1.0, false), (1.1, false)]), 1.0);
+        assert_eq!(lane_order(&[(0.0, true), (0.1, false), (1.0, true), (1.1, false)]), 0.0);
     }
 
     #[test]

@@ -14,6 +14,7 @@ use super::navigation::routes::Routes;
 use super::navigation::seeds;
 use super::population::draw::Drawn;
 use super::population::initial_agents::Earlier;
+use super::reach;
 use crate::error::Result;
 use crate::model::floor_field::sites;
 use crate::model::records::columns::Columns;
@@ -84,6 +85,10 @@ impl World {
         let lattice = Lattice::new(&plan, &terrain, origins);
         let seeds = seeds::find(scenario, &plan, &terrain, &lattice);
         checks::gates_and_areas(scenario, &plan, &seeds, &report);
+        // The floor field has no bodies, and a run that is under way must open whatever becomes of it.
+        if scenario.model != Model::FloorField && earlier.is_none() {
+            reach::check_waypoints((scenario, &drawn), (&terrain, &lattice), &seeds, &report);
+        }
         report.verdict()?;
         let state = |open: bool| if open { GATE_OPEN } else { GATE_CLOSED };
         let mut world = Self {

@@ -15,7 +15,9 @@ use super::navigation::eikonal::EikonalSolver;
 use super::navigation::routes::Routes;
 use super::navigation::seeds::Seed;
 use super::population::initial_agents::InitialAgents;
-use crate::model::records::columns::{Columns, ENTRY_STEP, MARKER_CLAIM, SITE_CLAIMS};
+use crate::model::records::columns::{
+    Columns, ENTRY_STEP, MARKER_CLAIM, SITE_CLAIMS, START_DENSITY,
+};
 use crate::model::records::*;
 use crate::model::terrain::Terrain;
 use crate::problem::Problems;
@@ -71,6 +73,15 @@ impl World {
         self.terrain.cells.len() * PATCH_WORDS as usize * self.field_routes.len()
     }
 
+    /// Whether each field has a twin without delays. Panic reads its distances, and people among other
+    /// streams its directions, which is no reason to outgrow a buffer of WebGPU's default size.
+    pub fn has_plain_fields(&self) -> bool {
+        const BUFFER_WORDS: usize = 32 << 20;
+        let scenario = &self.scenario;
+        scenario.has_panic
+            || scenario.has_streams() && scenario.quickest && 2 * self.field_words() <= BUFFER_WORDS
+    }
+
     /// One for each field.
     pub fn cost_grids(
         &self,
@@ -89,7 +100,7 @@ impl World {
                 field >= routes,
             )
         };
-        let fields = 0..if self.scenario.has_panic { 2 * routes } else { routes };
+        let fields = 0..if self.has_plain_fields() { 2 * routes } else { routes };
         if in_parallel {
             fields.into_par_iter().map(cost_grids).collect()
         } else {
@@ -133,6 +144,10 @@ impl World {
         columns.overlay(&self.drawn);
         let entry_steps = columns.get_mut(ENTRY_STEP);
         self.present.iter().for_each(|person| entry_steps[person.id as usize] = 0);
+        // Whoever flows into a queue has not started in it, or each newcomer would accept a denser one.
+        if let densities @ [_, ..] = columns.get_mut(START_DENSITY) {
+            self.queued.iter().for_each(|person| densities[person.id as usize] = 0.0);
+        }
         columns
     }
 

@@ -9,6 +9,7 @@ mod hazards;
 pub(crate) mod navigation;
 mod populate;
 mod population;
+mod reach;
 #[cfg(test)]
 mod tests;
 

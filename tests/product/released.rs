@@ -66,4 +66,5 @@ fn the_study_of_format_1_gives_its_results_again() {
             .collect::<Vec<_>>()
     };
     assert_eq!(times(&findings), times(&read(&study, "study.json")));
+    assert!(read(folder.path(), "merged/report.html").contains("whose model gave other results"));
 }

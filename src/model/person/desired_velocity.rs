@@ -147,7 +147,7 @@ impl Step<'_> {
 
     /// From the field that lies `offset` words beyond the route's own.
     #[inline(always)]
-    fn guidance(
+    pub fn guidance(
         &self,
         person: &Person,
         route: &Route,

@@ -2,6 +2,7 @@
 
 use glam::Vec2;
 
+use super::grid::NONE;
 use crate::wgsl::{shared_constants, shared_record};
 
 shared_constants! {
@@ -72,4 +73,12 @@ pub(crate) fn direction_word(direction: Vec2) -> u32 {
 #[inline(always)]
 pub(crate) fn direction_in(word: u32) -> Vec2 {
     Vec2::new((word as i8).into(), ((word >> 8) as i8).into())
+}
+
+impl Route {
+    /// The same for all who are bound for the same place. Those with a `direction` go by their crowd.
+    #[inline(always)]
+    pub fn stream(&self) -> u32 {
+        if self.field == NONE { !self.crowd } else { self.goals }
+    }
 }

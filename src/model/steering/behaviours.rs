@@ -6,7 +6,7 @@ use std::f32::consts::PI;
 use fearless_simd::prelude::*;
 use glam::Vec2;
 
-use super::constants::{FREE_SWAY, MOST_BACKWARD_REPULSION, MOST_WALL_REPULSION, WORTH_FOLLOWING};
+use super::constants::{FREE_SWAY, MOST_WALL_REPULSION, WORTH_FOLLOWING};
 use super::steerer::Steerer;
 use crate::model::lanes::{Numbers, Pair, lanes_in};
 use crate::model::person::constants::{WALL_DISTANCE, WALL_SLACK};
@@ -50,12 +50,15 @@ impl<S: Simd> Steerer<'_, S> {
         let [feeler, purpose, wander] = self.one_by_one(people);
         let mut budget =
             Budget::<S>(self.step.has.priority.then_some(S::f32s::splat(self.simd, p.budget)));
-        let walls = budget.draw((block.wall_push.scaled(p.wall_avoidance) + feeler) * calm);
-        let apart = block.panic.off_one(p.urgency) * p.separation;
+        let shyness = block.motivation.off_one(1.0 - p.motivated_wall_avoidance) * p.wall_avoidance;
+        let walls = budget.draw((block.wall_push * shyness + feeler) * calm);
+        let apart = block.panic.off_one(p.urgency)
+            * block.motivation.off_one(1.0 - p.motivated_separation)
+            * p.separation;
         let separation = budget.draw(seen.separation * (apart * calm));
-        let aside = seen.sidestep * p.sidestep + block.group_pull * p.group_cohesion + self.sway();
+        let aside = self.sidestep() + block.group_pull * p.group_cohesion + self.sway();
         let dodge = budget.draw(goal.perp() * (aside * calm));
-        let excess = (seen.backward_repulsion * apart - MOST_BACKWARD_REPULSION * p.goal).max(0.0);
+        let excess = (seen.backward_repulsion * apart - p.backward_limit * p.goal).max(0.0);
         let purpose = budget.draw(purpose.plus(goal, excess + p.goal) * calm);
         let mut steering = purpose + dodge + separation;
         #[cfg_attr(not(feature = "viewer"), expect(unused_assignments))]
@@ -122,6 +125,13 @@ impl<S: Simd> Steerer<'_, S> {
             }
         }
         [feeler, purpose, wander]
+    }
+
+    /// Steering to the left, round single people and round other streams.
+    #[inline(always)]
+    pub(super) fn sidestep(&self) -> S::f32s {
+        let streams = self.counterflow.aside(self.step, self.block, self.seen.crowding);
+        self.seen.sidestep.mul_add(self.step.parameters.sidestep, streams)
     }
 
     #[inline(always)]

@@ -8,6 +8,7 @@ use crate::model::person::crossing::Crossing;
 use crate::model::person::desired_velocity::DesiredVelocity;
 use crate::model::person::step::Step;
 use crate::model::person::surroundings::Surroundings;
+use crate::model::records::columns::MOTIVATION;
 use crate::model::records::*;
 
 /// What is known about the people of a block one by one, by lane.
@@ -23,6 +24,7 @@ pub(super) struct Block<S: Simd> {
     pub heading: Pair<S>,
     pub radius: S::f32s,
     pub panic: S::f32s,
+    pub motivation: S::f32s,
     /// On the level, and calm.
     pub own_speed: S::f32s,
     pub speed_ratio: S::f32s,
@@ -71,7 +73,7 @@ pub(super) fn cell_squares<S: Simd>(position: Pair<S>) -> Pair<S> {
 impl<S: Simd> Block<S> {
     /// Spare lanes repeat the last person, and do not act.
     #[inline(always)]
-    pub fn new(simd: S, people: &[Person]) -> Self {
+    pub fn new(simd: S, step: &Step, people: &[Person]) -> Self {
         let mut halves = [[[0.0; 8]; MOST_LANES]; 2];
         for lane in 0..S::f32s::LEN {
             let person = &people[lane.min(people.len() - 1)];
@@ -87,6 +89,12 @@ impl<S: Simd> Block<S> {
             heading: Pair { x: heading_x, y: heading_y },
             radius,
             panic,
+            motivation: match step.has.motivation {
+                true => {
+                    S::f32s::from_fn(simd, |lane| step.columns.get(MOTIVATION, id[lane].to_bits()))
+                }
+                false => zero.x,
+            },
             own_speed,
             speed_ratio,
             id: id.to_bits(),

@@ -4,12 +4,12 @@ use std::f32::consts::TAU;
 
 use fearless_simd::prelude::*;
 
-use super::constants::LOCAL_AREA;
+use super::constants::{DOSE_EXPONENT, LOCAL_AREA};
 use super::steerer::Steerer;
 use crate::model::lanes::{Numbers, lanes_in};
 use crate::model::person::crossing::Crossing;
 use crate::model::records::columns::{
-    LOAD, NODE_LOAD, NODE_TURBULENCE, PEAK_LOAD, PEAK_TURBULENCE, TURBULENCE,
+    CRUSH_DOSE, LOAD, NODE_LOAD, NODE_TURBULENCE, PEAK_LOAD, PEAK_TURBULENCE, TURBULENCE,
 };
 use crate::model::records::{INJURED, PRESENT, Person};
 
@@ -41,6 +41,19 @@ impl<S: Simd> Steerer<'_, S> {
         pressed * (self.step.parameters.mass / self.step.settings.dt / TAU) / self.block.radius
     }
 
+    /// Adds a step under a load to someone's dose, and returns that. With an `injury_time` of 0, one
+    /// step over `injury_load` is a full dose.
+    #[inline(always)]
+    fn update_dose(&self, id: u32, load: f32) -> f32 {
+        let (p, columns, dt) = (self.step.parameters, self.step.columns, self.step.settings.dt);
+        let mut dose = columns.get(CRUSH_DOSE, id);
+        if load > p.injury_load {
+            dose += (load / p.injury_load).powf(DOSE_EXPONENT) * (dt / p.injury_time.max(dt));
+            columns.set(CRUSH_DOSE, id, dose);
+        }
+        dose
+    }
+
     /// `stopped` is the velocity that walls took away in this step.
     #[inline(always)]
     pub(super) fn update_load(
@@ -66,7 +79,7 @@ impl<S: Simd> Steerer<'_, S> {
                 columns.raise(NODE_LOAD, node, load);
                 columns.raise(NODE_TURBULENCE, node, turbulence);
             }
-            if p.injury == 1.0 && load > p.injury_load {
+            if self.update_dose(person.id, load) >= 1.0 && p.injury == 1.0 {
                 step.fall(person, INJURED, crossings);
             }
         }

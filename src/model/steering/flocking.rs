@@ -4,6 +4,7 @@
 use fearless_simd::prelude::*;
 
 use super::block::Block;
+use super::friction;
 use super::neighbours::Neighbourhood;
 use super::sight::Other;
 use crate::model::lanes::{Numbers, Pair};
@@ -18,6 +19,8 @@ pub(super) struct Flock<S: Simd> {
     pub worst_panic: S::f32s,
     /// Sum of the overlaps beyond `give`, in metres, pointing apart.
     pub hard_contact: Pair<S>,
+    /// The change of velocity from sliding along other bodies.
+    pub friction: Pair<S>,
     /// The changes of velocity that contacts make, summed whatever their direction.
     pub pressed: S::f32s,
     /// Sums for turbulence: of weights, of velocities and of squared speeds.
@@ -43,6 +46,7 @@ impl<S: Simd> Flock<S> {
             velocities: zero,
             worst_panic: zero.x,
             hard_contact: zero,
+            friction: zero,
             pressed: zero.x,
             local_weight: zero.x,
             local_velocity: zero,
@@ -77,7 +81,7 @@ impl<S: Simd> Flock<S> {
                 self.worst_panic = self.worst_panic.max(other.panic.or_zero(is_clear));
             }
             if has.crush {
-                self.feel_crush(step, other);
+                self.feel_crush(step, block, other);
             }
         }
     }
@@ -108,11 +112,13 @@ impl<S: Simd> Flock<S> {
     }
 
     #[inline(always)]
-    fn feel_crush(&mut self, step: &Step, other: &Other<S>) {
+    fn feel_crush(&mut self, step: &Step, block: &Block<S>, other: &Other<S>) {
         let overlap = (-other.gap).max(0.0);
         let hard = (overlap - step.parameters.give).max(0.0);
         self.hard_contact = self.hard_contact.plus(other.toward, -hard);
-        self.pressed += overlap * step.settings.contact_gain + hard * step.settings.hard_gain;
+        let pressed = overlap * step.settings.contact_gain + hard * step.settings.hard_gain;
+        self.pressed += pressed;
+        self.friction += friction::of_body(step.parameters, block, other, pressed);
         let weight = other.nearness * other.nearness;
         self.local_weight += weight;
         self.local_velocity = self.local_velocity.plus(other.velocity, weight);

@@ -4,10 +4,13 @@
 mod behaviours;
 mod block;
 pub(crate) mod constants;
+mod counterflow;
 mod crush;
 mod flocking;
+mod friction;
 mod neighbours;
 mod panic;
+mod queueing;
 mod sight;
 mod steer;
 mod steerer;
@@ -23,6 +26,9 @@ use crate::wgsl::shaders;
 
 pub(super) const SHADERS: &[&str] = shaders![
     "steering/neighbours",
+    "steering/counterflow",
+    "steering/queueing",
+    "steering/friction",
     "steering/flocking",
     "steering/behaviours",
     "steering/panic",

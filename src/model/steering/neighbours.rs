@@ -3,7 +3,7 @@
 use fearless_simd::prelude::*;
 
 use super::block::Block;
-use super::constants::WORTH_OVERTAKING;
+use super::constants::{BEHIND, WALKING_SPEED, WORTH_OVERTAKING};
 use super::sight::{FAR, Other};
 use crate::model::lanes::{Numbers, Pair};
 use crate::model::person::step::Step;
@@ -18,8 +18,10 @@ pub(super) struct Neighbourhood<S: Simd> {
     pub sidestep: S::f32s,
     /// Sum of overlaps, in metres, pointing apart.
     pub contact: Pair<S>,
-    /// The density ahead, times `CROWDING_AREA`.
+    /// The density ahead, other streams aside, times `CROWDING_AREA`.
     pub crowding: S::f32s,
+    /// The same, of those whom one queues behind.
+    pub queue: S::f32s,
     /// Metres that may be walked in one time gap.
     pub headway: S::f32s,
     /// Metres to the nearest body in the lane, negative for an overlap.
@@ -46,6 +48,7 @@ impl<S: Simd> Neighbourhood<S> {
             sidestep: zero.x,
             contact: zero,
             crowding: zero.x,
+            queue: zero.x,
             headway: zero.x + FAR,
             tightest_gap: zero.x + FAR,
         }
@@ -73,7 +76,9 @@ impl<S: Simd> Neighbourhood<S> {
             let slower = (-other.velocity.dot(per_speed) + 1.0 / WORTH_OVERTAKING).saturate();
             seen.sidestep += sidestep(p, other, &met, block.goal, slower * eagerness);
             seen.contact = seen.contact.plus(other.toward, other.gap.min(0.0));
-            seen.crowding = other.nearness.mul_add(met.ahead.max(0.0), seen.crowding);
+            let weight = other.nearness * met.ahead.max(0.0) * other.conflict.off_one(1.0);
+            seen.crowding += weight;
+            seen.queue = weight.mul_add(queues_ahead(other, block.goal), seen.queue);
             seen.watch_lane(p, other, &met, block.facing);
         }
         *self = seen;
@@ -84,6 +89,7 @@ impl<S: Simd> Neighbourhood<S> {
     /// the body force.
     #[inline(always)]
     pub fn separate(&mut self, p: &Parameters, other: &Other<S>, ahead: S::f32s, push: S::f32s) {
+        let push = push * other.relief.off_one(1.0);
         let front_bias = push * ahead * (0.5 * (1.0 - p.rear_weight));
         self.separation = self
             .separation
@@ -109,10 +115,19 @@ impl<S: Simd> Neighbourhood<S> {
             met.closing.min(0.0).mul_add(-p.lead_trust, other.gap - p.standing_gap).max(0.0);
         let room = (off_centre * off_centre)
             .mul_add(p.shoulder_room, foreseen / met.oncoming.off_one(p.oncoming_trust));
-        let tightness = other.gap * met.oncoming.off_one(1.0) * off_centre.off_one(1.0);
+        let firmness = met.oncoming.off_one(1.0).max(other.conflict * 0.5);
+        let tightness = other.gap * firmness * off_centre.off_one(1.0);
         self.headway = in_lane.select(self.headway.min(room), self.headway);
         self.tightest_gap = in_lane.select(self.tightest_gap.min(tightness), self.tightest_gap);
     }
+}
+
+/// 1 for someone who stands with their back to the person. Two who face each other, as at a door,
+/// would wait for each other for ever.
+#[inline(always)]
+fn queues_ahead<S: Simd>(other: &Other<S>, goal: Pair<S>) -> S::f32s {
+    other.velocity.dot(goal).off_one(1.0 / WALKING_SPEED).saturate()
+        * (other.heading.dot(other.toward) * (1.0 / BEHIND)).saturate()
 }
 
 /// Our own term, fitted to two-way corridors: a weight with no unit, to the left of the goal. It

@@ -79,7 +79,7 @@ impl<S: Simd> Steerer<'_, S> {
     pub(super) fn push(&self) -> Pair<S> {
         let (p, block, calm) = (self.step.parameters, self.block, self.block.calm(self.step));
         // Crowds that pushed each other squarely would never get past.
-        let past = block.goal.plus(block.goal.perp(), self.seen.sidestep * p.sidestep);
+        let past = block.goal.plus(block.goal.perp(), self.sidestep());
         let way = (past * calm + self.cohesion()).unit();
         let held_up =
             (block.velocity.dot(way) / block.wanted_speed.max(0.01)).off_one(1.0).saturate();

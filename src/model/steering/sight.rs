@@ -46,6 +46,10 @@ pub(super) struct Other<S: Simd> {
     pub gap: S::f32s,
     /// 1 on top of the person, 0 from the limit of sight on.
     pub nearness: S::f32s,
+    /// 1 for someone of another stream who crosses one's way or comes against it.
+    pub conflict: S::f32s,
+    /// The share of separation that they are spared for that.
+    pub relief: S::f32s,
 }
 
 impl<S: Simd> Other<S> {
@@ -62,6 +66,8 @@ impl<S: Simd> Other<S> {
             bodies: number,
             gap: number,
             nearness: number,
+            conflict: number,
+            relief: number,
         }
     }
 }
@@ -250,6 +256,11 @@ impl InSight {
         self.most = self.counts.into_iter().fold(0, u32::max) as usize;
     }
 
+    #[inline(always)]
+    pub fn slot(&self, lane: usize, number: usize) -> usize {
+        self.slots[lane * self.room + number] as usize
+    }
+
     /// Fills `others` with each lane's neighbours from number `first` on, and returns as many as there
     /// are. Doing this apart from the behaviours keeps the chains of dependent operations short.
     #[inline(always)]
@@ -260,7 +271,7 @@ impl InSight {
         block: &Block<S>,
         first: usize,
         others: &'a mut [Other<S>; AT_A_TIME],
-    ) -> &'a [Other<S>] {
+    ) -> &'a mut [Other<S>] {
         // Past its count, a lane's list holds older slots, which are still within the grid.
         let (people, mut slots) = (&step.cell_list.people[..], [[0; AT_A_TIME]; MOST_LANES]);
         for (lane, slots) in slots.iter_mut().enumerate().take(S::f32s::LEN) {

@@ -4,9 +4,12 @@
 use fearless_simd::prelude::*;
 
 use super::block::{Block, LaneScratch, cell_squares};
-use super::constants::{CROWDING_AREA, FULL_STEERING};
+use super::constants::FULL_STEERING;
+use super::counterflow::Counterflow;
 use super::flocking::Flock;
+use super::friction;
 use super::neighbours::Neighbourhood;
+use super::queueing::Queueing;
 use super::sight::{AT_A_TIME, InSight, Other};
 use super::steerer::Steerer;
 use crate::model::cell_list::Ticket;
@@ -38,7 +41,7 @@ impl Step<'_> {
             let slots = first_slot + number * lanes..first_slot + number * lanes + people.len();
             let (sorted, cells) =
                 (&self.cell_list.people[slots.clone()], &self.cell_list.cells[slots]);
-            let mut block = Block::new(simd, sorted);
+            let mut block = Block::new(simd, self, sorted);
             for (((person, ticket), before), &cell) in
                 people.iter_mut().zip(&mut *tickets).zip(sorted).zip(cells)
             {
@@ -49,15 +52,21 @@ impl Step<'_> {
             if block.acts != 0 {
                 in_sight.look(simd, self, &block, cells, &scratch.arounds);
                 let (mut seen, mut flock) = (Neighbourhood::empty(simd), Flock::empty(simd));
+                let mut counterflow = Counterflow::new(simd, self, &block);
+                counterflow.keep_to_plain_way(self, &mut block, people, scratch);
                 for first in (0..in_sight.most).step_by(AT_A_TIME) {
                     let others = in_sight.fetch(simd, self, &block, first, &mut others);
+                    if self.has.streams {
+                        counterflow.weigh(self, (&block, people), (in_sight, first), others);
+                    }
                     seen.weigh(self, &block, others);
                     if self.has.flocking || self.has.custom_separation || self.has.crush {
                         flock.weigh(self, &block, others, &mut seen);
                     }
                 }
-                has_left_cell = Steerer { simd, step: self, block: &block, scratch, seen, flock }
-                    .advance(people, crossings);
+                has_left_cell =
+                    Steerer { simd, step: self, block: &block, scratch, seen, flock, counterflow }
+                        .advance(people, crossings);
             }
             for lane in lanes_in(has_left_cell | block.singled_out) {
                 self.file(&mut people[lane], &mut tickets[lane], crossings);
@@ -73,7 +82,7 @@ impl<S: Simd> Steerer<'_, S> {
     }
 
     /// The change of velocity that other bodies make, in metres a second: the body force of
-    /// Helbing, Farkas and Vicsek (2000), linear in the overlap, without their sliding friction.
+    /// Helbing, Farkas and Vicsek (2000), linear in the overlap.
     #[inline(always)]
     pub(super) fn contact(&self) -> Pair<S> {
         let settings = self.step.settings;
@@ -87,11 +96,16 @@ impl<S: Simd> Steerer<'_, S> {
     fn advance(&self, people: &mut [Person], crossings: &mut Vec<Crossing>) -> u64 {
         let (step, block, settings, moves) =
             (self.step, self.block, self.step.settings, self.mask(self.block.moves));
-        let (heading, steering_magnitude) = self.turn(people);
+        let queueing = self.queue();
+        let (heading, steering_magnitude) = self.turn(people, queueing);
         let contact = self.contact();
-        let unchecked = (block.velocity + self.effort(heading, steering_magnitude) + contact)
-            .at_most(TOP_SPEED)
-            .or_else(moves, block.velocity);
+        let mut unchecked =
+            block.velocity + self.effort(heading, steering_magnitude, queueing) + contact;
+        if step.has.panic {
+            unchecked += self.flock.friction;
+            unchecked += friction::of_wall(step.parameters, block, unchecked, contact);
+        }
+        let unchecked = unchecked.at_most(TOP_SPEED).or_else(moves, block.velocity);
         let stride = unchecked.scaled(settings.dt);
         let is_clear = moves & stride.dot(stride).simd_lt(block.clearance * block.clearance.abs());
         let (position, heading) = (
@@ -125,6 +139,7 @@ impl<S: Simd> Steerer<'_, S> {
             (people[lane].speed_ratio, people[lane].remaining) =
                 (speed_ratio[lane], block.remaining[lane]);
         }
+        self.counterflow.remember(step, block);
         if step.has.panic {
             self.update_panic(people);
         }
@@ -142,8 +157,11 @@ impl<S: Simd> Steerer<'_, S> {
 
     /// The new heading, and from 0 to 1 how much the behaviours want people to go that way.
     #[inline(always)]
-    fn turn(&self, people: &[Person]) -> (Pair<S>, S::f32s) {
+    fn turn(&self, people: &[Person], queueing: Queueing<S>) -> (Pair<S>, S::f32s) {
         let (steering, facing) = (self.blend_behaviours(people), self.block.facing);
+        // Those who wait face the front, which is how those behind know that they queue.
+        let front = self.block.goal.scaled(self.step.parameters.goal);
+        let steering = front.plus(steering - front, queueing.going_on);
         // Faint steering turns slowly, or people in a jam would spin on the spot.
         let wanted = steering * steering.length().max(FULL_STEERING).recip();
         let turned = (facing + (wanted - facing).scaled(self.step.settings.turn_share)).unit();
@@ -157,11 +175,16 @@ impl<S: Simd> Steerer<'_, S> {
     /// relaxation time (Helbing and Molnar 1995), integrated exactly over the step, so that it is
     /// stable for any step.
     #[inline(always)]
-    fn effort(&self, heading: Pair<S>, steering_magnitude: S::f32s) -> Pair<S> {
+    fn effort(
+        &self,
+        heading: Pair<S>,
+        steering_magnitude: S::f32s,
+        queueing: Queueing<S>,
+    ) -> Pair<S> {
         let (step, p, block) = (self.step, self.step.parameters, self.block);
         // Whoever has turned aside on faint steering does not stride off, however clear that way is.
         let unhindered = block.wanted_speed * steering_magnitude.max(heading.dot(block.goal));
-        let mut speed = self.brake(steering_magnitude).min(unhindered);
+        let mut speed = (self.brake(steering_magnitude) * queueing.speed_share).min(unhindered);
         if step.has.vehicle {
             speed = (speed - unhindered).mul_add(p.brake, unhindered).min(p.max_speed);
         }
@@ -169,7 +192,11 @@ impl<S: Simd> Steerer<'_, S> {
             // Between hard bodies, everyone's steps would add up to loads that no legs could make.
             speed *= self.as_load(self.flock.pressed).off_one(1.0 / p.stifling_load).saturate();
         }
-        let mut effort = (heading * speed - block.velocity).scaled(step.settings.reaction_share);
+        let mut wanted = heading * speed;
+        if step.has.streams {
+            wanted += self.counterflow.giving_way(p, block);
+        }
+        let mut effort = (wanted - block.velocity).scaled(step.settings.reaction_share);
         if step.has.panic {
             effort += self.push().or_zero(self.mask(block.is_going));
         }
@@ -177,9 +204,8 @@ impl<S: Simd> Steerer<'_, S> {
     }
 
     /// The speed that the people ahead allow, in metres a second: headway over time gap (Tordeux,
-    /// Chraibi and Seyfried 2016). Creeping and the divisor for density are ours. Without the first
-    /// a jam would never move again; it fades with overlap, so that a queue does not add up its
-    /// members' pushes.
+    /// Chraibi and Seyfried 2016). Creeping is ours. Without it a jam would never move again; it
+    /// fades with overlap, so that a queue does not add up its members' pushes.
     #[inline(always)]
     fn brake(&self, steering_magnitude: S::f32s) -> S::f32s {
         let (p, seen, block) = (self.step.parameters, &self.seen, self.block);
@@ -191,11 +217,8 @@ impl<S: Simd> Steerer<'_, S> {
         );
         let time_gap =
             deviation.mul_add(p.time_gap_spread, 1.0) * block.panic.off_one(p.urgency) * p.time_gap;
-        let creep = seen.tightest_gap.mul_add(1.0 / p.squeeze, 1.0).saturate() * p.creep_speed;
-        // Walls take up part of the ground that the density was spread over.
-        let density =
-            seen.crowding * (1.0 / CROWDING_AREA) * block.enclosure.mul_add(p.wall_crowding, 1.0);
-        let crowding = (density - p.crowding_onset).max(0.0).mul_add(p.crowding, 1.0);
-        (seen.headway / time_gap).max(creep) * steering_magnitude / crowding
+        let creep = seen.tightest_gap.mul_add(1.0 / p.squeeze, 1.0).saturate()
+            * (self.counterflow.creep(p) + p.creep_speed);
+        (seen.headway / time_gap).max(creep) * steering_magnitude
     }
 }

@@ -3,6 +3,7 @@
 use fearless_simd::prelude::*;
 
 use super::block::{Block, LaneScratch};
+use super::counterflow::Counterflow;
 use super::flocking::Flock;
 use super::neighbours::Neighbourhood;
 use crate::model::person::step::Step;
@@ -15,4 +16,5 @@ pub(super) struct Steerer<'a, S: Simd> {
     pub scratch: &'a LaneScratch,
     pub seen: Neighbourhood<S>,
     pub flock: Flock<S>,
+    pub counterflow: Counterflow<S>,
 }

@@ -72,8 +72,9 @@ impl Report<'_> {
                 )
             },
         );
+        let why = summary.stall.map_or(String::new(), |stall| format!(": {stall}"));
         let ending = match summary.status {
-            Status::Stalled => "nobody who remained could get any further",
+            Status::Stalled => &format!("nobody who remained could get any further{why}"),
             Status::TimedOut => "the time allowed was up",
             _ => "the run was stopped",
         };

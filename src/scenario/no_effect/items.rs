@@ -6,7 +6,7 @@ use std::ops::RangeInclusive;
 use geo::Coord;
 
 use crate::scenario::checked::Scenario;
-use crate::scenario::crowd::{Amount, Crowd, RADII, SPEEDS};
+use crate::scenario::crowd::{Amount, Crowd, MOTIVATIONS, RADII, SPEEDS};
 use crate::scenario::distribution::Distribution;
 use crate::scenario::figure::Level;
 use crate::scenario::items::{GateKind, TIMES, find_gates};
@@ -69,6 +69,7 @@ fn check_crowd(item: &Entry, crowd: &Crowd, has_stairs: bool) {
         ("speed_down", crowd.speeds[1], SPEEDS),
         ("speed_up", crowd.speeds[2], SPEEDS),
         ("radius", Some(crowd.radius), RADII),
+        ("motivation", Some(crowd.motivation), MOTIVATIONS),
         ("delay", Some(crowd.delay), TIMES),
         ("group_size", crowd.group_size, 1.0..=Crowd::LARGEST_GROUP as f64),
     ] {

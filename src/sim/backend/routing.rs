@@ -48,7 +48,8 @@ shared_record! {
         /// Of the current delay, in the average.
         share: f32,
         moving_delay: f32,
-        padding: u32,
+        /// 1 if the device still holds the times of the fields without delays.
+        keeps_plain_fields: u32,
     }
 }
 

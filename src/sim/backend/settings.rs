@@ -12,6 +12,8 @@ use crate::world::World;
 const SPEED_RATIO_MEMORY: f32 = 1.0;
 /// Seconds for which one random sway lasts, whatever the time step.
 const SWAY_PERIOD: f64 = 0.5;
+/// Seconds after which the right of way between streams is drawn anew.
+const RIGHT_OF_WAY_PERIOD: f64 = 8.0;
 /// Seconds that someone who is out stays in the way of those behind.
 const LEAVING_TIME: f64 = 3.0;
 /// Seconds for which the trace's decay and diffusion are stated: one step of the published model.
@@ -42,6 +44,7 @@ impl Settings {
             load_share: share(parameters.load_time),
             contact_gain: gain(parameters.stiffness),
             hard_gain: if scenario.has_panic { hardening } else { 0.0 },
+            side: f32::from(parameters.keep_right > 0.0) - f32::from(parameters.keep_right < 0.0),
             most_effort: if parameters.limits_force() {
                 parameters.max_force / parameters.mass * dt
             } else {
@@ -50,6 +53,7 @@ impl Settings {
             // Rounding must not hide someone who is straight behind.
             view_cosine: (parameters.view_angle.to_radians() / 2.0).cos() * 1.0001,
             sway_steps: scenario.step_at(SWAY_PERIOD),
+            right_of_way_steps: scenario.step_at(RIGHT_OF_WAY_PERIOD),
             wander_steps: scenario.step_at(parameters.wander_time.into()),
             leaving_steps: if scenario.model == Model::FloorField {
                 0
@@ -62,7 +66,7 @@ impl Settings {
             end_counter: exits + counters,
             counter_words: counter_words(scenario) as u32,
             gate_words: scenario.gates.len().div_ceil(32) as u32,
-            plain_fields: world.field_words() as u32,
+            plain_fields: if world.has_plain_fields() { world.field_words() as u32 } else { 0 },
 
             dangers: terrain.dangers.start,
             fires: terrain.fires,
@@ -82,6 +86,8 @@ impl Features {
         Self {
             portals: world.terrain.edges.iter().any(|edge| edge.kind == PORTAL),
             groups: world.has_groups(),
+            streams: scenario.has_streams(),
+            motivation: scenario.has_motivation(),
             hazards: !scenario.hazards.is_empty(),
             panic: scenario.has_panic,
             crush: scenario.has_crush,

@@ -68,8 +68,9 @@ fn fingerprint(world: &World, salt: u64) -> u64 {
         .routes
         .iter()
         .for_each(|route| hash.update(bytemuck::cast_slice(&[route.field, route.next])));
-    for size in [salt as usize, world.fields.len(), world.head_count(), world.round_steps as usize]
-    {
+    // As released, without the plain fields that only streams need.
+    let field_words = world.field_words() * if scenario.has_panic { 2 } else { 1 };
+    for size in [salt as usize, field_words, world.head_count(), world.round_steps as usize] {
         hash.update(&(size as u64).to_le_bytes());
     }
     hash.digest()
@@ -186,6 +187,13 @@ impl Simulation {
         let stored = std::mem::replace(&mut snapshot.state.columns, self.world.columns());
         snapshot.state.columns.overlay(&stored);
         drop(stored);
+        // So do the plain fields, until they are next solved.
+        let routing = &mut snapshot.state.routing;
+        for fields in [&mut routing.fields, &mut routing.next_fields] {
+            if fields.len() == self.world.field_words() {
+                fields.extend(&self.world.fields[fields.len()..]);
+            }
+        }
         (self.step, self.tally) = (snapshot.step, snapshot.state.tally.clone());
         (self.refresh_due, self.stall_watch, self.history) =
             (snapshot.refresh_due, snapshot.stall_watch, snapshot.history);

@@ -5,22 +5,24 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use crate::error::Result;
-use crate::model::person::constants::SLOWEST_IN_SMOKE;
-use crate::model::records::columns::{STAIR_SPEED_DOWN, STAIR_SPEED_UP};
 use crate::model::records::{FLAME_DEPTH, GATE_LINE, NONE, PRESENT, Person, UNREACHABLE, WALL};
 use crate::sim::backend::interface::Tally;
 use crate::world::World;
 
 /// Seconds between looks.
 const LOOK_EVERY: f64 = 20.0;
-/// Seconds without progress that make a stall.
+/// Seconds without progress that make a stall, where nobody has a way out.
 const PATIENCE: f64 = 60.0;
-/// Metres between two looks. Jostling in a queue stays below it.
+/// And where someone has: a jam can stand for minutes, and then break.
+const PATIENCE_WITH_A_JAM: f64 = 300.0;
+/// Metres of creeping that count as progress, however long they take.
+const CREEP: f32 = 0.1;
+/// Metres. Jostling in a queue stays below it.
 const STRIDE: f32 = 3.0;
-/// Share of desired speed that counts as slow on a plan with no stairs: about that on one.
-const SLOW_SHARE: f32 = 0.525;
+/// Share of their desired speed from which someone walks, however slow that is.
+const WALKING_RATIO: f32 = 0.5;
 
-/// How far someone had got at the last look.
+/// How far someone had got at their last progress.
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Mark {
     pub surface: u32,
@@ -73,11 +75,15 @@ impl StallWatch {
         self.due += self.interval;
         let passed = [tally.entered, tally.evacuated];
         let mut has_progress = std::mem::replace(&mut self.passed, passed) != passed;
+        let mut patience = self.patience;
         if has_progress || step <= self.progress_until {
             self.marks.clear();
         } else {
             let last_step = world.scenario.step_at(world.scenario.max_time);
             for person in people()?.iter().filter(|person| person.state == PRESENT) {
+                if person.remaining < UNREACHABLE {
+                    patience = patience.max(world.scenario.step_at(PATIENCE_WITH_A_JAM));
+                }
                 has_progress |=
                     self.marks.entry(person.id).or_insert(Mark::of(person)).advance(world, person);
                 let has_no_goal = world.terrain.routes[person.route() as usize].field == NONE;
@@ -89,7 +95,7 @@ impl StallWatch {
         if has_progress {
             self.progress_until = self.progress_until.max(step);
         }
-        Ok(step >= self.progress_until.saturating_add(self.patience))
+        Ok(step >= self.progress_until.saturating_add(patience))
     }
 }
 
@@ -114,30 +120,24 @@ impl Mark {
         }
     }
 
-    /// Whether the person has begun a new leg, or has really moved and is nearer the goal than ever.
-    /// A stranger who searches may yet find an exit, whichever way they move.
+    /// Whether the person has begun a new leg, or has moved and is nearer the goal than ever. The way
+    /// left alone would not tell, as it holds the delays of queues. A stranger who searches may yet
+    /// find an exit, whichever way they move.
     fn advance(&mut self, world: &World, person: &Person) -> bool {
-        let before = std::mem::replace(self, Self::of(person));
-        if before.route != person.route() {
-            return true;
-        }
-        self.least_remaining = person.remaining.min(before.least_remaining);
-        let on_stairs = [STAIR_SPEED_UP, STAIR_SPEED_DOWN]
-            .map(|column| world.drawn.get(column).get(person.id as usize));
-        let slowest = on_stairs
-            .into_iter()
-            .flatten()
-            .copied()
-            .reduce(f32::min)
-            .unwrap_or(person.desired_speed * SLOW_SHARE);
-        let in_smoke = if world.scenario.hazards.is_empty() { 1.0 } else { SLOWEST_IN_SMOKE };
-        let stride =
-            STRIDE.min(person.desired_speed.min(slowest) * in_smoke * LOOK_EVERY as f32 / 4.0);
+        let moved = match self.surface == person.surface() {
+            true => person.position.distance(self.position.into()),
+            false => CREEP,
+        };
+        let has_moved = moved >= CREEP || person.speed_ratio > WALKING_RATIO;
         let may_search =
             world.scenario.parameters.strangers > 0.0 && person.remaining < UNREACHABLE;
-        let moved = person.position.distance(before.position.into());
-        let has_moved = before.surface != person.surface() || moved > stride;
-        let is_searching = may_search && moved > STRIDE;
-        is_searching || has_moved && person.remaining < before.least_remaining
+        let has_progress = self.route != person.route()
+            || has_moved && person.remaining < self.least_remaining
+            || may_search && moved > STRIDE;
+        // A way that has grown longer, as round a fire, is measured anew.
+        if has_progress || person.remaining > self.least_remaining + STRIDE {
+            *self = Self::of(person);
+        }
+        has_progress
     }
 }

@@ -46,10 +46,11 @@ pub(super) fn state_hash(people: &[Person], columns: &Columns) -> u64 {
             columns.of(FALL_CAUSE, id),
         ]);
     }
-    // A later column counts if it is a result.
+    // A later column counts if it is a result, once anyone has a value in it.
     let results = columns.iter().enumerate().filter(|(_, (column, _))| column.result.is_some());
     results
         .filter(|(index, _)| *index > PEAK_TURBULENCE.index)
+        .filter(|(_, (column, words))| words.iter().any(|word| *word != column.default))
         .for_each(|(_, (_, words))| add(words));
     hash.digest()
 }

@@ -5,7 +5,9 @@ use std::collections::BTreeMap;
 use glam::Vec2;
 use serde::Serialize;
 
+use super::location::{Location, location};
 use super::outcome::{EntryAndExit, Outcome, Outcomes};
+use super::stall_cause::{Stall, diagnose};
 use super::state_hash::state_hash;
 use crate::error::Result;
 use crate::model::records::columns::*;
@@ -55,18 +57,6 @@ pub struct Causes {
     pub injured: u32,
     /// Reached by a hazard.
     pub caught: u32,
-}
-
-/// A place on the plan.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
-#[non_exhaustive]
-pub struct Location {
-    /// Metres.
-    pub x: f64,
-    /// Metres.
-    pub y: f64,
-    /// On a stair or ramp, the level of its foot.
-    pub level: f64,
 }
 
 /// The worst of one measure of danger.
@@ -159,6 +149,8 @@ pub struct Summary {
     pub remaining_by_cause: Causes,
     /// Where most of them are, largest first.
     pub remaining_at: Vec<Cluster>,
+    /// Why and where; `None` unless the run has stalled.
+    pub stall: Option<Stall>,
     /// When the last person left; `None` unless everyone did.
     pub evacuation_time: Option<f64>,
     /// When the last of those who left did so.
@@ -229,7 +221,10 @@ impl Simulation {
             name: scenario.name.clone(),
             status: self.status,
             model: scenario.model.name().to_owned(),
-            validated: scenario.is_validated() && !self.history.is_tuned,
+            // A checkpoint of an earlier release brings that one's parameters.
+            validated: scenario.is_validated()
+                && !self.history.is_tuned
+                && self.parameters == scenario.parameters,
             edited: !self.history.edits.is_empty(),
             edits: self.history.edits.clone(),
             profile: scenario.profile.name().to_owned(),
@@ -241,6 +236,7 @@ impl Simulation {
             remaining: entries_and_exits.len() as u32 - evacuated,
             remaining_by_cause: causes(&outcomes),
             remaining_at: clusters(world, &people),
+            stall: (self.status == Status::Stalled).then(|| diagnose(world, &people)).flatten(),
             evacuation_time: (self.status == Status::Evacuated).then(|| self.time()),
             last_exit_time: exit_times.last().copied(),
             time_until_out: Milestones { p50, p90, p95, p100 },
@@ -331,11 +327,6 @@ fn causes(outcomes: &[Outcome]) -> Causes {
         injured: count(Outcome::Injured),
         caught: count(Outcome::Caught),
     }
-}
-
-pub(crate) fn location(world: &World, surface: u32, position: Vec2) -> Location {
-    let at = ((world.plan.origin + position.as_dvec2()) * 10.0).round() / 10.0;
-    Location { x: at.x, y: at.y, level: world.plan.walkable_areas[surface as usize].level.number() }
 }
 
 fn clusters(world: &World, people: &[Person]) -> Vec<Cluster> {

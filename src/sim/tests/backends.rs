@@ -6,7 +6,7 @@ use fearless_simd::Level;
 
 use super::*;
 use crate::model::records::Person;
-use crate::model::records::columns::LOAD;
+use crate::model::records::columns::{IN_COUNTERFLOW, LOAD, QUEUED_DISTANCE, START_DENSITY};
 use crate::random::{Purpose, Stream};
 use crate::sim::backend::cpu::CpuBackend;
 use crate::sim::backend::workers::Workers;
@@ -49,6 +49,8 @@ fn one_step_on_the_gpu_equals_one_on_the_cpu() {
         (&plain, &biocrowds, 1.0),
         (EVERYTHING, &far_exits[..], 2.0),
         (bundled("validation/corridor"), &two_way, 4.0),
+        (bundled("validation/streets-cross"), &["model.fatigue_onset=0"], 15.0),
+        (bundled("validation/four-way"), &["crowd.1.motivation={ uniform = [0, 1] }"], 8.0),
         (bundled("stadium"), &["crowd.fans.delay=0", "crowd.fans.count=20000"], 5.0),
     ] {
         // From a crowd that is on the move, and touches.
@@ -57,7 +59,9 @@ fn one_step_on_the_gpu_equals_one_on_the_cpu() {
         let mut world = compile(text, overrides);
         world.present = warm_up.people_by_id().unwrap();
         assert_eq!(world.present.len(), warm_up.world.head_count());
-        world.drawn.0[LOAD.index] = warm_up.column_words(LOAD.index).unwrap();
+        for column in [LOAD, START_DENSITY, QUEUED_DISTANCE, IN_COUNTERFLOW] {
+            world.drawn.0[column.index] = warm_up.column_words(column.index).unwrap();
+        }
         let world = Arc::new(world);
         let [(cpu, cpu_loads), (gpu, gpu_loads)] = [None, Some(&*GPU)].map(|gpu| {
             let mut simulation = Simulation::on(Arc::clone(&world), gpu, 1).unwrap();

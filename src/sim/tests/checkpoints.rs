@@ -27,6 +27,7 @@ fn a_run_that_is_broken_again_and_again_ends_with_the_same_bits() {
     let more = ["run.max_time=11", "area=[{rect=[3,0,9,6]}]"];
     for (text, setting) in [
         (EVERYTHING, "scare=[{circle=[8,3,3],time=4}]"),
+        (&portable, "crowd.1.motivation={ uniform = [0, 1] }"),
         (&portable, "model.kind=biocrowds"),
         (&plain, "model.kind=floor-field"),
     ] {

@@ -117,7 +117,7 @@ fn measuring_crush_does_not_change_a_calm_run() {
 
 #[test]
 fn the_injured_stay_where_they_fell_as_obstacles_and_are_reported() {
-    for mut simulation in on_both(DEAD_END, &["crush.injury=true"]) {
+    for mut simulation in on_both(DEAD_END, &["crush.injury=true", "crush.injury_load=1600"]) {
         let fallen: Vec<Agent> =
             agents_at(&mut simulation, 12.0).into_iter().filter(|agent| agent.has_fallen).collect();
         let later = agents_at(&mut simulation, 16.0);
@@ -138,4 +138,82 @@ fn the_injured_stay_where_they_fell_as_obstacles_and_are_reported() {
         );
         assert_eq!(summary.remaining_by_cause.on_the_way + injured, 250);
     }
+}
+
+/// Two who stand 10 cm into each other.
+const PRESSED_PAIR: &str = "crush = { load_time = 0, injury = true }
+    floor = [{ rect = [0, 0, 9, 9] }]
+    crowd = [{ positions = [[4, 4], [4.4, 4]], radius = 0.25, direction = [1, 0], delay = 999 }]";
+
+#[test]
+fn a_greater_load_injures_sooner_as_in_the_published_cases() {
+    let load = 80.0 * 100.0 * 0.1 / (std::f64::consts::TAU * 0.25);
+    // 6,200 N is borne for a twentieth of the time for which 1,100 N is.
+    for (excess, seconds) in [(1.001, 20.0), (6200.0 / 1100.0, 1.0)] {
+        let limit = format!("model.mass={}", 80.0 * excess / 4.0);
+        let borne = format!("crush.injury_load={}", load / 4.0);
+        for mut simulation in on_both(PRESSED_PAIR, &[&limit, &borne, "crush.injury_time=20"]) {
+            assert!(!agents_at(&mut simulation, 0.9 * seconds)[0].has_fallen);
+            assert!(agents_at(&mut simulation, 1.1 * seconds)[0].has_fallen);
+        }
+    }
+}
+
+#[test]
+fn a_load_under_the_limit_is_borne_for_ever_and_a_stated_limit_not_at_all() {
+    for (settings, falls) in [
+        (&["crush.injury_load=520", "crush.injury_time=1"][..], false),
+        (&["crush.injury_load=500"], true),
+    ] {
+        for mut simulation in on_both(PRESSED_PAIR, settings) {
+            assert_eq!(agents_at(&mut simulation, 3.0)[0].has_fallen, falls);
+        }
+    }
+}
+
+#[test]
+fn friction_takes_its_share_of_the_contact_force_from_a_sliding_body() {
+    let text = "panic = { pushing = 0, threshold = 3.5 }
+        model = { separation = 0, sidestep = 0, sway = 0, brake = 0 }
+        floor = [{ rect = [0, 0, 9, 9] }]
+        crowd = [
+            { positions = [[4, 4]], radius = 0.25, direction = [0, 1], speed = 2 },
+            { positions = [[4.45, 4]], radius = 0.25, direction = [0, 1], delay = 9 },
+        ]";
+    let [smooth, rough] =
+        ["crush.sliding_friction=0", "crush.sliding_friction=0.05"].map(|setting| {
+            on_both(text, &[setting]).map(|mut simulation| {
+                simulation.advance(1).unwrap();
+                let pair = simulation.agents().unwrap();
+                simulation.advance(1).unwrap();
+                (pair, DVec2::from(simulation.agents().unwrap()[0].velocity))
+            })
+        });
+    for ((pair, smooth), (_, rough)) in smooth.into_iter().zip(rough) {
+        let overlap = 0.5 - xy(&pair[0]).distance(xy(&pair[1]));
+        let pressed = (100.0 * 0.02 + 1500.0 * (overlap - 0.02)) / 60.0;
+        assert!(overlap > 0.02 && rough.y < smooth.y);
+        assert_near(rough.distance(smooth), 0.05 * pressed, 1e-4);
+    }
+}
+
+#[test]
+fn harder_pushing_gains_nothing_at_a_narrow_door() {
+    let flow = |pushing: u32| {
+        let flows = (1..=6).map(|seed| {
+            let settings = [
+                "exit.door.line=[[-0.37, 0], [0.37, 0]]",
+                "panic={ initial_share = 1, fade_time = 100000 }",
+                &format!("panic.pushing={pushing}"),
+                &format!("run.seed={seed}"),
+            ];
+            finish(&mut on_cpu(bundled("validation/edge-door"), &settings)).exits["door"]
+                .flow
+                .unwrap()
+        });
+        flows.sum::<f64>() / 6.0
+    };
+    // Measured: about 2.8 a second, and no more with pushing (Pastor and others 2015).
+    assert_near(flow(0), 2.8, 0.42);
+    assert!(flow(400) < 2.8);
 }

@@ -130,5 +130,5 @@ fn a_crowd_that_locks_round_a_tiny_exit_is_warned_of_and_stalls() {
     assert_says(&simulation.warnings().to_string(), &["exit \"out\" is hardly larger than a body"]);
     assert_eq!(simulation.run().unwrap(), Status::Stalled);
     let last_exit = simulation.summary().unwrap().exits["out"].last.unwrap_or(0.0);
-    assert!(simulation.time() <= last_exit + 120.0, "{} s after {last_exit} s", simulation.time());
+    assert!(simulation.time() <= last_exit + 600.0, "{} s after {last_exit} s", simulation.time());
 }

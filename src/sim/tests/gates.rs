@@ -50,16 +50,6 @@ fn a_crowd_that_is_shut_in_for_good_stalls_and_says_where() {
 }
 
 #[test]
-fn a_head_on_block_stalls_but_a_long_slow_walk_does_not() {
-    let text = "floor = [{ rect = [0, 0, 12, 0.4] }]
-        exit = [{ name = 'east', line = [[12, 0], [12, 0.4]] }, { name = 'west', line = [[0, 0], [0, 0.4]] }]
-        crowd = [{ positions = [[1, 0.2]], exits = ['east'], speed = 0.06 }]";
-    assert_near(finish(&mut on_cpu(text, &[])).simulated_time, 11.0 / 0.06, 1.0);
-    let facing = "crowd=[{ positions = [[1, 0.2]], exits = ['east'] }, { positions = [[11, 0.2]], exits = ['west'] }]";
-    assert_eq!(on_cpu(text, &[facing]).run().unwrap(), Status::Stalled);
-}
-
-#[test]
 fn a_counter_counts_once_those_who_cross_it_three_times() {
     let waypoints = "waypoint=[{ name = 'far', line = [[8, 0], [8, 2]] }, { name = 'near', rect = [1, 0, 2, 2] }]";
     for mut simulation in on_both(CORRIDOR, &[waypoints, "crowd.walkers.via=['far', 'near']"]) {

@@ -12,9 +12,12 @@ mod inflow;
 mod maps;
 pub(super) mod models;
 mod panic;
+mod queues;
 mod random_plans;
 mod routing;
+mod stalls;
 mod steering;
+mod streams;
 mod thin_floors;
 
 use glam::{DVec2, DVec3};

@@ -16,7 +16,10 @@ fn steering_to_the_left(settings: &[&str]) -> [f64; 2] {
     on_both(PAIR, settings).map(|mut simulation| {
         let velocity = agents_at(&mut simulation, 0.05)[0].velocity;
         // The heading turns by this share toward the steering, from east.
-        let (share, turn) = (1.0 - (-0.05_f64 / 0.26).exp(), velocity[1].atan2(velocity[0]));
+        let (share, turn) = (
+            1.0 - (-0.05 / f64::from(simulation.parameters.turn_time)).exp(),
+            velocity[1].atan2(velocity[0]),
+        );
         (turn + (turn.sin() * (1.0 - share) / share).asin()).tan()
     })
 }
@@ -91,7 +94,8 @@ fn wandering_stays_within_the_circle_held_ahead() {
         let headings: Vec<_> = (0..200).map(|_| angle(&mut simulation)).collect();
         let turns: Vec<f32> = headings.windows(2).map(|pair| pair[0].angle_to(pair[1])).collect();
         // The tangent to that circle is at 30 degrees.
-        let sharpest = 30_f32.to_radians() * (1.0 - (-0.05_f32 / 0.26).exp());
+        let sharpest =
+            30_f32.to_radians() * (1.0 - (-0.05 / simulation.parameters.turn_time).exp());
         assert!(turns.iter().all(|turn| turn.abs() <= sharpest));
         assert!(
             [1.0, -1.0].iter().all(|side| turns.iter().any(|turn| turn * side > sharpest / 2.0))

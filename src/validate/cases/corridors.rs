@@ -1,12 +1,13 @@
 //! Speed against density.
 
 use crate::error::Result;
+use crate::model::records::Person;
 use crate::output::plot::Plot;
 use crate::sim::Simulation;
 use crate::validate::finding::Findings;
 use crate::validate::finding::Limit::{Official, Ours};
 use crate::validate::rig::{Rig, run_until, set, speed_since, sweep};
-use crate::validate::statistics::{interpolate, largest, mean, means, smallest};
+use crate::validate::statistics::{interpolate, lane_order, largest, mean, means, smallest};
 
 /// Persons a square metre, and measured metres a second.
 const ONE_WAY: [(f64, f64); 8] = [
@@ -42,7 +43,7 @@ const SINGLE_FILE: [(f64, f64, f64); 12] = [
 const RING: f64 = 26.85;
 
 /// Runs to the end, and gives the mean speed over the second half.
-fn steady_speed(simulation: &mut Simulation) -> Result<f64> {
+pub(super) fn steady_speed(simulation: &mut Simulation) -> Result<f64> {
     simulation.run()?;
     Ok(speed_since(&simulation.series[0].samples, simulation.world.scenario.max_time / 2.0))
 }
@@ -70,16 +71,11 @@ pub(super) fn one_way(rig: &Rig, found: &mut Findings) -> Result<()> {
     Ok(())
 }
 
-/// 1 if all who share a lane walk the same way, and near 0 for a mixed crowd (Rex and Löwen 2007).
-fn lane_order(simulation: &mut Simulation) -> Result<f64> {
-    const HALF_LANE: f32 = 0.25;
+fn order(simulation: &mut Simulation) -> Result<f64> {
     let people = simulation.people()?;
     let routes = &simulation.world.terrain.routes;
-    Ok(mean(people.iter().map(|person| {
-        let lane =
-            people.iter().filter(|other| (other.position.y - person.position.y).abs() < HALF_LANE);
-        mean(lane.map(|other| routes[other.route() as usize].direction.x.into())).powi(2)
-    })))
+    let sided = |person: &Person| (person.position.y, routes[person.route() as usize].crowd == 0);
+    Ok(lane_order(&people.iter().map(sided).collect::<Vec<_>>()))
 }
 
 pub(super) fn two_way(rig: &Rig, found: &mut Findings) -> Result<()> {
@@ -91,12 +87,20 @@ pub(super) fn two_way(rig: &Rig, found: &mut Findings) -> Result<()> {
             "crowd.west.density={half}"
         ];
         rig.each("corridor", settings, |simulation| {
-            let (mixed, speed) = (lane_order(simulation)?, steady_speed(simulation)?);
+            let (mixed, speed) = (order(simulation)?, steady_speed(simulation)?);
             let at_end = speed_since(&simulation.series[0].samples, simulation.time() - 15.0);
-            Ok([speed, at_end, mixed, lane_order(simulation)?])
+            Ok([speed, at_end, mixed, order(simulation)?])
         })
     })?;
-    compare(found, &TWO_WAY, &runs.iter().map(|runs| means(runs)[0]).collect::<Vec<_>>());
+    let speeds: Vec<f64> = runs.iter().map(|runs| means(runs)[0]).collect();
+    compare(found, &TWO_WAY, &speeds);
+    let one_way = sweep(&TWO_WAY[2..], |(density, _)| {
+        let settings = set!["floor.corridor.rect=[0, 0, 20, 3.6]", "crowd.east.density={density}"];
+        Ok(density * rig.mean("corridor", settings, steady_speed)?)
+    })?;
+    let capacity =
+        largest(TWO_WAY.iter().zip(&speeds).map(|((density, _), speed)| density * speed));
+    found.at_most(Ours, "highest flow against that of one-way", capacity / largest(one_way), 1.0);
     let all = runs.concat();
     found.at_least(
         Ours,
@@ -132,17 +136,22 @@ fn judge_rimea_4(found: &mut Findings, speeds: &[f64]) {
 }
 
 /// RiMEA 4's street cut short and wrapped, which is cheap enough to calibrate with.
+fn street_speed(rig: &Rig, density: f64) -> Result<f64> {
+    let settings = set![
+        "floor.corridor.rect=[0, 0, 8, 10]",
+        "run.max_time=30",
+        "crowd.east.density={density}",
+        "crowd.east.speed={{ uniform = [1.2, 1.4] }}"
+    ];
+    rig.mean("corridor", settings, steady_speed)
+}
+
 pub(super) fn street(rig: &Rig, found: &mut Findings) -> Result<()> {
-    let speeds = sweep(&RIMEA_4_DENSITIES, |density| {
-        let settings = set![
-            "floor.corridor.rect=[0, 0, 8, 10]",
-            "run.max_time=30",
-            "crowd.east.density={density}",
-            "crowd.east.speed={{ uniform = [1.2, 1.4] }}"
-        ];
-        rig.mean("corridor", settings, steady_speed)
-    })?;
+    let speeds = sweep(&RIMEA_4_DENSITIES, |density| street_speed(rig, density))?;
     judge_rimea_4(found, &speeds);
+    // From Hermes to the Jamarat bridge, whose densities are scaled by 0.7 for European bodies.
+    found.within(Ours, "speed at 4/m2, m/s", speeds[4], 0.11..=0.21);
+    found.at_least(Ours, "speed at 5.6/m2, m/s", street_speed(rig, 5.6)?, 0.04);
     Ok(())
 }
 

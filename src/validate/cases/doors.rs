@@ -11,7 +11,7 @@ use crate::validate::rig::{Rig, evacuation_time, passed, run_until, set, sweep};
 use crate::validate::statistics::{largest, mean, means};
 
 /// Width in metres, people, and measured persons a second.
-const DOORS: [(f64, u32, f64); 7] = [
+pub(super) const DOORS: [(f64, u32, f64); 7] = [
     (0.5, 60, 1.10),
     (0.8, 80, 1.40),
     (1.0, 100, 1.87),

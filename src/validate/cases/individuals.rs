@@ -33,6 +33,23 @@ pub(super) fn imo_1(rig: &Rig, found: &mut Findings) -> Result<()> {
     Ok(())
 }
 
+/// Runs to the end: when each person was first seen to have moved, by id.
+pub(super) fn start_times(simulation: &mut Simulation) -> Result<Vec<f64>> {
+    let start = simulation.agents()?;
+    let mut moved_at = vec![f64::NAN; start.len()];
+    while simulation.advance(2)? == Status::Running {
+        for agent in simulation.agents()? {
+            let id = agent.id as usize;
+            if moved_at[id].is_nan()
+                && DVec3::from(agent.position).distance(start[id].position.into()) > 0.05
+            {
+                moved_at[id] = simulation.time();
+            }
+        }
+    }
+    Ok(moved_at)
+}
+
 fn starts_on_time(rig: &Rig, found: &mut Findings, population: &str) -> Result<()> {
     let settings = set![
         "{population}",
@@ -40,18 +57,7 @@ fn starts_on_time(rig: &Rig, found: &mut Findings, population: &str) -> Result<(
         "crowd.people.delay={{ uniform = [10, 100] }}"
     ];
     let errors = rig.each("small-room", settings, |simulation| {
-        let (world, start) = (simulation.world.clone(), simulation.agents()?);
-        let mut moved_at = vec![f64::NAN; start.len()];
-        while simulation.advance(2)? == Status::Running {
-            for agent in simulation.agents()? {
-                let id = agent.id as usize;
-                if moved_at[id].is_nan()
-                    && DVec3::from(agent.position).distance(start[id].position.into()) > 0.05
-                {
-                    moved_at[id] = simulation.time();
-                }
-            }
-        }
+        let (moved_at, world) = (start_times(simulation)?, &simulation.world);
         let delays = world.present.iter().map(|person| world.scenario.time_of(person.due_step));
         Ok(largest(delays.zip(moved_at).map(|(delay, moved_at)| (moved_at - delay).abs())))
     })?;

@@ -3,9 +3,13 @@
 mod buildings;
 mod corridors;
 mod doors;
+mod experiments;
 mod individuals;
 mod invariance;
+mod iso;
+mod queues;
 mod stairs;
+mod streams;
 
 use super::finding::Findings;
 use super::finding::Role::{self, Calibration, Independent};
@@ -61,6 +65,33 @@ pub(super) const CASES: &[Case] = &[
     quick("one-way", Calibration, "Speed against density, one-way", corridors::one_way),
     long("two-way", Calibration, "Speed against density, two-way", corridors::two_way),
     long("street", Calibration, "Speed against density in a street 10 m wide", corridors::street),
+    long("basigo-fitted", Calibration, "Long runs in a wide corridor", experiments::basigo_fitted),
+    long(
+        "basigo-held-out",
+        Independent,
+        "The long runs that were kept out of the fit",
+        experiments::basigo_held_out,
+    ),
+    long("t-junction", Independent, "Two streams merge", experiments::t_junction),
+    long("drills", Independent, "Drills in real buildings", experiments::drills),
+    long("four-way", Calibration, "Four streams cross", experiments::four_way),
+    long(
+        "never-faster",
+        Calibration,
+        "The design profile is slower than every measured flow",
+        experiments::design_is_slower,
+    ),
+    long("streams", Calibration, "Streams that meet", streams::meetings),
+    long(
+        "turn-taking",
+        Calibration,
+        "A narrow door both ways, in the design profile",
+        streams::by_design,
+    ),
+    long("no-lock", Calibration, "Streams that meet never lock", streams::never_lock),
+    long("calm-queue", Calibration, "A calm queue is loose", queues::calm_queue),
+    long("motivation", Calibration, "Calm and motivated queues", queues::motivation),
+    long("pushing", Calibration, "Pushing at a narrow door and a wide one", queues::pushing),
     long(
         "invariance",
         Calibration,
@@ -98,6 +129,27 @@ pub(super) const CASES: &[Case] = &[
     quick("imo-10", Independent, "Assigned exits", buildings::imo_10),
     quick("imo-11", Independent, "Queues at a room's exit and at a stair", stairs::imo_11),
     quick("imo-12", Calibration, "Flow falls at high density", corridors::imo_12),
+    long("iso-1", Independent, "Distributions of pre-movement time", iso::iso_1),
+    quick("iso-7", Independent, "Behind a wide, slow person", iso::iso_7),
+    quick("iso-9", Independent, "An exit that closes", iso::iso_9),
+    long("iso-12", Independent, "Flow against the width of a stair", iso::iso_12),
+    long("iso-13", Independent, "Speed and flow against density", iso::iso_13),
+    quick("iso-14", Independent, "A group stays together", iso::iso_14),
+];
+
+/// The tests of ISO 20414 that are, near enough, another guideline's.
+pub(super) const SAME_AS_ISO: &[(&str, &str)] = &[
+    ("iso-1", "imo-5"),
+    ("iso-2", "imo-1"),
+    ("iso-3", "imo-2"),
+    ("iso-3", "imo-3"),
+    ("iso-4", "imo-6"),
+    ("iso-5", "imo-7"),
+    ("iso-6", "imo-8"),
+    ("iso-8", "imo-10"),
+    ("iso-10", "imo-11"),
+    ("iso-11", "imo-4"),
+    ("iso-17", "rimea-14"),
 ];
 
 #[cfg(test)]
@@ -111,9 +163,9 @@ mod tests {
     #[test]
     fn every_case_that_the_script_fits_to_is_calibration() {
         let script = include_str!("../../../scripts/calibrate.py");
-        let (list, _) = script.split_once("\nCASES = [").unwrap().1.split_once(']').unwrap();
-        let names: Vec<&str> = list.split('"').skip(1).step_by(2).collect();
-        assert!(names.contains(&"doors"), "{list}");
+        let lists = script.split("cases=[").skip(1).map(|rest| rest.split_once(']').unwrap().0);
+        let names: Vec<&str> = lists.flat_map(|list| list.split('"').skip(1).step_by(2)).collect();
+        assert!(names.contains(&"doors") && names.contains(&"streams"), "{names:?}");
         for name in names {
             assert_eq!(role_of(name), Some(Calibration), "{name}");
             // The script runs whatever a name selects, which may be more than one case.

@@ -1,7 +1,7 @@
-//! Draws each person's desired speed, size, pre-movement time and group.
+//! Draws each person's desired speed, size, motivation, pre-movement time and group.
 
 use crate::model::records::Person;
-use crate::model::records::columns::{Columns, STAIR_SPEED_DOWN, STAIR_SPEED_UP};
+use crate::model::records::columns::{Columns, MOTIVATION, STAIR_SPEED_DOWN, STAIR_SPEED_UP};
 use crate::random::{Purpose, Stream, key_of_seed};
 use crate::scenario::{Crowd, Scenario};
 
@@ -31,6 +31,8 @@ pub(super) fn draw(
             let to_the_millimetre = |speed: f64| (speed * 1000.0).round() as f32 * 0.001;
             columns.push(scenario, STAIR_SPEED_UP, to_the_millimetre(speeds.up));
             columns.push(scenario, STAIR_SPEED_DOWN, to_the_millimetre(speeds.down));
+            let motivation = crowd.motivation.quantile(draw(id, Purpose::Motivation));
+            columns.push(scenario, MOTIVATION, motivation as f32);
             people.push(Person {
                 id,
                 radius: crowd.radius.quantile(draw(id, Purpose::Radius)) as f32,

@@ -57,6 +57,14 @@ columns! {
         /// Desired speeds on stairs, in metres a second along the slope.
         STAIR_SPEED_UP: Number = 0.0, Per::PERSON, with_stairs;
         STAIR_SPEED_DOWN: Number = 0.0, Per::PERSON, with_stairs;
+        /// From 0, content to queue, to 1, wanting to be first.
+        MOTIVATION: Number = 0.0, Per::PERSON, with_motivation;
+        /// Persons a square metre ahead at the first step; negative before it.
+        START_DENSITY: Number = -1.0, Per::PERSON, in_steering;
+        /// Metres walked in queues.
+        QUEUED_DISTANCE: Number = 0.0, Per::PERSON, in_steering;
+        /// From 0 to 1: how much of another stream has lately been ahead.
+        IN_COUNTERFLOW: Number = 0.0, Per::PERSON, with_streams;
 
         /// When a fright cut the pre-movement time short.
         ALARM_STEP: Step = NONE, Per::PERSON, with_falls;
@@ -70,6 +78,8 @@ columns! {
         /// Per square second, averaged alike.
         TURBULENCE: Number = 0.0, Per::PERSON, with_crush;
         PEAK_TURBULENCE: Number = 0.0, Per::PERSON, with_crush, "peak_turbulence" to 4;
+        /// Load over time, as a share of what injures.
+        CRUSH_DOSE: Number = 0.0, Per::PERSON, with_crush, "crush_dose" to 3;
 
         /// Metres that the last try at a move took beyond what the person's speed had earned.
         METRES_OWED: Number = 0.0, Per::PERSON, in_floor_field;
@@ -110,6 +120,18 @@ fn with_panic(scenario: &Scenario) -> bool {
 
 fn with_crush(scenario: &Scenario) -> bool {
     scenario.has_crush
+}
+
+fn with_motivation(scenario: &Scenario) -> bool {
+    scenario.has_motivation()
+}
+
+fn in_steering(scenario: &Scenario) -> bool {
+    scenario.model == Model::Steering
+}
+
+fn with_streams(scenario: &Scenario) -> bool {
+    scenario.has_streams()
 }
 
 fn in_biocrowds(scenario: &Scenario) -> bool {

@@ -1,8 +1,8 @@
 //! Refreshes the fields on a thread of the pool, while the others step. Twin of
 //! `shaders/routing/delays.wgsl`.
 
-use std::sync::Arc;
 use std::sync::mpsc::Receiver;
+use std::sync::{Arc, Weak};
 use std::time::{Duration, Instant};
 
 use fearless_simd::{Level, dispatch};
@@ -35,12 +35,15 @@ struct SolverScratch {
     staleness: Staleness,
     fields: Vec<u32>,
     is_solved: bool,
+    /// The costs that `fields` were solved on, if that is known.
+    solved_on: Weak<Vec<CostGrid>>,
     busy: Duration,
 }
 
 pub(super) struct Routing {
     /// Those in effect.
     pub fields: Arc<Vec<u32>>,
+    solved_on: Weak<Vec<CostGrid>>,
     cost_grids: Arc<Vec<CostGrid>>,
     has_new_costs: bool,
     solver_scratch: SolverScratch,
@@ -54,6 +57,7 @@ impl Routing {
         Self {
             fields: Arc::clone(&world.fields),
             cost_grids: Arc::clone(&world.first_cost_grids),
+            solved_on: Arc::downgrade(&world.first_cost_grids),
             has_new_costs: false,
             solver_scratch: SolverScratch::default(),
             pending: None,
@@ -91,7 +95,7 @@ impl Routing {
         self.collect()?;
         let RoutingState { fields, next_fields, delays, staleness } = state;
         if !fields.is_empty() {
-            self.fields = Arc::new(fields);
+            (self.fields, self.solved_on) = (Arc::new(fields), Weak::new());
         }
         let is_solved = !next_fields.is_empty();
         self.solver_scratch = SolverScratch {
@@ -99,6 +103,7 @@ impl Routing {
             delays,
             staleness,
             is_solved,
+            solved_on: Weak::new(),
             ..std::mem::take(&mut self.solver_scratch)
         };
         Ok(())
@@ -110,8 +115,14 @@ impl Routing {
                 &mut self.fields,
                 Arc::new(std::mem::take(&mut self.solver_scratch.fields)),
             );
+            self.solved_on = std::mem::take(&mut self.solver_scratch.solved_on);
             self.solver_scratch.fields = Arc::into_inner(old).unwrap_or_default();
         }
+    }
+
+    /// The fields in effect, if the plain ones among them need no solving.
+    fn with_same_costs(&self) -> Option<Arc<Vec<u32>>> {
+        self.solved_on.ptr_eq(&Arc::downgrade(&self.cost_grids)).then(|| Arc::clone(&self.fields))
     }
 
     pub fn set_cost_grids(&mut self, cost_grids: Arc<Vec<CostGrid>>) {
@@ -143,12 +154,13 @@ impl Routing {
         }));
         self.busy += started.elapsed();
         let (cost_grids, simd) = (Arc::clone(&self.cost_grids), workers.simd);
+        let earlier = self.with_same_costs();
         self.pending = Some(workers.spawn(move |in_parallel| {
             let started = Instant::now();
             solver_scratch.observe(&world.lattice, &cost_grids[0]);
             let largest = dispatch!(simd, _ => solver_scratch.blend(&refresh));
             if solver_scratch.staleness.calls_for_solving(refresh.changes_routes(largest)) {
-                solver_scratch.solve(simd, &world, &cost_grids, &refresh, in_parallel);
+                solver_scratch.solve(simd, &world, &cost_grids, earlier, &refresh, in_parallel);
             }
             solver_scratch.busy = started.elapsed();
             solver_scratch
@@ -162,7 +174,7 @@ impl Routing {
         self.collect()?;
         self.solver_scratch.staleness.calls_for_solving(true);
         workers.run(|in_parallel| {
-            self.solver_scratch.solve(simd, world, &self.cost_grids, &refresh, in_parallel)
+            self.solver_scratch.solve(simd, world, &self.cost_grids, None, &refresh, in_parallel)
         });
         self.publish();
         Ok(())
@@ -250,15 +262,22 @@ impl SolverScratch {
         &mut self,
         simd: Level,
         world: &World,
-        cost_grids: &[CostGrid],
+        cost_grids: &Arc<Vec<CostGrid>>,
+        earlier: Option<Arc<Vec<u32>>>,
         refresh: &Refresh,
         in_parallel: bool,
     ) {
         let length = world.terrain.cells.len() * PATCH_WORDS as usize;
+        self.fields.resize(length * cost_grids.len(), 0);
+        self.solved_on = Arc::downgrade(cost_grids);
+        let mut cost_grids = &cost_grids[..];
+        if let Some(earlier) = earlier {
+            cost_grids = &cost_grids[..world.field_routes.len()];
+            self.fields[world.field_words()..].copy_from_slice(&earlier[world.field_words()..]);
+        }
         let threads =
             if in_parallel { rayon::current_num_threads().min(cost_grids.len()) } else { 1 };
         let each = cost_grids.len().div_ceil(threads);
-        self.fields.resize(length * cost_grids.len(), 0);
         self.solvers.resize_with(threads, EikonalSolver::default);
         let solve =
             |((solver, cost_grids), fields): ((&mut EikonalSolver, &[CostGrid]), &mut [u32])| {

@@ -30,6 +30,8 @@ pub(super) struct Routing {
     is_solved: bool,
     /// Such fields from a checkpoint.
     next_fields: Vec<u32>,
+    /// Whether the times of the plain fields were solved on the present costs.
+    has_plain_times: bool,
 }
 
 /// The contents of `Binding::Graph`: `shaders/routing/graph.wgsl` has the layout.
@@ -60,6 +62,7 @@ impl Routing {
             staleness: Staleness::default(),
             is_solved: false,
             next_fields: Vec::new(),
+            has_plain_times: false,
         }
     }
 
@@ -128,7 +131,9 @@ impl Routing {
                 );
             }
             device.write(Binding::Graph, 0, &graph(&device.world, &cost_grids));
+            self.has_plain_times = false;
         }
+        let refresh = Refresh { keeps_plain_fields: self.has_plain_times.into(), ..refresh };
         device.write(Binding::Refresh, 0, &[refresh]);
         device.write(Binding::Worklist, 0, &[WorklistHeader::default()]);
     }
@@ -153,7 +158,7 @@ impl Routing {
             });
             // The last two turns had nothing to do, and the next has not either.
             if Self::worklist(device)?.lengths == [0; 4] {
-                self.is_solved = true;
+                (self.is_solved, self.has_plain_times) = (true, true);
                 return Ok(());
             }
         }

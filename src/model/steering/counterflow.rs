@@ -1,0 +1,236 @@
+//! How people treat those of another stream, who cross their way or come against it. These terms are
+//! our own. Twin of `shaders/steering/counterflow.wgsl`.
+
+use std::f32::consts::FRAC_1_SQRT_2;
+
+use fearless_simd::prelude::*;
+
+use super::block::{Block, LaneScratch};
+use super::constants::*;
+use super::sight::{InSight, Other};
+use crate::model::lanes::{Numbers, Pair, lanes_in};
+use crate::model::person::step::{Step, saturate};
+use crate::model::records::columns::IN_COUNTERFLOW;
+use crate::model::records::{NONE, PRESENT, Person};
+use crate::model::terrain::unit;
+use crate::random::{Purpose, hash};
+use crate::scenario::Parameters;
+
+/// Sums over those ahead, with the weights of the density ahead.
+pub(super) struct Counterflow<S: Simd> {
+    /// As the column `IN_COUNTERFLOW`, after the last step.
+    lately: S::f32s,
+    /// Of other streams: everyone, their headings, and the part that comes head-on.
+    density: S::f32s,
+    headings: Pair<S>,
+    opposing: S::f32s,
+    /// How far to the left those opponents are, and those who go one's own way.
+    opponents_left: S::f32s,
+    leaders_left: S::f32s,
+    /// Toward those nearby who go one's own way, and away from other streams.
+    to_own_stream: Pair<S>,
+    /// Away from those who are close, and whose turn it is.
+    retreat: Pair<S>,
+}
+
+impl Step<'_> {
+    /// The stream with the greater lot goes first. All of its people agree on that, so a whole file
+    /// backs off at once; and as the lots are drawn anew, streams take turns.
+    #[inline(always)]
+    fn right_of_way(&self, stream: u32) -> u32 {
+        let period = self.number / self.settings.right_of_way_steps;
+        hash(self.settings.key, stream, period, Purpose::RightOfWay)
+    }
+}
+
+impl<S: Simd> Counterflow<S> {
+    #[inline(always)]
+    pub fn new(simd: S, step: &Step, block: &Block<S>) -> Self {
+        let zero = Pair::zero(simd);
+        Self {
+            lately: match step.has.streams {
+                true => {
+                    S::f32s::from_fn(simd, |lane| step.columns.get(IN_COUNTERFLOW, block.id[lane]))
+                }
+                false => zero.x,
+            },
+            density: zero.x,
+            headings: zero,
+            opposing: zero.x,
+            opponents_left: zero.x,
+            leaders_left: zero.x,
+            to_own_stream: zero,
+            retreat: zero,
+        }
+    }
+
+    /// Turns the goal of those among other streams toward the plain way. The quickest one leads to
+    /// wherever anyone moves, and so into the lanes of those who come the other way.
+    #[inline(always)]
+    pub fn keep_to_plain_way(
+        &self,
+        step: &Step,
+        block: &mut Block<S>,
+        people: &[Person],
+        scratch: &LaneScratch,
+    ) {
+        // Only the quickest way knows of smoke, and of flames that are close.
+        if step.settings.plain_fields == 0 || step.has.hazards {
+            return;
+        }
+        for lane in lanes_in(self.lately.simd_gt(0.0).to_bitmask() & block.is_going) {
+            let (person, route) = (&people[lane], step.route(&people[lane]));
+            let is_lost = step.has.roamers && scratch.desired[lane].is_lost;
+            if person.state != PRESENT || route.field == NONE || is_lost {
+                continue;
+            }
+            let around = &scratch.arounds[lane];
+            let plain = step.guidance(person, route, around, step.settings.plain_fields).direction;
+            let goal = block.goal.lane(lane);
+            let agreement = saturate((plain.dot(goal) - OTHER_WAY) / (SAME_WAY - OTHER_WAY));
+            let share = saturate(2.0 * self.lately[lane]) * agreement;
+            block.goal.set_lane(lane, unit(goal.lerp(plain, share)));
+        }
+    }
+
+    /// Marks those of `others` who are of another stream, and narrows their bodies. They are the
+    /// neighbours of `in_sight` from number `first` on.
+    #[inline(always)]
+    pub fn weigh(
+        &mut self,
+        step: &Step,
+        (block, people): (&Block<S>, &[Person]),
+        (in_sight, first): (&InSight, usize),
+        others: &mut [Other<S>],
+    ) {
+        let mask = |lanes: u64| S::mask32s::from_bitmask(block.radius.token(), lanes);
+        let has_followers = self.lately.simd_gt(0.0).any_true();
+        for (number, other) in (first..).zip(others) {
+            let along = other.heading.dot(block.goal);
+            let is_at_an_angle = along.simd_lt(CROSSING_ONSET)
+                & other.heading.dot(other.heading).simd_gt(0.0)
+                & other.nearness.simd_gt(0.0);
+            // People who converge on one door are at an angle too. Only their route tells them apart.
+            let (mut is_apart, mut goes_first) = (0, 0);
+            for lane in lanes_in(is_at_an_angle.to_bitmask() & block.is_going) {
+                let them = &step.cell_list.people[in_sight.slot(lane, number)];
+                let [own, theirs] = [&people[lane], them].map(|person| step.route(person).stream());
+                if own != theirs {
+                    is_apart |= 1 << lane;
+                    goes_first |=
+                        u64::from(step.right_of_way(theirs) > step.right_of_way(own)) << lane;
+                }
+            }
+            let conflict = (along - CROSSING_ONSET) * (1.0 / (CROSSING - CROSSING_ONSET));
+            other.conflict = conflict.min(1.0).or_zero(mask(is_apart));
+            other.relief = other.conflict;
+            if is_apart != 0 || has_followers {
+                self.meet(step.parameters, block, other, mask(goes_first));
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn meet(
+        &mut self,
+        p: &Parameters,
+        block: &Block<S>,
+        other: &mut Other<S>,
+        goes_first: S::mask32s,
+    ) {
+        let along = other.heading.dot(block.goal);
+        let head_on = (along * (1.0 / HEAD_ON)).saturate();
+        let crossing_more = p.crossing_separation - p.opposing_separation;
+        other.relief = other.conflict * head_on.mul_add(crossing_more, 1.0 - p.crossing_separation);
+        // Those who push meet squarely. A body that changed its size among hard ones would jolt them.
+        let turns = other.conflict * head_on * other.panic.max(block.panic).off_one(1.0);
+        other.bodies *= turns.off_one(p.shoulder_turn);
+        other.gap = other.distance - other.bodies;
+
+        let weight = other.nearness * other.toward.dot(block.goal).max(0.0);
+        let aside = block.goal.perp_dot(other.offset);
+        let left = (aside * (1.0 / OUT_OF_LINE)).max(-1.0).min(1.0)
+            * aside.abs().off_one(1.0 / FILE_REACH).max(0.0);
+        let (apart, opposes) = (weight * other.conflict, (-along).max(0.0));
+        self.density += apart;
+        self.headings = self.headings.plus(other.heading, apart);
+        self.opposing += apart * opposes;
+        self.opponents_left += apart * opposes * left;
+        self.leaders_left += weight * along.max(0.0) * left;
+        let cubed = other.nearness * other.nearness * other.nearness;
+        let kinship =
+            along.max(0.0) * other.conflict.off_one(1.0) * OWN_STREAM_PULL - other.conflict;
+        self.to_own_stream = self.to_own_stream.plus(other.offset, cubed * cubed * kinship);
+        let comes_at_one = (-other.heading.dot(other.toward)).max(0.0);
+        let urge =
+            other.conflict * comes_at_one * other.gap.off_one(1.0 / GIVING_WAY_GAP).saturate();
+        self.retreat = self.retreat.plus(other.toward, -urge.or_zero(goes_first));
+    }
+
+    #[inline(always)]
+    pub fn remember(&self, step: &Step, block: &Block<S>) {
+        let fading = self.lately - step.settings.dt / COUNTERFLOW_MEMORY;
+        let now = self.density.min(1.0).max(fading);
+        for lane in lanes_in((now + self.lately).simd_gt(0.0).to_bitmask() & block.moves) {
+            step.columns.set(IN_COUNTERFLOW, block.id[lane], now[lane]);
+        }
+    }
+
+    /// What other streams add to the density ahead. Where their headings cancel there is no one
+    /// stream to pass behind, and they count for more.
+    #[inline(always)]
+    pub fn crowding(&self, p: &Parameters) -> S::f32s {
+        self.opposing * p.opposing_crowding
+            + (self.density - self.opposing) * p.crossing_crowding
+            + (self.density - self.headings.length()) * p.disorder_crowding
+    }
+
+    /// Steering to the left of the goal. `own` is the crowding by everyone else. The majority makes
+    /// way, or a thin lane would be pressed against the wall.
+    #[inline(always)]
+    pub fn aside(&self, step: &Step, block: &Block<S>, own: S::f32s) -> S::f32s {
+        let p = step.parameters;
+        let majority =
+            (own + OWN_WEIGHT) / self.opposing.mul_add(OPPONENT_WEIGHT, own + OWN_WEIGHT);
+        let making_way = self.opposing * (p.side_keeping * step.settings.side)
+            + self.opponents_left * p.lane_forming;
+        let sum = self.leaders_left * (self.opposing * 2.0).min(1.0) * p.leader_following
+            - making_way * majority
+            - block.goal.perp_dot(self.headings) * p.passing_behind;
+        sum / self.density.max(CROWDING_AREA)
+            + block.goal.perp_dot(self.to_stripe(block)) * p.stripe_forming
+    }
+
+    /// Toward the middle of one's own stripe. Stripes lie square to the bisector of two streams, which
+    /// vanishes where they come head-on. In a door or on a landing there is no room for them.
+    #[inline(always)]
+    fn to_stripe(&self, block: &Block<S>) -> Pair<S> {
+        let bisector = (block.goal + self.headings.unit()).scaled(FRAC_1_SQRT_2);
+        let off =
+            bisector.dot(self.to_own_stream) * (self.density * 2.0).min(1.0) * (1.0 / OUT_OF_LINE);
+        bisector * (off.max(-1.0).min(1.0) * block.enclosure.off_one(1.0 / TOO_ENCLOSED).max(0.0))
+    }
+
+    /// The share of their speed that people keep while their stripe is behind them.
+    #[inline(always)]
+    pub fn waiting(&self, p: &Parameters, block: &Block<S>) -> S::f32s {
+        self.to_stripe(block)
+            .dot(block.goal)
+            .mul_add(p.stripe_waiting, 1.0)
+            .min(1.0)
+            .max(SLOWEST_WAITING)
+    }
+
+    /// Metres a second, on top of `creep_speed`.
+    #[inline(always)]
+    pub fn creep(&self, p: &Parameters) -> S::f32s {
+        (self.opposing * (1.0 / CROWDING_AREA)).min(1.0) * p.opposing_creep
+    }
+
+    /// The velocity with which people back off, without turning round.
+    #[inline(always)]
+    pub fn giving_way(&self, p: &Parameters, block: &Block<S>) -> Pair<S> {
+        self.retreat.at_most(1.0)
+            * (block.speed_ratio.off_one(1.0 / STUCK_RATIO).max(0.0) * p.giving_way)
+    }
+}
