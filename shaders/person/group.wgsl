@@ -12,9 +12,13 @@ fn elevation(person: Person) -> f32 {
     return surfaces[surface].base_height + dot(surfaces[surface].slope, person.position);
 }
 
-// From 0 to 1. Waiting for someone who is held up would only add to what holds them up.
+// From 0 to 1. Waiting for someone who is held up would only add to what holds them up, but nobody leaves behind
+// a companion who could never catch up.
 fn is_worth_waiting_for(mate: Person) -> f32 {
-    return saturate((mate.speed_ratio - GROUP_SPEED_RATIO) / (1.0 - GROUP_SPEED_RATIO));
+    let is_free = (mate.speed_ratio - GROUP_SPEED_RATIO) / (1.0 - GROUP_SPEED_RATIO);
+    let pace = mate.desired_speed / me.desired_speed;
+    let is_slow = (GROUP_SPEED_RATIO - pace) / (GROUP_SPEED_RATIO - GROUP_SLOW_PACE);
+    return saturate(max(is_free, is_slow));
 }
 
 // Our own terms: a sideways pull toward the companions in view, and a slowing of whoever leads them
@@ -23,6 +27,7 @@ fn group_force(goal: vec2f, blockers: u32) -> GroupForce {
     var lead = 0.0;
     var aside = 0.0;
     var near = 0.0;
+    var slowest = me.desired_speed;
     let first = me.group >> 4u;
     for (var id = first; id < first + (me.group & 15u); id++) {
         let slot = index.words[extents.slot_of_id + id];
@@ -33,6 +38,7 @@ fn group_force(goal: vec2f, blockers: u32) -> GroupForce {
         if mate.id != id || mate.state != PRESENT {
             continue;
         }
+        slowest = min(slowest, mate.desired_speed);
         let offset = mate.position - me.position;
         let shares_surface = surface_of(mate.surface_and_route) == surface_of(me.surface_and_route);
         let is_near = shares_surface && length(offset) < GROUP_REACH;
@@ -54,5 +60,5 @@ fn group_force(goal: vec2f, blockers: u32) -> GroupForce {
     aside /= max(near, 1.0);
     // Side by side is near enough, and whoever is held up has other worries.
     let pull = saturate(abs(aside) - 3.0 * me.radius) * sign(aside) * me.speed_ratio;
-    return GroupForce(pull, clamp(2.0 - lead / GROUP_LEAD, GROUP_DAWDLE, 1.0));
+    return GroupForce(pull, clamp(2.0 - lead / GROUP_LEAD, GROUP_DAWDLE * slowest / me.desired_speed, 1.0));
 }

@@ -21,10 +21,12 @@ shared_constants! {
 
     /// Metres that someone may lead their group by before slowing down.
     GROUP_LEAD: f32 = 1.0;
-    /// Share of desired speed at which someone far ahead of their group walks on.
+    /// Share of its slowest member's desired speed at which someone far ahead of a group walks on.
     GROUP_DAWDLE: f32 = 0.15;
     /// Share of their desired speed below which a companion is held up, rather than slow.
     GROUP_SPEED_RATIO: f32 = 0.7;
+    /// Share of one's own desired speed at which a companion is waited for even when held up.
+    GROUP_SLOW_PACE: f32 = 0.5;
     /// Metres beyond which a companion draws nobody aside.
     GROUP_REACH: f32 = 6.0;
 

@@ -2,7 +2,7 @@
 
 use glam::Vec2;
 
-use super::constants::{GROUP_DAWDLE, GROUP_LEAD, GROUP_REACH, GROUP_SPEED_RATIO};
+use super::constants::{GROUP_DAWDLE, GROUP_LEAD, GROUP_REACH, GROUP_SLOW_PACE, GROUP_SPEED_RATIO};
 use super::step::Step;
 use crate::model::records::{Edge, NONE, PRESENT, Person, Route, UNREACHABLE};
 
@@ -13,9 +13,13 @@ pub(crate) struct GroupForce {
     pub restraint: f32,
 }
 
-/// From 0 to 1. Waiting for someone who is held up would only add to what holds them up.
-fn is_worth_waiting_for(mate: &Person) -> f32 {
-    ((mate.speed_ratio - GROUP_SPEED_RATIO) / (1.0 - GROUP_SPEED_RATIO)).clamp(0.0, 1.0)
+/// From 0 to 1. Waiting for someone who is held up would only add to what holds them up, but nobody
+/// leaves behind a companion who could never catch up.
+fn is_worth_waiting_for(person: &Person, mate: &Person) -> f32 {
+    let is_free = (mate.speed_ratio - GROUP_SPEED_RATIO) / (1.0 - GROUP_SPEED_RATIO);
+    let pace = mate.desired_speed / person.desired_speed;
+    let is_slow = (GROUP_SPEED_RATIO - pace) / (GROUP_SPEED_RATIO - GROUP_SLOW_PACE);
+    is_free.max(is_slow).clamp(0.0, 1.0)
 }
 
 /// Our own terms: a sideways pull toward the companions in view, and a slowing of whoever leads
@@ -28,11 +32,12 @@ pub(crate) fn group_force(
     blockers: &[Edge],
 ) -> GroupForce {
     let (mut lead, mut aside, mut near) = (0.0_f32, 0.0, 0.0_f32);
-    let first = person.group >> 4;
+    let (first, mut slowest) = (person.group >> 4, person.desired_speed);
     for id in (first..first + (person.group & 15)).filter(|&id| id != person.id) {
         let Some(mate) = step.cell_list.find(id).filter(|mate| mate.state == PRESENT) else {
             continue;
         };
+        slowest = slowest.min(mate.desired_speed);
         let offset = mate.position - person.position;
         let is_near = mate.surface() == person.surface() && offset.length() < GROUP_REACH;
         if route.field == NONE {
@@ -44,7 +49,8 @@ pub(crate) fn group_force(
             let behind = mate.remaining - person.remaining;
             let storeys =
                 2.0 * (step.terrain.elevation(mate) - step.terrain.elevation(person)).abs();
-            lead = lead.max(behind.min(offset.length() + storeys) * is_worth_waiting_for(mate));
+            lead = lead
+                .max(behind.min(offset.length() + storeys) * is_worth_waiting_for(person, mate));
         }
         if is_near && !blockers.iter().any(|edge| edge.is_crossed(person.position, mate.position)) {
             (aside, near) = (aside + goal.perp_dot(offset), near + 1.0);
@@ -58,6 +64,7 @@ pub(crate) fn group_force(
         // Side by side is near enough, and whoever is held up has other worries.
         pull: (aside.abs() - 3.0 * person.radius).clamp(0.0, 1.0).copysign(aside)
             * person.speed_ratio,
-        restraint: (2.0 - lead / GROUP_LEAD).clamp(GROUP_DAWDLE, 1.0),
+        restraint: (2.0 - lead / GROUP_LEAD)
+            .clamp(GROUP_DAWDLE * slowest / person.desired_speed, 1.0),
     }
 }

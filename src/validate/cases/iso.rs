@@ -32,8 +32,7 @@ pub(super) fn iso_1(rig: &Rig, found: &mut Findings) -> Result<()> {
         let times =
             rig.with_seeds(2 * rig.seeds).each("small-room", settings, start_times)?.concat();
         let what = format!("Kolmogorov-Smirnov p of {} {family} start times", times.len());
-        // Of five samples, one would fall under 0.05 in every fourth run.
-        found.at_least(Ours, &what, kolmogorov_smirnov(times, cdf), 0.01);
+        found.at_least(Ours, &what, kolmogorov_smirnov(times, cdf), 0.05);
     }
     Ok(())
 }
@@ -128,12 +127,10 @@ pub(super) fn iso_14(rig: &Rig, found: &mut Findings) -> Result<()> {
             Ok(if end.is_nan() { end } else { largest(five()) - smallest(five()) })
         })
     };
-    found.at_most(
-        Official,
-        "longest from the first of five to the last, s",
-        largest(spread(5)?),
-        10.0,
-    );
+    let spreads = spread(5)?;
+    let longest = largest(spreads.iter().copied());
+    found.at_most(Official, "longest from the first of five to the last, s", longest, 10.0);
+    found.report("its mean, s", &[mean(spreads)], "");
     found.report("the mean if they are no group, s", &[mean(spread(1)?)], "");
     Ok(())
 }
