@@ -41,7 +41,7 @@ fn queue(enclosure: f32, goal: vec2f, wanted_speed: f32) -> Queueing {
     let per_area = (1.0 + parameters.wall_crowding * enclosure) / CROWDING_AREA;
     let density = (seen.crowding + counterflow_crowding()) * per_area;
     let motivated = motivation();
-    let at_start = update_start_density(seen.crowding * per_area);
+    let at_start = update_start_density((seen.crowding + counterflow.density) * per_area);
     let accepted = max(mix(parameters.queue_density, parameters.motivated_density, motivated), at_start * START_MARGIN);
     let queue_density = (seen.queue * per_area + OWN_DENSITY) * (1.0 - me.panic);
     let going_on = saturate((accepted - queue_density) / QUEUE_BAND);

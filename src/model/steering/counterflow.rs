@@ -21,7 +21,7 @@ pub(super) struct Counterflow<S: Simd> {
     /// As the column `IN_COUNTERFLOW`, after the last step.
     lately: S::f32s,
     /// Of other streams: everyone, their headings, and the part that comes head-on.
-    density: S::f32s,
+    pub density: S::f32s,
     headings: Pair<S>,
     opposing: S::f32s,
     /// How far to the left those opponents are, and those who go one's own way.

@@ -25,7 +25,8 @@ impl<S: Simd> Steerer<'_, S> {
         // Walls take up part of the ground that the density was spread over.
         let per_area = block.enclosure.mul_add(p.wall_crowding, 1.0) * (1.0 / CROWDING_AREA);
         let density = (seen.crowding + self.counterflow.crowding(p)) * per_area;
-        let (at_start, queued) = self.update_queueing(seen.crowding * per_area);
+        let (at_start, queued) =
+            self.update_queueing((seen.crowding + self.counterflow.density) * per_area);
         let accepted = (block.motivation)
             .mul_add(p.motivated_density - p.queue_density, p.queue_density)
             .max(at_start * START_MARGIN);
