@@ -48,32 +48,32 @@ ONE_WAY = Stage(
     "measured",
     cases=["doors", "edge-doors", "queue", "one-way", "street", "rimea-12d", "rimea-16", "basigo-fitted", "calm-queue"],
     parameters={
-        "model.separation": (1.1, 0.3, 5.0),
-        "model.separation_range": (0.65, 0.06, 0.9),
-        "model.rear_weight": (0.64, 0.1, 1.0),
-        "model.backward_limit": (0.6, 0.3, 0.95),
-        "model.sidestep": (0.8, 0.3, 8.0),
-        "model.overtaking": (0.45, 0.05, 4.0),
-        "model.wall_avoidance": (1.25, 0.2, 3.0),
-        "model.wall_range": (0.13, 0.01, 0.2),
-        "model.turn_time": (0.26, 0.08, 0.5),
-        "model.reaction_time": (0.09, 0.08, 0.5),
-        "model.time_gap": (0.63, 0.25, 1.0),
+        "model.separation": (1.15, 0.3, 5.0),
+        "model.separation_range": (0.55, 0.06, 0.9),
+        "model.rear_weight": (0.6, 0.1, 1.0),
+        "model.backward_limit": (0.63, 0.3, 0.95),
+        "model.sidestep": (0.67, 0.3, 8.0),
+        "model.overtaking": (0.42, 0.05, 4.0),
+        "model.wall_avoidance": (1.2, 0.2, 3.0),
+        "model.wall_range": (0.14, 0.01, 0.2),
+        "model.turn_time": (0.255, 0.08, 0.5),
+        "model.reaction_time": (0.1, 0.08, 0.5),
+        "model.time_gap": (0.61, 0.25, 1.0),
         "model.standing_gap": (0.07, 0.01, 0.25),
-        "model.lead_trust": (0.2, 0.02, 1.0),
+        "model.lead_trust": (0.18, 0.02, 1.0),
         "model.oncoming_trust": (0.8, 0.05, 0.88),
-        "model.lane_width": (0.92, 0.6, 1.5),
-        "model.shoulder_room": (0.45, 0.02, 1.5),
-        "model.crowding": (0.54, 0.05, 3.0),
-        "model.crowding_onset": (1.95, 0.4, 3.0),
-        "model.wall_crowding": (0.77, 0.02, 2.0),
+        "model.lane_width": (0.98, 0.6, 1.5),
+        "model.shoulder_room": (0.48, 0.02, 1.5),
+        "model.crowding": (0.38, 0.05, 3.0),
+        "model.crowding_onset": (2.05, 0.4, 3.0),
+        "model.wall_crowding": (1.1, 0.02, 2.0),
         "model.creep_speed": (0.17, 0.1, 0.45),
-        "model.queue_density": (2.9, 2.0, 4.0),
+        "model.queue_density": (2.7, 2.6, 4.0),
         "model.fatigue": (0.55, 0.1, 1.5),
-        "model.fatigue_onset": (8.0, 2.0, 20.0),
+        "model.fatigue_onset": (6.5, 2.0, 20.0),
         "model.fatigue_distance": (10.0, 3.0, 30.0),
     },
-    spreads=[0.05, 0.05, 0.04, 0.03, 0.025],
+    spreads=[0.05, 0.04, 0.03, 0.025],
     runs=36,
 )
 STREAMS = Stage(
@@ -81,33 +81,33 @@ STREAMS = Stage(
     cases=["two-way", "streams", "four-way", "imo-8"],
     parameters={
         "model.side_keeping": (0.4, 0.1, 3.0),
-        "model.lane_forming": (2.0, 0.3, 6.0),
-        "model.leader_following": (1.5, 0.3, 6.0),
-        "model.passing_behind": (0.9, 0.2, 3.0),
-        "model.stripe_forming": (1.2, 0.2, 5.0),
-        "model.stripe_waiting": (1.5, 0.2, 6.0),
-        "model.giving_way": (0.4, 0.2, 0.8),
+        "model.lane_forming": (1.5, 0.3, 6.0),
+        "model.leader_following": (1.3, 0.3, 6.0),
+        "model.passing_behind": (1.2, 0.2, 3.0),
+        "model.stripe_forming": (1.1, 0.2, 5.0),
+        "model.stripe_waiting": (1.3, 0.2, 6.0),
+        "model.giving_way": (0.32, 0.2, 0.8),
         "model.shoulder_turn": (0.18, 0.05, 0.25),
-        "model.opposing_separation": (0.25, 0.05, 1.0),
-        "model.crossing_separation": (0.7, 0.2, 1.5),
+        "model.opposing_separation": (0.32, 0.05, 1.0),
+        "model.crossing_separation": (0.62, 0.2, 1.5),
         "model.opposing_crowding": (0.15, 0.02, 1.0),
-        "model.crossing_crowding": (0.5, 0.05, 1.5),
-        "model.disorder_crowding": (1.5, 0.2, 6.0),
-        "model.opposing_creep": (0.2, 0.03, 0.5),
+        "model.crossing_crowding": (0.37, 0.05, 1.5),
+        "model.disorder_crowding": (2.0, 0.2, 6.0),
+        "model.opposing_creep": (0.17, 0.03, 0.5),
     },
-    spreads=[0.2, 0.15, 0.12, 0.08],
+    spreads=[0.15, 0.12, 0.1, 0.07],
     runs=24,
 )
 HASTE = Stage(
     "measured",
     cases=["motivation", "pushing"],
     parameters={
-        "model.motivated_density": (9.0, 6.0, 14.0),
-        "model.motivated_separation": (0.45, 0.1, 0.9),
-        "model.motivated_wall_avoidance": (0.2, 0.03, 0.9),
-        "crush.sliding_friction": (0.08, 0.02, 0.5),
+        "model.motivated_density": (13.0, 6.0, 14.0),
+        "model.motivated_separation": (0.4, 0.1, 0.9),
+        "model.motivated_wall_avoidance": (0.17, 0.03, 0.9),
+        "crush.sliding_friction": (0.115, 0.02, 0.5),
     },
-    spreads=[0.15, 0.1],
+    spreads=[0.12, 0.08],
     runs=10,
     seeds=2,
 )
@@ -115,15 +115,16 @@ DESIGN = Stage(
     "design",
     cases=["design", "imo-4", "never-faster", "turn-taking"],
     parameters={
-        "model.wall_avoidance": (1.8, 1.0, 3.0),
-        "model.wall_range": (0.22, 0.1, 0.3),
-        "model.time_gap": (0.95, 0.6, 1.5),
-        "model.shoulder_room": (0.3, 0.1, 0.6),
-        "model.crowding": (0.8, 0.3, 2.0),
+        "model.wall_avoidance": (1.7, 1.0, 3.0),
+        "model.wall_range": (0.3, 0.1, 0.4),
+        "model.time_gap": (1.3, 0.6, 1.8),
+        "model.shoulder_room": (0.22, 0.1, 0.6),
+        "model.crowding": (0.6, 0.3, 2.0),
         "model.crowding_onset": (0.5, 0.2, 1.5),
-        "model.side_keeping": (1.5, 0.3, 4.0),
+        "model.side_keeping": (2.0, 0.3, 4.0),
+        "model.opposing_creep": (0.38, 0.1, 0.7),
     },
-    spreads=[0.12, 0.08],
+    spreads=[0.1, 0.06],
     runs=14,
 )
 STAGES = [ONE_WAY, STREAMS, HASTE, DESIGN]
@@ -149,6 +150,15 @@ def goals_of(case: str, check: dict[str, Any]) -> list[Goal | None]:
     if case == "imo-8":
         # No gridlock; FDS+Evac takes 107 and 136 s.
         return [None, None, Goal(0, 130, 100, 400), Goal(0, 190, 100, 400)]
+    if case == "calm-queue":
+        # The limit holds for the worst of ten seeds, and one person in the lane is 0.32/m2.
+        return [Goal(-math.inf, 3.55, 0.2)]
+    if case == "turn-taking":
+        # The limit should hold in every seed, not only for their mean.
+        return [Goal(-math.inf, 0.82 * window[1], 0.05 * window[1], 1.5 * window[1])]
+    if what.startswith(("highest flow against", "0.74 m door: flow at 800")):
+        # These hardly vary between seeds, so a small margin will do.
+        return [Goal(-math.inf, 0.96 * window[1], 0.04 * window[1])]
     if window is None or window[0] == window[1] or window[0] == 0 or what.startswith("mean error"):
         return [None] * len(check["values"])
     # A limit on one side: keep a margin from it.

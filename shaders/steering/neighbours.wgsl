@@ -86,10 +86,15 @@ fn separate(other: Other, outlook: Outlook) {
     seen.backward_repulsion += push * front_bias * other.ahead;
 }
 
+// Someone's progress, as a share of the person's desired speed.
+fn pace_of(other: Other, outlook: Outlook) -> f32 {
+    return dot(other.velocity, outlook.goal) / max(outlook.desired_speed, 0.01);
+}
+
 // 1 for someone who stands with their back to the person. Two who face each other, as at a door, would
 // wait for each other for ever.
-fn queues_ahead(other: Other, goal: vec2f) -> f32 {
-    return saturate(1.0 - dot(other.velocity, goal) / WALKING_SPEED) * saturate(dot(other.heading, other.toward) / BEHIND);
+fn queues_ahead(other: Other, outlook: Outlook) -> f32 {
+    return saturate(1.0 - pace_of(other, outlook) / PAST_QUEUEING) * saturate(dot(other.heading, other.toward) / BEHIND);
 }
 
 // Our own term, fitted to two-way corridors: a weight with no unit, to the left of the goal. It
@@ -97,7 +102,7 @@ fn queues_ahead(other: Other, goal: vec2f) -> f32 {
 // limit of sight, so that nobody appears with a jolt.
 fn sidestep(other: Other, outlook: Outlook) -> f32 {
     let soon = falloff(max(other.gap - other.closing * tuning.anticipation, 0.0) / tuning.sidestep_range);
-    let slower = saturate((1.0 - dot(other.velocity, outlook.goal) / max(outlook.desired_speed, 0.01)) / WORTH_OVERTAKING);
+    let slower = saturate((1.0 - pace_of(other, outlook)) / WORTH_OVERTAKING);
     // In a jam everyone is slower, and there is nowhere to overtake.
     let freedom = me.speed_ratio * me.speed_ratio * (me.speed_ratio * me.speed_ratio);
     let in_the_way = other.oncoming + (1.0 - other.oncoming) * slower * tuning.overtaking * freedom;
@@ -148,7 +153,7 @@ fn weigh(slot: u32, eye: vec2f, outlook: Outlook) {
     seen.contact += other.toward * min(other.gap, 0.0);
     let weight = other.nearness * max(other.ahead, 0.0) * (1.0 - other.conflict);
     seen.crowding += weight;
-    seen.queue += weight * queues_ahead(other, outlook.goal);
+    seen.queue += weight * queues_ahead(other, outlook);
     watch_lane(other, outlook.facing);
     if HAS_FLOCKING {
         cohere(other, outlook);

@@ -27,8 +27,8 @@ shared_constants! {
     /// People accept a queue this many times as dense as the crowd that they started in. Else a crowd
     /// that is placed denser than a calm queue would never move.
     START_MARGIN: f32 = 1.6;
-    /// Metres a second from which someone ahead is no part of a queue.
-    WALKING_SPEED: f32 = 0.6;
+    /// Share of one's desired speed from which someone ahead is no part of a queue.
+    PAST_QUEUEING: f32 = 0.45;
     /// The cosine from which one is squarely behind someone.
     BEHIND: f32 = 1.0 / 3.0;
     /// Shares of desired speed: up to the first people queue, and from the second on they walk.

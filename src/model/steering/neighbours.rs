@@ -3,7 +3,7 @@
 use fearless_simd::prelude::*;
 
 use super::block::Block;
-use super::constants::{BEHIND, WALKING_SPEED, WORTH_OVERTAKING};
+use super::constants::{BEHIND, PAST_QUEUEING, WORTH_OVERTAKING};
 use super::sight::{FAR, Other};
 use crate::model::lanes::{Numbers, Pair};
 use crate::model::person::step::Step;
@@ -63,7 +63,7 @@ impl<S: Simd> Neighbourhood<S> {
             * block.speed_ratio
             * (block.speed_ratio * block.speed_ratio)
             * p.overtaking;
-        let per_speed = block.goal * (block.wanted_speed.max(0.01) * WORTH_OVERTAKING).recip();
+        let per_speed = block.goal * block.wanted_speed.max(0.01).recip();
         for other in others {
             let met = Encounter::<S> {
                 ahead: other.toward.dot(block.goal),
@@ -73,12 +73,13 @@ impl<S: Simd> Neighbourhood<S> {
             if has_usual_separation {
                 seen.separate(p, other, met.ahead, other.gap.falloff(p.separation_range));
             }
-            let slower = (-other.velocity.dot(per_speed) + 1.0 / WORTH_OVERTAKING).saturate();
+            let pace = other.velocity.dot(per_speed);
+            let slower = (pace.off_one(1.0) * (1.0 / WORTH_OVERTAKING)).saturate();
             seen.sidestep += sidestep(p, other, &met, block.goal, slower * eagerness);
             seen.contact = seen.contact.plus(other.toward, other.gap.min(0.0));
             let weight = other.nearness * met.ahead.max(0.0) * other.conflict.off_one(1.0);
             seen.crowding += weight;
-            seen.queue = weight.mul_add(queues_ahead(other, block.goal), seen.queue);
+            seen.queue = weight.mul_add(queues_ahead(other, pace), seen.queue);
             seen.watch_lane(p, other, &met, block.facing);
         }
         *self = seen;
@@ -123,10 +124,10 @@ impl<S: Simd> Neighbourhood<S> {
 }
 
 /// 1 for someone who stands with their back to the person. Two who face each other, as at a door,
-/// would wait for each other for ever.
+/// would wait for each other for ever. `pace` is their progress, as a share of the person's desired speed.
 #[inline(always)]
-fn queues_ahead<S: Simd>(other: &Other<S>, goal: Pair<S>) -> S::f32s {
-    other.velocity.dot(goal).off_one(1.0 / WALKING_SPEED).saturate()
+fn queues_ahead<S: Simd>(other: &Other<S>, pace: S::f32s) -> S::f32s {
+    pace.off_one(1.0 / PAST_QUEUEING).saturate()
         * (other.heading.dot(other.toward) * (1.0 / BEHIND)).saturate()
 }
 

@@ -8,7 +8,7 @@ use crate::world::grid::lattice::Lattice;
 use crate::world::grid::venue::Venue;
 
 /// Cost of a metre right at a corner; it falls to 1 where a body is `COMFORT` clear of it.
-const CORNER_COST: f32 = 4.0;
+const CORNER_COST: f32 = 2.0;
 /// Metres.
 const COMFORT: f32 = 0.1;
 
