@@ -110,9 +110,13 @@ fn counterflow_aside(goal: vec2f) -> f32 {
     let majority = own / (own + counterflow.opposing * OPPONENT_WEIGHT);
     let making_way = counterflow.opposing * parameters.side_keeping * settings.side
         + counterflow.opponents_left * parameters.lane_forming;
+    // Opponents who only weave are no crossing stream. To pass behind them would break up the lanes.
+    let across = perp_dot(goal, counterflow.headings);
+    let weaving = counterflow.opposing * WEAVING;
+    let crossing = across - clamp(across, -weaving, weaving);
     let sum = counterflow.leaders_left * min(2.0 * counterflow.opposing, 1.0) * parameters.leader_following
         - making_way * majority
-        - perp_dot(goal, counterflow.headings) * parameters.passing_behind;
+        - crossing * parameters.passing_behind;
     return sum / max(counterflow.density, CROWDING_AREA) + perp_dot(goal, to_stripe(goal)) * parameters.stripe_forming;
 }
 

@@ -40,6 +40,8 @@ shared_constants! {
     CROSSING_ONSET: f32 = 0.6;
     CROSSING: f32 = 0.3;
     HEAD_ON: f32 = -0.72;
+    /// The tangent of the angle by which opponents weave (19 degrees).
+    WEAVING: f32 = 0.35;
     /// Metres to the side: of someone who is clearly out of line, and of one who is in another file.
     OUT_OF_LINE: f32 = 1.0 / 3.0;
     FILE_REACH: f32 = 1.0;

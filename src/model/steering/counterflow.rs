@@ -194,9 +194,12 @@ impl<S: Simd> Counterflow<S> {
             (own + OWN_WEIGHT) / self.opposing.mul_add(OPPONENT_WEIGHT, own + OWN_WEIGHT);
         let making_way = self.opposing * (p.side_keeping * step.settings.side)
             + self.opponents_left * p.lane_forming;
+        // Opponents who only weave are no crossing stream. To pass behind them would break up the lanes.
+        let (across, weaving) = (block.goal.perp_dot(self.headings), self.opposing * WEAVING);
+        let crossing = across - across.max(-weaving).min(weaving);
         let sum = self.leaders_left * (self.opposing * 2.0).min(1.0) * p.leader_following
             - making_way * majority
-            - block.goal.perp_dot(self.headings) * p.passing_behind;
+            - crossing * p.passing_behind;
         sum / self.density.max(CROWDING_AREA)
             + block.goal.perp_dot(self.to_stripe(block)) * p.stripe_forming
     }
