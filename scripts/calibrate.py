@@ -98,17 +98,15 @@ STREAMS = Stage(
     spreads=[0.1, 0.07, 0.05],
     runs=28,
 )
-HASTE = Stage(
+MOTIVATION = Stage(
     "measured",
-    cases=["motivation", "pushing"],
+    cases=["motivation"],
     parameters={
         "model.motivated_density": (12.5, 6.0, 14.0),
         "model.motivated_separation": (0.4, 0.1, 0.9),
         "model.motivated_wall_avoidance": (0.17, 0.03, 0.9),
-        "panic.haste": (0.8, 0.4, 1.0),
-        "crush.sliding_friction": (0.125, 0.02, 0.5),
     },
-    spreads=[0.08, 0.05],
+    spreads=[0.1, 0.06],
     runs=12,
     seeds=3,
 )
@@ -128,7 +126,16 @@ DESIGN = Stage(
     spreads=[0.1, 0.06],
     runs=14,
 )
-STAGES = [ONE_WAY, STREAMS, HASTE, DESIGN]
+PUSHING = Stage(
+    "measured",
+    cases=["pushing"],
+    parameters={"panic.haste": (0.8, 0.4, 1.0), "crush.sliding_friction": (0.125, 0.02, 0.5)},
+    spreads=[0.08, 0.05],
+    runs=8,
+    seeds=3,
+)
+# Pushing comes last, because to set a key of `panic` turns panic on.
+STAGES = [ONE_WAY, STREAMS, MOTIVATION, DESIGN, PUSHING]
 
 
 @dataclass(frozen=True)
