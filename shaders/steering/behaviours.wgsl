@@ -90,7 +90,10 @@ fn draw(behaviour: vec2f) -> vec2f {
 
 // Steering to the left, round single people and round other streams.
 fn all_sidestep(goal: vec2f) -> f32 {
-    return parameters.sidestep * seen.sidestep + counterflow_aside(goal);
+    // In a crowd there is no room to overtake, and in a jam everyone is slower.
+    let room = max(1.0 - (seen.crowding + counterflow.density) / (TOO_DENSE_TO_OVERTAKE * CROWDING_AREA), 0.0);
+    let eagerness = me.speed_ratio * me.speed_ratio * (me.speed_ratio * me.speed_ratio) * room * parameters.overtaking;
+    return parameters.sidestep * (seen.sidestep + seen.overtaking * eagerness) + counterflow_aside(goal);
 }
 
 // `calm` is the share of steering that panic has not traded for cohesion.

@@ -15,8 +15,10 @@ struct Neighbourhood {
     separation: vec2f,
     // How much of `separation` points back only because those ahead repel more.
     backward_repulsion: f32,
-    // To the left of the goal direction.
+    // To the left of the goal direction: round those who come the other way or stand, and round
+    // slower people.
     sidestep: f32,
+    overtaking: f32,
     // Sum of overlaps, in metres, pointing apart.
     contact: vec2f,
     // The density ahead, other streams aside, times `CROWDING_AREA`.
@@ -102,13 +104,9 @@ fn queues_ahead(other: Other, outlook: Outlook) -> f32 {
 // limit of sight, so that nobody appears with a jolt.
 fn sidestep(other: Other, outlook: Outlook) -> f32 {
     let soon = falloff(max(other.gap - other.closing * tuning.anticipation, 0.0) / tuning.sidestep_range);
-    let slower = saturate((1.0 - pace_of(other, outlook)) / WORTH_OVERTAKING);
-    // In a jam everyone is slower, and there is nowhere to overtake.
-    let freedom = me.speed_ratio * me.speed_ratio * (me.speed_ratio * me.speed_ratio);
-    let in_the_way = other.oncoming + (1.0 - other.oncoming) * slower * tuning.overtaking * freedom;
     let to_the_left = perp_dot(outlook.goal, other.offset + other.velocity * tuning.anticipation);
     let on_course = max(1.0 - abs(to_the_left) / (other.bodies + tuning.passing_room), 0.0);
-    let dodge = in_the_way * on_course * max(other.ahead, 0.0) * soon * min(other.nearness * 4.0, 1.0);
+    let dodge = on_course * max(other.ahead, 0.0) * soon * min(other.nearness * 4.0, 1.0);
     return select(dodge, -dodge, to_the_left >= -tuning.keep_right * other.oncoming);
 }
 
@@ -149,7 +147,9 @@ fn weigh(slot: u32, eye: vec2f, outlook: Outlook) {
     }
 
     separate(other, outlook);
-    seen.sidestep += sidestep(other, outlook);
+    let dodge = sidestep(other, outlook);
+    seen.sidestep += dodge * other.oncoming;
+    seen.overtaking += dodge * (1.0 - other.oncoming) * saturate((1.0 - pace_of(other, outlook)) / WORTH_OVERTAKING);
     seen.contact += other.toward * min(other.gap, 0.0);
     let weight = other.nearness * max(other.ahead, 0.0) * (1.0 - other.conflict);
     seen.crowding += weight;

@@ -90,7 +90,7 @@ parameters! {
     model.passing_room = 0.3, 0.0..=3.0, "m", "Gap at the side beyond which someone needs no sidestep";
     model.keep_right = 0.05, -1.0..=1.0, "m", "Bias toward passing oncoming people on the right. Negative, people and streams keep left; at 0, to neither side";
     model.anticipation = 0.254, 0.0..=2.0, "s", "How far ahead a neighbour's motion is foreseen";
-    model.overtaking = 0.442, 0.0..=5.0, "", "Sidestepping for slower people, against oncoming ones";
+    model.overtaking = 1.35, 0.0..=5.0, "", "Sidestepping for slower people where there is room, against oncoming ones";
     model.alignment = 0.0, 0.0..=10.0, "", "Steering with the neighbours' mean velocity";
     model.alignment_radius = 1.5, 0.1..=1.5, "m", "Distance at which a neighbour stops counting for alignment";
     model.cohesion = 0.0, 0.0..=10.0, "", "Steering toward the neighbours' mean position";

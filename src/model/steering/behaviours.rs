@@ -6,7 +6,9 @@ use std::f32::consts::PI;
 use fearless_simd::prelude::*;
 use glam::Vec2;
 
-use super::constants::{FREE_SWAY, MOST_WALL_REPULSION, WORTH_FOLLOWING};
+use super::constants::{
+    CROWDING_AREA, FREE_SWAY, MOST_WALL_REPULSION, TOO_DENSE_TO_OVERTAKE, WORTH_FOLLOWING,
+};
 use super::steerer::Steerer;
 use crate::model::lanes::{Numbers, Pair, lanes_in};
 use crate::model::person::constants::{WALL_DISTANCE, WALL_SLACK};
@@ -130,8 +132,13 @@ impl<S: Simd> Steerer<'_, S> {
     /// Steering to the left, round single people and round other streams.
     #[inline(always)]
     pub(super) fn sidestep(&self) -> S::f32s {
-        let streams = self.counterflow.aside(self.step, self.block, self.seen.crowding);
-        self.seen.sidestep.mul_add(self.step.parameters.sidestep, streams)
+        let (p, seen, ratio) = (self.step.parameters, &self.seen, self.block.speed_ratio);
+        // In a crowd there is no room to overtake, and in a jam everyone is slower.
+        let ahead = seen.crowding + self.counterflow.density;
+        let room = ahead.off_one(1.0 / (TOO_DENSE_TO_OVERTAKE * CROWDING_AREA)).max(0.0);
+        let eagerness = ratio * ratio * (ratio * ratio) * room * p.overtaking;
+        let streams = self.counterflow.aside(self.step, self.block, seen.crowding);
+        seen.overtaking.mul_add(eagerness, seen.sidestep).mul_add(p.sidestep, streams)
     }
 
     #[inline(always)]

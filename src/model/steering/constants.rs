@@ -10,6 +10,8 @@ shared_constants! {
     CROWDING_AREA: f32 = SIGHT * SIGHT / 2.0;
     /// Share of one's desired speed that someone must fall short by, to be overtaken in earnest.
     WORTH_OVERTAKING: f32 = 0.2;
+    /// Persons a square metre ahead at which nobody overtakes any more.
+    TOO_DENSE_TO_OVERTAKE: f32 = 1.5;
     /// Where the behaviours add up to less than this along the heading, people slow to a stand.
     FULL_STEERING: f32 = 0.5;
     /// The share of the goal that walls can cancel. With more, they would turn people from a narrow gap.

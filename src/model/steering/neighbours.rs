@@ -14,8 +14,10 @@ pub(super) struct Neighbourhood<S: Simd> {
     pub separation: Pair<S>,
     /// How much of `separation` points back only because those ahead repel more.
     pub backward_repulsion: S::f32s,
-    /// To the left of the goal direction.
+    /// To the left of the goal direction: round those who come the other way or stand, and round
+    /// slower people.
     pub sidestep: S::f32s,
+    pub overtaking: S::f32s,
     /// Sum of overlaps, in metres, pointing apart.
     pub contact: Pair<S>,
     /// The density ahead, other streams aside, times `CROWDING_AREA`.
@@ -46,6 +48,7 @@ impl<S: Simd> Neighbourhood<S> {
             separation: zero,
             backward_repulsion: zero.x,
             sidestep: zero.x,
+            overtaking: zero.x,
             contact: zero,
             crowding: zero.x,
             queue: zero.x,
@@ -58,11 +61,6 @@ impl<S: Simd> Neighbourhood<S> {
     pub fn weigh(&mut self, step: &Step, block: &Block<S>, others: &[Other<S>]) {
         let (p, has_usual_separation, mut seen) =
             (&{ *step.parameters }, !step.has.custom_separation, *self);
-        // In a jam everyone is slower, and there is nowhere to overtake.
-        let eagerness = block.speed_ratio
-            * block.speed_ratio
-            * (block.speed_ratio * block.speed_ratio)
-            * p.overtaking;
         let per_speed = block.goal * block.wanted_speed.max(0.01).recip();
         for other in others {
             let met = Encounter::<S> {
@@ -75,7 +73,9 @@ impl<S: Simd> Neighbourhood<S> {
             }
             let pace = other.velocity.dot(per_speed);
             let slower = (pace.off_one(1.0) * (1.0 / WORTH_OVERTAKING)).saturate();
-            seen.sidestep += sidestep(p, other, &met, block.goal, slower * eagerness);
+            let dodge = sidestep(p, other, &met, block.goal);
+            seen.sidestep = dodge.mul_add(met.oncoming, seen.sidestep);
+            seen.overtaking = dodge.mul_add(met.oncoming.off_one(1.0) * slower, seen.overtaking);
             seen.contact = seen.contact.plus(other.toward, other.gap.min(0.0));
             let weight = other.nearness * met.ahead.max(0.0) * other.conflict.off_one(1.0);
             seen.crowding += weight;
@@ -140,14 +140,11 @@ fn sidestep<S: Simd>(
     other: &Other<S>,
     met: &Encounter<S>,
     goal: Pair<S>,
-    overtakes: S::f32s,
 ) -> S::f32s {
     let soon = met.closing.mul_add(-p.anticipation, other.gap).falloff(p.sidestep_range);
-    let in_the_way = met.oncoming.off_one(1.0).mul_add(overtakes, met.oncoming);
     let to_the_left =
         goal.perp_dot(other.velocity).mul_add(p.anticipation, goal.perp_dot(other.offset));
     let on_course = (to_the_left.abs() / (other.bodies + p.passing_room)).off_one(1.0).max(0.0);
-    let dodge =
-        in_the_way * on_course * (met.ahead.max(0.0) * soon) * (other.nearness * 4.0).min(1.0);
+    let dodge = on_course * (met.ahead.max(0.0) * soon) * (other.nearness * 4.0).min(1.0);
     to_the_left.simd_ge(met.oncoming * -p.keep_right).select(-dodge, dodge)
 }
