@@ -67,9 +67,9 @@ ONE_WAY = Stage(
         "model.shoulder_room": (0.47, 0.02, 1.5),
         "model.crowding": (0.319, 0.05, 3.0),
         "model.crowding_onset": (2.19, 0.4, 3.0),
-        "model.wall_crowding": (1.12, 0.02, 2.0),
+        "model.wall_crowding": (1.15, 0.02, 2.0),
         "model.creep_speed": (0.169, 0.1, 0.45),
-        "model.queue_density": (2.71, 2.6, 4.0),
+        "model.queue_density": (2.5, 2.3, 4.0),
         "model.fatigue": (0.549, 0.1, 1.5),
         "model.fatigue_onset": (6.27, 2.0, 20.0),
         "model.fatigue_distance": (9.14, 3.0, 30.0),
@@ -84,30 +84,32 @@ STREAMS = Stage(
         "model.side_keeping": (0.48, 0.1, 3.0),
         "model.lane_forming": (1.35, 0.3, 6.0),
         "model.leader_following": (1.08, 0.3, 6.0),
-        "model.passing_behind": (2.0, 0.2, 3.0),
+        "model.passing_behind": (2.25, 0.2, 3.0),
         "model.stripe_forming": (1.3, 0.2, 5.0),
         "model.stripe_waiting": (1.21, 0.2, 6.0),
         "model.giving_way": (0.238, 0.2, 0.8),
         "model.shoulder_turn": (0.146, 0.05, 0.25),
-        "model.opposing_separation": (0.36, 0.05, 1.0),
+        "model.opposing_separation": (0.32, 0.05, 1.0),
         "model.crossing_separation": (0.52, 0.2, 1.5),
-        "model.opposing_crowding": (0.3, 0.02, 1.0),
+        "model.opposing_crowding": (0.31, 0.02, 1.0),
         "model.crossing_crowding": (0.382, 0.05, 1.5),
         "model.disorder_crowding": (2.2, 0.2, 6.0),
         "model.opposing_creep": (0.142, 0.03, 0.5),
     },
-    spreads=[0.07, 0.05],
+    spreads=[0.07, 0.04],
     runs=28,
+    seeds=2,
 )
 MOTIVATION = Stage(
     "measured",
     cases=["motivation"],
     parameters={
-        "model.motivated_density": (12.5, 6.0, 14.0),
-        "model.motivated_separation": (0.386, 0.1, 0.9),
-        "model.motivated_wall_avoidance": (0.162, 0.03, 0.9),
+        "model.motivated_density": (12.0, 6.0, 14.0),
+        "model.motivated_separation": (0.43, 0.1, 0.9),
+        "model.motivated_wall_avoidance": (0.17, 0.03, 0.9),
+        "model.motivated_lane_width": (0.9, 0.6, 1.0),
     },
-    spreads=[0.1, 0.06],
+    spreads=[0.05, 0.03],
     runs=12,
     seeds=3,
 )
@@ -165,6 +167,9 @@ def goals_of(case: str, check: dict[str, Any]) -> list[Goal | None]:
     if case == "turn-taking":
         # The limit should hold in every seed, not only for their mean.
         return [Goal(-math.inf, 0.82 * window[1], 0.05 * window[1], 1.5 * window[1])]
+    if what.startswith("head-on in a street, s"):
+        # Single runs differ by 6 %.
+        return [Goal(-math.inf, 0.93 * window[1], 0.03 * window[1], 1.5 * window[1])]
     if what.startswith(("highest flow against", "0.74 m door: flow at 800")):
         # These hardly vary between seeds, so a small margin will do.
         return [Goal(-math.inf, 0.96 * window[1], 0.04 * window[1])]

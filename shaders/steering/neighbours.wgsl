@@ -262,6 +262,7 @@ fn look_around(centre: Cell, opening: Edge, outlook: Outlook, blockers: u32) {
 
 fn look(around: Surroundings, outlook: Outlook) {
     tuning = parameters;
+    tuning.lane_width *= mix(1.0, tuning.motivated_lane_width, motivation());
     seen.headway = FAR;
     seen.tightest_gap = FAR;
     look_around(cell, Edge(), outlook, around.blockers);

@@ -130,6 +130,7 @@ parameters! {
     model.motivated_density = 11.4, 1.5..=20.0, "/m2", "The same at full motivation";
     model.motivated_separation = 0.391, 0.0..=1.0, "", "Share of separation that is left at full motivation";
     model.motivated_wall_avoidance = 0.176, 0.0..=1.0, "", "Share of wall avoidance that is left at full motivation";
+    model.motivated_lane_width = 0.9, 0.5..=1.0, "", "Share of `lane_width` that is left at full motivation";
     model.fatigue = 0.525, 0.0..=3.0, "", "Share by which the time gap has grown after a long queue";
     model.fatigue_onset = 6.16, 0.0..=200.0, "m", "Distance walked in queues at which that growth starts";
     model.fatigue_distance = 8.8, 1.0..=200.0, "m", "Further distance over which it is complete";

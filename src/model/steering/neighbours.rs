@@ -62,6 +62,7 @@ impl<S: Simd> Neighbourhood<S> {
         let (p, has_usual_separation, mut seen) =
             (&{ *step.parameters }, !step.has.custom_separation, *self);
         let per_speed = block.goal * block.wanted_speed.max(0.01).recip();
+        let lane_width = block.motivation.off_one(1.0 - p.motivated_lane_width) * p.lane_width;
         for other in others {
             let met = Encounter::<S> {
                 ahead: other.toward.dot(block.goal),
@@ -80,7 +81,7 @@ impl<S: Simd> Neighbourhood<S> {
             let weight = other.nearness * met.ahead.max(0.0) * other.conflict.off_one(1.0);
             seen.crowding += weight;
             seen.queue = weight.mul_add(queues_ahead(other, pace), seen.queue);
-            seen.watch_lane(p, other, &met, block.facing);
+            seen.watch_lane(p, other, &met, block.facing, lane_width);
         }
         *self = seen;
     }
@@ -109,8 +110,9 @@ impl<S: Simd> Neighbourhood<S> {
         other: &Other<S>,
         met: &Encounter<S>,
         facing: Pair<S>,
+        lane_width: S::f32s,
     ) {
-        let off_centre = facing.perp_dot(other.offset).abs() / (other.bodies * p.lane_width);
+        let off_centre = facing.perp_dot(other.offset).abs() / (other.bodies * lane_width);
         let in_lane = off_centre.simd_lt(1.0) & other.offset.dot(facing).simd_gt(0.0);
         let foreseen =
             met.closing.min(0.0).mul_add(-p.lead_trust, other.gap - p.standing_gap).max(0.0);

@@ -230,7 +230,8 @@ mod tests {
         let plain = "floor = [{ rect = [0, 0, 9, 9] }]
             exit = [{ line = [[0, 1], [0, 3]] }]
             crowd = [{ positions = [[5, 5]] }]";
-        let always = "entry_step exit exit_speed exit_step exit_surface exit_x exit_y";
+        let always = "entry_step exit exit_speed exit_step exit_surface exit_x exit_y \
+            queued_distance start_density";
         for (setting, added) in [
             ("run.seed=1", ""),
             ("counter=[{ line = [[2, 0], [2, 9]] }]", "counted "),
