@@ -104,7 +104,7 @@ MOTIVATION = Stage(
     "measured",
     cases=["motivation"],
     parameters={
-        "model.motivated_density": (12.0, 6.0, 14.0),
+        "model.motivated_density": (10.0, 6.0, 10.5),
         "model.motivated_separation": (0.43, 0.1, 0.9),
         "model.motivated_wall_avoidance": (0.17, 0.03, 0.9),
         "model.motivated_lane_width": (0.9, 0.6, 1.0),

@@ -114,7 +114,9 @@ fn blend_behaviours(desired: DesiredVelocity, around: Surroundings, calm: f32) -
         avoidance += avoid_obstacles(around.blockers, desired.facing) * parameters.feeler;
     }
     let walls = draw(avoidance * calm);
-    let apart = parameters.separation * (1.0 - parameters.urgency * me.panic) * mix(1.0, parameters.motivated_separation, motivated);
+    // Two who wriggled alike would stay wedged.
+    let apart = parameters.separation * (1.0 - parameters.urgency * me.panic) * (1.0 - wriggling() * abs(noise()))
+        * mix(1.0, parameters.motivated_separation, motivated);
     let separation = draw(seen.separation * apart * calm);
     let aside = all_sidestep(goal) + parameters.group_cohesion * desired.group_pull + sway();
     let dodge = draw(perp(goal) * aside * calm);

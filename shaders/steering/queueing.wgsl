@@ -15,6 +15,13 @@ fn motivation() -> f32 {
     return 0.0;
 }
 
+// The share of separation and friction that the person sheds to get out of an arch. Those behind wait, so nothing
+// else would break it.
+fn wriggling() -> f32 {
+    let ahead = seen.queue + counterflow.density;
+    return saturate(1.0 - me.speed_ratio / WEDGED_RATIO) * saturate(1.0 - ahead / NOT_FOREMOST) * parameters.wriggling;
+}
+
 // The density that the person started in.
 fn update_start_density(density: f32) -> f32 {
     let known = start_density_of(me.id);

@@ -66,8 +66,9 @@ fn act() {
         let contact = seen.contact * settings.contact_gain + seen.hard_contact * settings.hard_gain;
         var velocity = steer(desired, around, free) + contact;
         if HAS_PANIC {
-            velocity += seen.friction;
-            velocity += friction_of_wall(around, velocity, contact);
+            let grip = 1.0 - wriggling();
+            velocity += seen.friction * grip;
+            velocity += friction_of_wall(around, velocity, contact) * grip;
         }
         // This keeps a step within sight of its start.
         me.velocity = limited(velocity);

@@ -54,11 +54,14 @@ impl<S: Simd> Steerer<'_, S> {
             Budget::<S>(self.step.has.priority.then_some(S::f32s::splat(self.simd, p.budget)));
         let shyness = block.motivation.off_one(1.0 - p.motivated_wall_avoidance) * p.wall_avoidance;
         let walls = budget.draw((block.wall_push * shyness + feeler) * calm);
+        let noise = self.noise();
+        // Two who wriggled alike would stay wedged.
         let apart = block.panic.off_one(p.urgency)
+            * (self.wriggling() * noise.abs()).off_one(1.0)
             * block.motivation.off_one(1.0 - p.motivated_separation)
             * p.separation;
         let separation = budget.draw(seen.separation * (apart * calm));
-        let aside = self.sidestep() + block.group_pull * p.group_cohesion + self.sway();
+        let aside = self.sidestep() + block.group_pull * p.group_cohesion + self.sway(noise);
         let dodge = budget.draw(goal.perp() * (aside * calm));
         let excess = (seen.backward_repulsion * apart - p.backward_limit * p.goal).max(0.0);
         let purpose = budget.draw(purpose.plus(goal, excess + p.goal) * calm);
@@ -147,19 +150,24 @@ impl<S: Simd> Steerer<'_, S> {
         self.flock.mean_offset() * self.block.panic.mul_add(p.herding, p.cohesion)
     }
 
-    /// Random steering to the left, which breaks the arches that form at a door. The lot is `Step::noise`.
+    /// Random steering to the left, which breaks the arches that form at a door.
     #[inline(always)]
-    fn sway(&self) -> S::f32s {
+    fn sway(&self, noise: S::f32s) -> S::f32s {
+        noise * self.block.speed_ratio.off_one(1.0).max(FREE_SWAY) * self.step.parameters.sway
+    }
+
+    /// `Step::noise` for each lane.
+    #[inline(always)]
+    fn noise(&self) -> S::f32s {
         let (step, steps, block) = (self.step, self.step.settings.sway_steps, self.block);
         let period = S::u32s::splat(self.simd, step.number / steps);
         let is_ahead = ((((block.id & 7) * steps) >> 3) + step.number % steps).simd_ge(steps);
-        let noise = signed_units::<S>(
+        signed_units::<S>(
             step.settings.key,
             block.id,
             is_ahead.select(period + 1, period),
             Purpose::Sway,
-        );
-        noise * block.speed_ratio.off_one(1.0).max(FREE_SWAY) * step.parameters.sway
+        )
     }
 }
 

@@ -36,6 +36,10 @@ shared_constants! {
     /// Shares of desired speed: up to the first people queue, and from the second on they walk.
     QUEUEING_RATIO: f32 = 0.2;
     WALKING_RATIO: f32 = 0.4;
+    /// Share of desired speed below which the foremost of a queue are wedged. It takes a halt of some seconds.
+    WEDGED_RATIO: f32 = 0.05;
+    /// The weight of those ahead from which one is not foremost: that of one person a metre off.
+    NOT_FOREMOST: f32 = 1.0 / 3.0;
 
     /// Cosines between one's goal and the heading of someone of another stream, from which they begin to
     /// cross (53 degrees), cross in full (73), and come head-on (136).

@@ -4,7 +4,8 @@
 use fearless_simd::prelude::*;
 
 use super::constants::{
-    CROWDING_AREA, OWN_DENSITY, QUEUE_BAND, QUEUEING_RATIO, START_MARGIN, WALKING_RATIO,
+    CROWDING_AREA, NOT_FOREMOST, OWN_DENSITY, QUEUE_BAND, QUEUEING_RATIO, START_MARGIN,
+    WALKING_RATIO, WEDGED_RATIO,
 };
 use super::steerer::Steerer;
 use crate::model::lanes::{Numbers, lanes_in};
@@ -40,6 +41,16 @@ impl<S: Simd> Steerer<'_, S> {
             speed_share: going_on * self.counterflow.waiting(p, block)
                 / (crowding.mul_add(p.crowding, 1.0) * fatigue.mul_add(p.fatigue, 1.0)),
         }
+    }
+
+    /// The share of separation and friction that people shed to get out of an arch. Those behind wait, so
+    /// nothing else would break it.
+    #[inline(always)]
+    pub(super) fn wriggling(&self) -> S::f32s {
+        let ahead = self.seen.queue + self.counterflow.density;
+        self.block.speed_ratio.off_one(1.0 / WEDGED_RATIO).saturate()
+            * ahead.off_one(1.0 / NOT_FOREMOST).saturate()
+            * self.step.parameters.wriggling
     }
 
     /// Returns the density that people started in, and the metres that they have walked in queues.

@@ -102,8 +102,9 @@ impl<S: Simd> Steerer<'_, S> {
         let mut unchecked =
             block.velocity + self.effort(heading, steering_magnitude, queueing) + contact;
         if step.has.panic {
-            unchecked += self.flock.friction;
-            unchecked += friction::of_wall(step.parameters, block, unchecked, contact);
+            let grip = self.wriggling().off_one(1.0);
+            unchecked += self.flock.friction * grip;
+            unchecked += friction::of_wall(step.parameters, block, unchecked, contact) * grip;
         }
         let unchecked = unchecked.at_most(TOP_SPEED).or_else(moves, block.velocity);
         let stride = unchecked.scaled(settings.dt);

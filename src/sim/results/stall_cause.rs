@@ -76,20 +76,19 @@ pub(super) fn diagnose(world: &World, people: &[Person]) -> Option<Stall> {
             None => stall(StallCause::AllFallen, people.first()?),
         };
     };
-    let in_the_way = || {
+    let near = || {
         people.iter().filter(|other| {
             let offset = other.position - first.position;
             other.id != first.id
                 && (world.terrain.elevation(other) - world.terrain.elevation(first)).abs() < 1.0
                 && offset.length() < first.radius + other.radius + IN_THE_WAY
-                && offset.dot(first.heading) > 0.0
         })
     };
-    let cause = if in_the_way().any(|other| !has_way(&other)) {
+    let cause = if near().any(|other| !has_way(&other)) {
         StallCause::Blocked
-    } else if in_the_way().any(|other| route(other).stream() != route(first).stream()) {
+    } else if near().any(|other| route(other).stream() != route(first).stream()) {
         StallCause::Counterflow
-    } else if in_the_way().next().is_some() {
+    } else if near().any(|other| (other.position - first.position).dot(first.heading) > 0.0) {
         StallCause::Jam
     } else {
         StallCause::OutOfReach

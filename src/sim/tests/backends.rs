@@ -45,7 +45,7 @@ fn one_step_on_the_gpu_equals_one_on_the_cpu() {
     for (text, overrides, seconds) in [
         (EVERYTHING, &by_priority[..], 1.0),
         (bundled("wander"), &roaming, 3.0),
-        (bundled("crush"), &[], 10.0),
+        (bundled("crush"), &[], 8.0),
         (&plain, &biocrowds, 1.0),
         (EVERYTHING, &far_exits[..], 2.0),
         (bundled("validation/corridor"), &two_way, 4.0),

@@ -181,7 +181,7 @@ fn friction_takes_its_share_of_the_contact_force_from_a_sliding_body() {
             { positions = [[4.45, 4]], radius = 0.25, direction = [0, 1], delay = 9 },
         ]";
     let [smooth, rough] =
-        ["crush.sliding_friction=0", "crush.sliding_friction=0.05"].map(|setting| {
+        ["crush.sliding_friction=0", "crush.sliding_friction=0.02"].map(|setting| {
             on_both(text, &[setting]).map(|mut simulation| {
                 simulation.advance(1).unwrap();
                 let pair = simulation.agents().unwrap();
@@ -193,7 +193,7 @@ fn friction_takes_its_share_of_the_contact_force_from_a_sliding_body() {
         let overlap = 0.5 - xy(&pair[0]).distance(xy(&pair[1]));
         let pressed = (100.0 * 0.02 + 1500.0 * (overlap - 0.02)) / 60.0;
         assert!(overlap > 0.02 && rough.y < smooth.y);
-        assert_near(rough.distance(smooth), 0.05 * pressed, 1e-4);
+        assert_near(rough.distance(smooth), 0.02 * pressed, 4e-5);
     }
 }
 
