@@ -15,3 +15,9 @@ fn friction_of_wall(around: Surroundings, velocity: vec2f, contact: vec2f) -> ve
     let most = pressed * parameters.sliding_friction;
     return perp(normal) * -clamp(perp_dot(normal, velocity), -most, most);
 }
+
+// The share of friction that is left. People who have come to a stand wriggle; else an arch would hold for ever, as
+// one of grains does.
+fn friction_grip() -> f32 {
+    return 1.0 - parameters.wriggling * saturate(1.0 - me.speed_ratio / STANDSTILL_RATIO);
+}

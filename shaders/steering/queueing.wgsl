@@ -15,7 +15,7 @@ fn motivation() -> f32 {
     return 0.0;
 }
 
-// The share of separation and friction that the person sheds to get out of an arch. Those behind wait, so nothing
+// The share of separation that the person sheds to get out of an arch. Those behind wait, so nothing
 // else would break it.
 fn wriggling() -> f32 {
     let ahead = seen.queue + counterflow.density;

@@ -66,7 +66,7 @@ fn act() {
         let contact = seen.contact * settings.contact_gain + seen.hard_contact * settings.hard_gain;
         var velocity = steer(desired, around, free) + contact;
         if HAS_PANIC {
-            let grip = 1.0 - wriggling();
+            let grip = friction_grip();
             velocity += seen.friction * grip;
             velocity += friction_of_wall(around, velocity, contact) * grip;
         }

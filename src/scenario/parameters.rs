@@ -106,7 +106,7 @@ parameters! {
     model.wall_avoidance = 1.14 or 1.94, 0.0..=10.0, "", "Steering away from a wall that touches";
     model.wall_range = 0.147 or 0.355, 0.005..=0.5, "m", "Gap over which wall avoidance fades";
     model.sway = 0.09, 0.0..=2.0, "", "Random steering of people who are held up";
-    model.wriggling = 1.0, 0.0..=1.0, "", "Share of separation and friction that the foremost of a queue shed when they are wedged";
+    model.wriggling = 1.0, 0.0..=1.0, "", "Share of separation and friction that people shed when they are wedged";
     model.blending = 0.0, 0.0..=1.0, "", "Whether the behaviours are summed, or draw in order on a budget", &["weighted", "priority"];
     model.budget = 2.0, 0.1..=20.0, "", "The most that the behaviours add up to, by priority";
     model.brake = 1.0, 0.0..=1.0, "", "How far people slow for those ahead";

@@ -71,6 +71,8 @@ shared_constants! {
     OTHER_WAY: f32 = 0.2;
     SAME_WAY: f32 = 0.45;
 
+    /// Share of desired speed below which a crowd that pushes has come to a stand.
+    STANDSTILL_RATIO: f32 = 0.005;
     /// The most of their sliding that one contact takes from a body in a step. With six contacts, more
     /// would overshoot.
     FRICTION_SHARE: f32 = 0.2;

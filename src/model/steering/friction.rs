@@ -4,7 +4,7 @@
 use fearless_simd::prelude::*;
 
 use super::block::Block;
-use super::constants::{FRICTION_SHARE, TOUCHING};
+use super::constants::{FRICTION_SHARE, STANDSTILL_RATIO, TOUCHING};
 use super::sight::Other;
 use crate::model::lanes::{Numbers, Pair};
 use crate::scenario::Parameters;
@@ -33,4 +33,11 @@ pub(super) fn of_wall<S: Simd>(
     let (normal, touches) = (block.wall_push.unit(), block.clearance.simd_lt(TOUCHING));
     let most = (-contact.dot(block.wall_push)).max(0.0).or_zero(touches) * p.sliding_friction;
     normal.perp() * -normal.perp_dot(velocity).max(-most).min(most)
+}
+
+/// The share of friction that is left. People who have come to a stand wriggle; else an arch would hold
+/// for ever, as one of grains does.
+#[inline(always)]
+pub(super) fn grip<S: Simd>(p: &Parameters, block: &Block<S>) -> S::f32s {
+    block.speed_ratio.off_one(1.0 / STANDSTILL_RATIO).saturate().off_one(p.wriggling)
 }

@@ -43,7 +43,7 @@ impl<S: Simd> Steerer<'_, S> {
         }
     }
 
-    /// The share of separation and friction that people shed to get out of an arch. Those behind wait, so
+    /// The share of separation that people shed to get out of an arch. Those behind wait, so
     /// nothing else would break it.
     #[inline(always)]
     pub(super) fn wriggling(&self) -> S::f32s {

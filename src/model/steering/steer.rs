@@ -102,7 +102,7 @@ impl<S: Simd> Steerer<'_, S> {
         let mut unchecked =
             block.velocity + self.effort(heading, steering_magnitude, queueing) + contact;
         if step.has.panic {
-            let grip = self.wriggling().off_one(1.0);
+            let grip = friction::grip(step.parameters, block);
             unchecked += self.flock.friction * grip;
             unchecked += friction::of_wall(step.parameters, block, unchecked, contact) * grip;
         }

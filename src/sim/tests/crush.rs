@@ -217,3 +217,15 @@ fn harder_pushing_gains_nothing_at_a_narrow_door() {
     assert_near(flow(0), 2.8, 0.42);
     assert!(flow(400) < 2.8);
 }
+
+#[test]
+fn the_alley_is_as_dense_and_as_loaded_as_was_reported_of_itaewon() {
+    let mut simulation = on_cpu(bundled("alley"), &[]);
+    let agents = agents_at(&mut simulation, 149.0);
+    let in_middle = agents.iter().filter(|agent| (20.0..40.0).contains(&agent.position[0]));
+    let loads: Vec<f64> = in_middle.map(|agent| agent.load.unwrap()).collect();
+    // The police estimated 8 to 10.7/m2, and a continuum model 1,060 N/m: orders of magnitude only.
+    assert!((6.0..13.0).contains(&(loads.len() as f64 / 78.4)), "{}", loads.len());
+    let load = loads.iter().sum::<f64>() / loads.len() as f64;
+    assert!((350.0..3200.0).contains(&load), "{load}");
+}

@@ -78,3 +78,13 @@ fn other_models_refuse_a_motivation() {
         assert_says(&message, &["cannot honour `motivation` of crowd \"visitors\""]);
     }
 }
+
+#[test]
+fn an_arch_at_a_narrow_gate_breaks_though_those_behind_wait() {
+    for seed in 1..=120 {
+        let summary =
+            finish(&mut on_cpu(bundled("validation/gate"), &[&format!("run.seed={seed}")]));
+        // 63 people at the measured 1.08 a second, and a third more.
+        assert!(summary.simulated_time < 78.0, "seed {seed}: {} s", summary.simulated_time);
+    }
+}

@@ -6,6 +6,7 @@ use egui_kittest::kittest::Queryable;
 use tempfile::TempDir;
 
 use crate::render::{Colouring, Layer};
+use crate::scenario::{Parameters, Profile};
 use crate::sim::{Options, Status};
 use crate::testing::*;
 use crate::viewer::app::{App, Destination};
@@ -151,6 +152,7 @@ fn a_run_in_the_window_is_the_run_without_one_whatever_is_looked_at() {
 #[test]
 fn parameters_change_by_key_and_reset_and_undo_and_follow_a_preset() {
     let (mut user, file) = User::with(bundled("room"));
+    let [measured, design] = Profile::ALL.map(Parameters::of);
     user.press(
         Modifiers::NONE,
         &[
@@ -164,20 +166,21 @@ fn parameters_change_by_key_and_reset_and_undo_and_follow_a_preset() {
             Key::ArrowLeft,
         ],
     );
-    assert_eq!(user.session().report.parameters.separation, 1.5);
+    let raised = user.session().report.parameters.separation;
+    assert_near(f64::from(raised - measured.separation), 0.4, 1e-6);
     user.press(Modifiers::COMMAND, &[Key::S]);
     assert_says(
         &std::fs::read_to_string(file).unwrap(),
-        &["separation = 1.5", "# A line on the floor's edge"],
+        &[&format!("separation = {raised}"), "# A line on the floor's edge"],
     );
     user.press(Modifiers::COMMAND, &[Key::Z]);
-    assert_eq!(user.session().parameters.separation, 1.1);
+    assert_eq!(user.session().parameters.separation, measured.separation);
     user.press(Modifiers::COMMAND, &[Key::Y]);
     user.click("Reset separation");
-    assert_eq!(user.session().report.parameters.separation, 1.1);
+    assert_eq!(user.session().report.parameters.separation, measured.separation);
 
     user.click("design");
-    assert_eq!(user.session().parameters.time_gap, 0.9);
+    assert_eq!(user.session().parameters.time_gap, design.time_gap);
     user.click("biocrowds");
     assert!(user.sees("cannot honour the `design` profile"));
     user.click("measured");
