@@ -173,7 +173,7 @@ fn a_load_under_the_limit_is_borne_for_ever_and_a_stated_limit_not_at_all() {
 
 #[test]
 fn friction_takes_its_share_of_the_contact_force_from_a_sliding_body() {
-    let text = "panic = { pushing = 0, threshold = 3.5 }
+    let text = "panic = { threshold = 3.5 }
         model = { separation = 0, sidestep = 0, sway = 0, brake = 0 }
         floor = [{ rect = [0, 0, 9, 9] }]
         crowd = [
@@ -219,13 +219,13 @@ fn harder_pushing_gains_nothing_at_a_narrow_door() {
 }
 
 #[test]
-fn the_alley_is_as_dense_and_as_loaded_as_was_reported_of_itaewon() {
+fn the_alley_is_as_dense_as_was_reported_of_itaewon_and_no_less_loaded() {
     let mut simulation = on_cpu(bundled("alley"), &[]);
     let agents = agents_at(&mut simulation, 149.0);
     let in_middle = agents.iter().filter(|agent| (20.0..40.0).contains(&agent.position[0]));
     let loads: Vec<f64> = in_middle.map(|agent| agent.load.unwrap()).collect();
-    // The police estimated 8 to 10.7/m2, and a continuum model 1,060 N/m: orders of magnitude only.
-    assert!((6.0..13.0).contains(&(loads.len() as f64 / 78.4)), "{}", loads.len());
+    // The police estimated 8 to 10.7/m2, and a continuum model a mean of 1,060 N/m.
+    assert!((7.0..11.0).contains(&(loads.len() as f64 / 78.4)), "{}", loads.len());
     let load = loads.iter().sum::<f64>() / loads.len() as f64;
-    assert!((350.0..3200.0).contains(&load), "{load}");
+    assert!(load > 1060.0, "{load}");
 }

@@ -6,7 +6,7 @@ use crate::testing::*;
 /// A street that ends at a turnstile.
 const STREET: &str = "floor = [{ rect = [0, 0, 30, 4] }]
     exit = [{ line = [[30, 1.5], [30, 2.5]], max_flow = 0.1 }]
-    area = [{ rect = [22, 0, 28, 4] }]
+    area = [{ rect = [26, 0, 29, 4] }]
     crowd = [{ rect = [0, 0, 30, 4], count = 200 }]";
 
 fn densest(simulation: &mut Simulation, area: usize, seconds: f64) -> f64 {

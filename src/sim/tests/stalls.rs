@@ -44,7 +44,7 @@ fn a_jam_that_creeps_is_no_stall() {
 fn a_stall_names_its_cause_and_place() {
     let facing = "crowd=[{ positions = [[1, 0.2]], exits = 'east' }, { positions = [[11, 0.2]], exits = 'west' }]";
     let trapped_ahead = "crowd=[{ positions = [[1, 0.2]], exits = 'east' }, { positions = [[8, 0.2]], exits = 'west', delay = 2 }]";
-    let wall = "crowd=[{ positions = [[1, 0.2]], direction = [0, 1] }]";
+    let wall = "crowd=[{ positions = [[1, 0.2]], direction = [-1, 0] }]";
     for (settings, cause, places, says) in [
         (
             &["event=[{ time = 0.1, close = 'east' }]"][..],
@@ -59,7 +59,12 @@ fn a_stall_names_its_cause_and_place() {
             7.0..12.0,
             "block the way",
         ),
-        (&[wall], StallCause::OutOfReach, 0.0..2.0, "a wall"),
+        (
+            &[wall, "exit=[{ line = [[12, 0], [12, 0.4]] }]"],
+            StallCause::OutOfReach,
+            0.0..2.0,
+            "a wall",
+        ),
     ] {
         let mut simulation = on_cpu(SLOT, settings);
         assert_eq!(simulation.run().unwrap(), Status::Stalled, "{settings:?}");

@@ -126,7 +126,8 @@ fn without_the_brake_people_walk_into_those_ahead() {
 
 #[test]
 fn a_feeler_turns_people_from_a_pillar_and_sooner_with_more_agility() {
-    let text = format!("obstacle = [{{ circle = [10, 5.1, 0.4] }}]\n{PAIR}");
+    let text = format!("obstacle = [{{ circle = [10, 5.1, 0.4] }}]\n{PAIR}")
+        .replace("model = {", "model = { turn_time = 0.26, reaction_time = 0.09,");
     // Metres before the pillar's face at which the person first turns, and the least gap to it.
     let pass = |settings: &[&str]| {
         on_both(&text, settings).map(|mut simulation| {

@@ -61,7 +61,7 @@ fn people_keep_to_the_side_that_is_asked_for() {
 }
 
 #[test]
-fn a_door_passes_as_many_whether_or_not_people_part_beyond_it() {
+fn a_door_passes_its_measured_flow_whether_or_not_people_part_beyond_it() {
     let text = "floor = [{ rect = [0, 0, 15, 14] }, { rect = [15, 6.4, 15.2, 7.6] }, { rect = [15.2, 0, 30, 14] }]
         exit = [{ name = 'a', line = [[30, 0], [30, 6]] }, { name = 'b', line = [[30, 8], [30, 14]] }]
         counter = [{ name = 'door', line = [[15.1, 6], [15.1, 8]] }]
@@ -71,9 +71,12 @@ fn a_door_passes_as_many_whether_or_not_people_part_beyond_it() {
             let summary = finish(&mut on_cpu(text, &[exits, &format!("run.seed={seed}")]));
             summary.counters["door"].flow.unwrap()
         };
-        (1..=6).map(of_seed).sum::<f64>()
+        (1..=6).map(of_seed).sum::<f64>() / 6.0
     };
-    assert_near(flow("crowd.2.exits=b") / flow("crowd.2.exits=a"), 1.0, 0.06);
+    // Measured at 1.2 m (Kretz 2006; Seyfried 2009).
+    for exits in ["crowd.2.exits=a", "crowd.2.exits=b"] {
+        assert_near(flow(exits), 2.25, 0.1 * 2.25);
+    }
 }
 
 #[test]
