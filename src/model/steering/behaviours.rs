@@ -140,7 +140,10 @@ impl<S: Simd> Steerer<'_, S> {
         let ahead = seen.crowding + self.counterflow.density;
         let room = ahead.off_one(1.0 / (TOO_DENSE_TO_OVERTAKE * CROWDING_AREA)).max(0.0);
         let eagerness = ratio * ratio * (ratio * ratio) * room * p.overtaking;
-        let streams = self.counterflow.aside(self.step, self.block, seen.crowding);
+        let streams = match self.step.has.streams {
+            true => self.counterflow.aside(self.step, self.block, seen.crowding),
+            false => S::f32s::splat(self.simd, 0.0),
+        };
         seen.overtaking.mul_add(eagerness, seen.sidestep).mul_add(p.sidestep, streams)
     }
 

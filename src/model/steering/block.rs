@@ -8,7 +8,7 @@ use crate::model::person::crossing::Crossing;
 use crate::model::person::desired_velocity::DesiredVelocity;
 use crate::model::person::step::Step;
 use crate::model::person::surroundings::Surroundings;
-use crate::model::records::columns::MOTIVATION;
+use crate::model::records::columns::{MOTIVATION, QUEUED_DISTANCE, START_DENSITY};
 use crate::model::records::*;
 
 /// What is known about the people of a block one by one, by lane.
@@ -25,6 +25,8 @@ pub(super) struct Block<S: Simd> {
     pub radius: S::f32s,
     pub panic: S::f32s,
     pub motivation: S::f32s,
+    /// `START_DENSITY` and `QUEUED_DISTANCE`, by lane. They are read early and together, as they are seldom in the cache.
+    pub queueing: [[f32; MOST_LANES]; 2],
     /// On the level, and calm.
     pub own_speed: S::f32s,
     pub speed_ratio: S::f32s,
@@ -75,8 +77,11 @@ impl<S: Simd> Block<S> {
     #[inline(always)]
     pub fn new(simd: S, step: &Step, people: &[Person]) -> Self {
         let mut halves = [[[0.0; 8]; MOST_LANES]; 2];
+        let mut queueing = [[0.0; MOST_LANES]; 2];
         for lane in 0..S::f32s::LEN {
             let person = &people[lane.min(people.len() - 1)];
+            queueing[0][lane] = step.columns.get(START_DENSITY, person.id);
+            queueing[1][lane] = step.columns.get(QUEUED_DISTANCE, person.id);
             (halves[0][lane], halves[1][lane]) = (half(person, 0), half(person, 1));
         }
         let [x, y, velocity_x, velocity_y, heading_x, heading_y, radius, panic] =
@@ -95,6 +100,7 @@ impl<S: Simd> Block<S> {
                 }
                 false => zero.x,
             },
+            queueing,
             own_speed,
             speed_ratio,
             id: id.to_bits(),

@@ -57,13 +57,23 @@ impl<S: Simd> Neighbourhood<S> {
         }
     }
 
+    /// Without `STREAMS`, the terms for other streams are compiled away.
     #[inline(always)]
-    pub fn weigh(&mut self, step: &Step, block: &Block<S>, others: &[Other<S>]) {
+    pub fn weigh<const STREAMS: bool>(
+        &mut self,
+        simd: S,
+        step: &Step,
+        block: &Block<S>,
+        others: &[Other<S>],
+    ) {
         let (p, has_usual_separation, mut seen) =
             (&{ *step.parameters }, !step.has.custom_separation, *self);
         let per_speed = block.goal * block.wanted_speed.max(0.01).recip();
         let lane_width = block.motivation.off_one(1.0 - p.motivated_lane_width) * p.lane_width;
+        let zero = S::f32s::splat(simd, 0.0);
         for other in others {
+            let other =
+                &if STREAMS { *other } else { Other { conflict: zero, relief: zero, ..*other } };
             let met = Encounter::<S> {
                 ahead: other.toward.dot(block.goal),
                 oncoming: other.heading.dot(block.goal).mul_add(-0.5, 0.5),

@@ -25,7 +25,12 @@ impl<S: Simd> Steerer<'_, S> {
         let (p, seen, block) = (self.step.parameters, &self.seen, self.block);
         // Walls take up part of the ground that the density was spread over.
         let per_area = block.enclosure.mul_add(p.wall_crowding, 1.0) * (1.0 / CROWDING_AREA);
-        let density = (seen.crowding + self.counterflow.crowding(p)) * per_area;
+        let (mut crowding, mut waiting) = (seen.crowding, S::f32s::splat(self.simd, 1.0));
+        if self.step.has.streams {
+            crowding += self.counterflow.crowding(p);
+            waiting = self.counterflow.waiting(p, block);
+        }
+        let density = crowding * per_area;
         let (at_start, queued) =
             self.update_queueing((seen.crowding + self.counterflow.density) * per_area);
         let accepted = (block.motivation)
@@ -38,7 +43,7 @@ impl<S: Simd> Steerer<'_, S> {
             * block.motivation.max(block.panic).off_one(1.0);
         Queueing {
             going_on: going_on.off_one(1.0).off_one(p.brake),
-            speed_share: going_on * self.counterflow.waiting(p, block)
+            speed_share: going_on * waiting
                 / (crowding.mul_add(p.crowding, 1.0) * fatigue.mul_add(p.fatigue, 1.0)),
         }
     }
@@ -61,8 +66,8 @@ impl<S: Simd> Steerer<'_, S> {
             .off_one(1.0 / (WALKING_RATIO - QUEUEING_RATIO))
             .saturate();
         let stride = queues * block.speed_ratio * block.wanted_speed * self.step.settings.dt;
-        let of = |column| S::f32s::from_fn(self.simd, |lane| columns.get(column, block.id[lane]));
-        let (at_start, queued) = (of(START_DENSITY), of(QUEUED_DISTANCE) + stride);
+        let at_start = S::f32s::from_slice(self.simd, &block.queueing[0][..S::f32s::LEN]);
+        let queued = S::f32s::from_slice(self.simd, &block.queueing[1][..S::f32s::LEN]) + stride;
         // Walls are noticed only once there is a heading.
         let starts = at_start.simd_lt(0.0) & block.heading.dot(block.heading).simd_gt(0.0);
         for lane in lanes_in(starts.to_bitmask() & block.moves) {

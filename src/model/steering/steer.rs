@@ -58,8 +58,10 @@ impl Step<'_> {
                     let others = in_sight.fetch(simd, self, &block, first, &mut others);
                     if self.has.streams {
                         counterflow.weigh(self, (&block, people), (in_sight, first), others);
+                        seen.weigh::<true>(simd, self, &block, others);
+                    } else {
+                        seen.weigh::<false>(simd, self, &block, others);
                     }
-                    seen.weigh(self, &block, others);
                     if self.has.flocking || self.has.custom_separation || self.has.crush {
                         flock.weigh(self, &block, others, &mut seen);
                     }
