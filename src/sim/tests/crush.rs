@@ -173,7 +173,7 @@ fn a_load_under_the_limit_is_borne_for_ever_and_a_stated_limit_not_at_all() {
 
 #[test]
 fn friction_takes_its_share_of_the_contact_force_from_a_sliding_body() {
-    let text = "panic = { threshold = 3.5 }
+    let text = "panic = { pushing = 0, threshold = 3.5 }
         model = { separation = 0, sidestep = 0, sway = 0, brake = 0 }
         floor = [{ rect = [0, 0, 9, 9] }]
         crowd = [
@@ -191,7 +191,8 @@ fn friction_takes_its_share_of_the_contact_force_from_a_sliding_body() {
         });
     for ((pair, smooth), (_, rough)) in smooth.into_iter().zip(rough) {
         let overlap = 0.5 - xy(&pair[0]).distance(xy(&pair[1]));
-        let pressed = (100.0 * 0.02 + 1500.0 * (overlap - 0.02)) / 60.0;
+        // Where nobody pushes, the step stays 0.05 s, and bodies are only as hard as that allows.
+        let pressed = 100.0 * 0.05 * 0.02 + 0.42 / 0.05 * (overlap - 0.02);
         assert!(overlap > 0.02 && rough.y < smooth.y);
         assert_near(rough.distance(smooth), 0.02 * pressed, 4e-5);
     }
