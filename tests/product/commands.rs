@@ -242,7 +242,8 @@ fn a_miss_fails_validation_whatever_its_role() {
 #[test]
 fn the_injured_are_the_same_people_in_every_result() {
     let folder = tempdir().unwrap();
-    let command = "run stampede --backend cpu --set crush.injury=true --out out";
+    let command =
+        "run stampede --backend cpu --set crush.injury=true --set crush.injury_load=1600 --out out";
     let (text, _) = expect(&mut throng(folder.path(), command), 3);
     let summary = json(&read(folder.path(), "out/summary.json"));
     let injured = summary["remaining_by_cause"]["injured"].as_u64().unwrap() as usize;

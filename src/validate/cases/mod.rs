@@ -134,7 +134,7 @@ pub(super) const CASES: &[Case] = &[
     quick("iso-9", Independent, "An exit that closes", iso::iso_9),
     long("iso-12", Independent, "Flow against the width of a stair", iso::iso_12),
     long("iso-13", Independent, "Speed and flow against density", iso::iso_13),
-    quick("iso-14", Calibration, "A group stays together", iso::iso_14),
+    long("iso-14", Calibration, "A group stays together", iso::iso_14),
 ];
 
 /// The tests of ISO 20414 that are, near enough, another guideline's.
