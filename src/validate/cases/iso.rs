@@ -19,7 +19,8 @@ fn cdf(distribution: Option<impl ContinuousCDF<f64, f64>>) -> impl Fn(f64) -> f6
 }
 
 pub(super) fn iso_1(rig: &Rig, found: &mut Findings) -> Result<()> {
-    let families: [(&str, &str, &dyn Fn(f64) -> f64); 5] = [
+    type Cumulative<'a> = &'a dyn Fn(f64) -> f64;
+    let families: [(&str, &str, Cumulative); 5] = [
         ("uniform", "[10, 100]", &|time| ((time - 10.0) / 90.0).clamp(0.0, 1.0)),
         ("normal", "[60, 12]", &cdf(Normal::new(60.0, 12.0).ok())),
         ("lognormal", "[3.5, 0.5]", &cdf(LogNormal::new(3.5, 0.5).ok())),
