@@ -30,6 +30,12 @@ shared_enum! {
         Motivation,
         /// Which of two streams the other gives way to.
         RightOfWay,
+        /// Whether an exit is known. Its index takes the place of the tick.
+        Familiarity,
+        /// Whether a sign is followed, likewise.
+        Sign,
+        /// Which exit is liked better, where nothing else decides; likewise.
+        Preference,
     }
 }
 
@@ -40,6 +46,7 @@ shared_enum! {
         Stranger,
         Heading,
         Exit,
+        UnfamiliarCost,
     }
 }
 

@@ -21,6 +21,9 @@ struct DesiredVelocity {
     group_pull: f32,
 }
 
+// As in the column `squeezing`.
+var<private> is_squeezing: bool;
+
 // Metres a second in plan. On a flight people's speeds are along the slope, which is sqrt(1 +
 // rise^2) times as long.
 fn desired_speed(goal: vec2f) -> f32 {
@@ -70,6 +73,7 @@ fn desired_velocity(at: Located, around: Surroundings) -> DesiredVelocity {
         }
     }
     found.acts = true;
+    is_squeezing = HAS_SQUEEZING && squeezing_of(me.id) == 1u;
     found.is_frightened = exposed.is_frightened;
     // Jin's visibility, C/K, in metres; clear air has K = 0.
     found.sight = min(parameters.visibility, SMOKE_SIGHT / max(exposed.extinction, 1e-3));
@@ -91,6 +95,9 @@ fn desired_velocity(at: Located, around: Surroundings) -> DesiredVelocity {
         found.relative_distance = min(metres / route.longest, 1.0);
         found.is_lost = HAS_ROAMERS && found.is_going && metres > found.sight && is_stranger();
     }
+    if HAS_ROAMERS && HAS_CHOICE && is_present && chosen_field_of(me.id) == SEARCHING {
+        found.is_lost = true;
+    }
     if HAS_ROAMERS && (found.is_lost || (is_present && route.field == NONE && all(route.direction == vec2f()))) {
         found.goal = roam(around);
     }
@@ -110,6 +117,9 @@ fn desired_velocity(at: Located, around: Surroundings) -> DesiredVelocity {
     // Linear in the extinction per metre (Frantzich and Nilsson 2003), down to a floor, so that nobody stops.
     let in_smoke = max(1.0 - SMOKE_SLOWING * exposed.extinction, SLOWEST_IN_SMOKE);
     found.desired_speed = desired_speed(found.goal) * together.restraint * in_smoke;
+    if is_squeezing {
+        found.desired_speed = min(found.desired_speed, SQUEEZING_SPEED);
+    }
     found.group_pull = together.pull;
     found.facing = select(me.heading, found.goal, all(me.heading == vec2f()));
     return found;

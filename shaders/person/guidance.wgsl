@@ -25,7 +25,16 @@ fn occluded_nodes(occluders: u32, corner: vec2i) -> u32 {
     return occluded;
 }
 
-// Bilinear interpolation of the travel-time field that lies `beyond` words after the route's own.
+// The first word of the field that the person follows.
+fn followed_field() -> u32 {
+    if !HAS_CHOICE {
+        return route.field;
+    }
+    let chosen = chosen_field_of(me.id);
+    return select(route.field, chosen, chosen < SEARCHING);
+}
+
+// Bilinear interpolation of the travel-time field that lies `beyond` words after the one followed.
 // Each node in view has a least weight, since it may be the only one.
 fn guidance(at: Located, around: Surroundings, beyond: u32) -> Guidance {
     var found = Guidance(around.onward, me.remaining, NONE);
@@ -35,7 +44,7 @@ fn guidance(at: Located, around: Surroundings, beyond: u32) -> Guidance {
     if route.field == NONE {
         return Guidance(route.direction, me.remaining, NONE);
     }
-    let first = route.field + beyond + at.cell * PATCH_WORDS + at.within.y * PATCH_SIDE + at.within.x;
+    let first = followed_field() + beyond + at.cell * PATCH_WORDS + at.within.y * PATCH_SIDE + at.within.x;
     let fraction = in_nodes(me.position) - vec2f(at.node);
     let occluded = occluded_nodes(around.occluders, at.node);
     var direction = vec2f();

@@ -22,9 +22,21 @@ struct Counterflow {
 
 var<private> counterflow: Counterflow;
 
-// As `Route::stream`.
-fn stream_of(leg: Route) -> u32 {
+// As `Step::stream`.
+fn stream_of(person: Person) -> u32 {
+    if HAS_CHOICE {
+        let exit = chosen_exit_of(person.id);
+        if exit != NONE {
+            return exit | BOUND_FOR_EXIT;
+        }
+    }
+    let leg = routes[route_of(person.surface_and_route)];
     return select(leg.goals, ~leg.crowd, leg.field == NONE);
+}
+
+// Whether someone makes for the same bottleneck as the person, wherever they go from there.
+fn converges(id: u32) -> bool {
+    return HAS_CHOICE && next_bottleneck_of(id) == next_bottleneck_of(me.id) && next_bottleneck_of(id) != NONE;
 }
 
 // The stream with the greater lot goes first. All of its people agree on that, so a whole file backs
@@ -54,10 +66,12 @@ fn meet(slot: u32, other: ptr<function, Other>, panic: f32, outlook: Outlook) {
     var goes_first = false;
     // People who converge on one door are at an angle too. Only their route tells them apart.
     if along < CROSSING_ONSET && any(heading != vec2f()) && outlook.desired_speed > 0.0 {
-        let theirs = stream_of(routes[route_of(person_in(slot).surface_and_route)]);
-        if theirs != stream_of(route) {
+        let them = person_in(slot);
+        let theirs = stream_of(them);
+        let own = stream_of(me);
+        if theirs != own && !converges(them.id) {
             conflict = min((along - CROSSING_ONSET) / (CROSSING - CROSSING_ONSET), 1.0);
-            goes_first = right_of_way(theirs) > right_of_way(stream_of(route));
+            goes_first = right_of_way(theirs) > right_of_way(own);
         }
     }
     if conflict + counterflow.lately == 0.0 {

@@ -127,6 +127,10 @@ fn watch_lane(other: Other, facing: vec2f) {
 fn weigh(slot: u32, eye: vec2f, outlook: Outlook) {
     let motion = motion_in(slot);
     let body = body_in(slot);
+    // Late starters, who have no heading, and those who edge past them make room for each other.
+    if HAS_SQUEEZING && is_squeezing && all(body.xy == vec2f()) != all(me.heading == vec2f()) {
+        return;
+    }
     let offset = motion.xy - eye;
     let squared = dot(offset, offset);
     let inverse = inverseSqrt(squared);

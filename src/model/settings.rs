@@ -74,6 +74,9 @@ features! {
     groups,
     /// People are bound for different places, so that they may meet.
     streams,
+    /// People follow the field that they have chosen.
+    choice,
+    squeezing,
     motivation,
     hazards,
     panic,

@@ -4,16 +4,20 @@ use std::sync::Arc;
 
 use toml_edit::DocumentMut;
 
-use super::crowd::{Amount, Crowd};
+use super::crowd::{Amount, Crowd, LONG_WAIT};
 use super::elevation::Elevations;
 use super::figure::{Level, Shape};
 use super::hazard::Hazard;
-use super::items::{Event, Flight, Floor, Gate, MeasurementArea, Scare, Wall};
+use super::items::{Event, Flight, Floor, Gate, GateKind, MeasurementArea, Scare, Wall};
 use super::model::Model;
 use super::overrides;
 use super::parameters::{Parameters, Profile};
 use super::source::Source;
+use super::wayfinding::Sign;
 use crate::problem::Problems;
+
+/// The default of `Scenario::stair_cost`: about the ratio of speeds on the level and on stairs.
+pub(crate) const USUAL_STAIR_COST: f64 = 1.8;
 
 /// A checked scenario: the plan, its crowds and the settings of a run.
 #[derive(Clone, Debug)]
@@ -45,6 +49,9 @@ pub struct Scenario {
     pub(crate) stair_cost: f64,
     /// Whether each person is sent to one of their exits at random.
     pub(crate) has_random_exits: bool,
+    /// Whether anyone has several ways to choose from. That takes the plan to tell, so it is false
+    /// but in the copy that a compiled world holds.
+    pub(crate) has_choice: bool,
     /// Markers a square metre, for `biocrowds`.
     pub(crate) marker_density: f64,
     pub(crate) has_panic: bool,
@@ -62,6 +69,7 @@ pub struct Scenario {
     pub(crate) crowds: Vec<Crowd>,
     pub(crate) hazards: Vec<Hazard>,
     pub(crate) scares: Vec<Scare>,
+    pub(crate) signs: Vec<Sign>,
     /// The gates of `run.closed`.
     pub(crate) closed: Vec<usize>,
     /// Doubts about the text.
@@ -76,11 +84,34 @@ impl Scenario {
         let differs = |crowd: &Crowd| {
             let first = &self.crowds[0];
             !crowd.via.is_empty()
-                || self.has_random_exits && crowd.exits.len() > 1
+                || (self.has_random_exits || self.has_choice) && crowd.exits.len() > 1
                 || crowd.exits != first.exits
                 || crowd.direction != first.direction
         };
         self.model == Model::Steering && self.crowds.iter().any(differs)
+    }
+
+    /// Whether people would weigh one way against another, if the plan had several.
+    pub(crate) fn weighs_ways(&self) -> bool {
+        self.quickest
+            || self.has_strangers()
+            || !self.signs.is_empty()
+            || self.crowds.iter().any(Crowd::has_groups)
+    }
+
+    /// Whether anyone may not know an exit.
+    pub(crate) fn has_strangers(&self) -> bool {
+        self.crowds.iter().any(|crowd| crowd.familiar.is_some())
+    }
+
+    /// Whether anyone may stay put for so long that others have to get past.
+    pub(crate) fn has_late_starters(&self) -> bool {
+        self.crowds.iter().any(|crowd| crowd.delay.quantile(1.0) > LONG_WAIT)
+    }
+
+    /// Exits are the first of the gates.
+    pub(crate) fn exit_count(&self) -> usize {
+        self.gates.partition_point(|gate| gate.kind == GateKind::Exit)
     }
 
     pub(crate) fn has_motivation(&self) -> bool {
@@ -119,6 +150,7 @@ impl Scenario {
             .chain(self.areas.iter().map(|area| &area.shape))
             .chain(self.hazards.iter().map(|hazard| &hazard.shape))
             .chain(self.scares.iter().map(|scare| &scare.shape))
+            .chain(self.signs.iter().map(|sign| &sign.shape))
             .chain(self.crowds.iter().flat_map(|crowd| &crowd.shapes))
     }
 

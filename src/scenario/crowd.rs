@@ -11,6 +11,7 @@ use super::reader::{Entry, Table};
 use super::repeat::copies;
 use super::shape::shape;
 use super::source::Place;
+use super::wayfinding::familiar;
 
 /// Metres a second. The top keeps one step within the reach of a cell's wall list.
 pub(super) const SPEEDS: std::ops::RangeInclusive<f64> = 0.05..=7.0;
@@ -18,6 +19,8 @@ pub(super) const SPEEDS: std::ops::RangeInclusive<f64> = 0.05..=7.0;
 pub(super) const RADII: std::ops::RangeInclusive<f64> = 0.1..=0.6;
 pub(super) const MOTIVATIONS: std::ops::RangeInclusive<f64> = 0.0..=1.0;
 pub(crate) const DEFAULT_RADIUS: f64 = 0.17;
+/// Seconds. Whoever starts sooner is waited for, and is no obstruction.
+pub(crate) const LONG_WAIT: f64 = 15.0;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Amount {
@@ -46,6 +49,8 @@ pub(crate) struct Crowd {
     pub motivation: Distribution,
     /// Gates by index.
     pub exits: Vec<usize>,
+    /// By exit, the share who know it; `None` if everyone knows them all.
+    pub familiar: Option<Vec<f32>>,
     /// One set of gates a leg; reaching any of them ends the leg.
     pub via: Vec<Vec<usize>>,
     /// A fixed walking direction, in place of a route; zero for people who roam.
@@ -83,7 +88,7 @@ impl Crowd {
     }
 
     /// Whether anyone can be in a group of two or more.
-    pub(super) fn has_groups(&self) -> bool {
+    pub fn has_groups(&self) -> bool {
         self.group_size.is_some_and(|size| size.quantile(1.0).round() > 1.0)
     }
 
@@ -117,6 +122,7 @@ impl Crowd {
             motivation: distribution("motivation", MOTIVATIONS)
                 .unwrap_or(Distribution::constant(0.0)),
             exits,
+            familiar: item.get("familiar").and_then(|entry| familiar(&entry, gates)),
             via: via.iter().map(|name| find(name, GateKind::Waypoint)).collect(),
             direction: direction.and_then(|(_, entry)| read_direction(&entry)),
             absent: item

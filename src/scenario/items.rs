@@ -290,7 +290,16 @@ pub(super) fn measurement_areas(item: Table) -> Vec<MeasurementArea> {
 
 /// The gates of the given kinds that a name stands for.
 pub(super) fn find_gates(entry: &Entry, gates: &[Gate], kinds: &[GateKind]) -> Vec<usize> {
-    let Some(name) = entry.text() else { return Vec::new() };
+    entry.text().map(|name| gates_named(entry, name, gates, kinds)).unwrap_or_default()
+}
+
+/// The same, for a name that is not the entry's value.
+pub(super) fn gates_named(
+    entry: &Entry,
+    name: &str,
+    gates: &[Gate],
+    kinds: &[GateKind],
+) -> Vec<usize> {
     let candidates = || gates.iter().enumerate().filter(|(_, gate)| kinds.contains(&gate.kind));
     let found: Vec<usize> = candidates()
         .filter(|(_, gate)| gate.name == name || gate.family == name)

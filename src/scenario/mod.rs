@@ -27,9 +27,11 @@ mod support;
 #[cfg(test)]
 mod tests;
 mod validated;
+mod wayfinding;
 
 pub use checked::Scenario;
-pub(crate) use crowd::{Amount, Crowd};
+pub(crate) use checked::USUAL_STAIR_COST;
+pub(crate) use crowd::{Amount, Crowd, LONG_WAIT};
 pub(crate) use figure::{Figure, Level, Shape};
 pub(crate) use hazard::Hazard;
 pub(crate) use items::{Flight, Gate, GateKind, MeasurementArea, Scare};

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use geo::{AffineTransform, Coord};
 use toml_edit::{Document, DocumentMut, Item};
 
-use super::checked::Scenario;
+use super::checked::{Scenario, USUAL_STAIR_COST};
 use super::crowd::{Amount, Crowd};
 use super::elevation::Elevations;
 use super::hazard::Hazard;
@@ -15,6 +15,7 @@ use super::model::{Model, Preset};
 use super::parameters::{Parameter, Parameters, Profile, SECTIONS, STABLE_CONTACT, SWITCH, TABLE};
 use super::reader::{Entry, Table};
 use super::source::{Place, Reporter, Source};
+use super::wayfinding::{self, Assumption};
 use super::{file, no_effect, overrides, support};
 use crate::error::{Error, Result};
 use crate::problem::{Excerpt, Problem, Problems};
@@ -128,14 +129,16 @@ fn read(root: &Table, source: &Arc<Source>) -> Scenario {
             .unwrap_or(true),
         has_random_exits: choice(routing, "exits", &[("best", false), ("random", true)])
             .unwrap_or(false),
+        has_choice: false,
         marker_density: number(biocrowds, "markers", 4.0..=100.0).unwrap_or(20.0),
         has_panic,
         has_crush: has_panic || crush.is_some(),
-        stair_cost: number(routing, "stair_cost", 1.0..=20.0).unwrap_or(1.8),
+        stair_cost: number(routing, "stair_cost", 1.0..=20.0).unwrap_or(USUAL_STAIR_COST),
         initial_panic: number(panic, "initial_share", 0.0..=1.0).unwrap_or(0.0),
         elevations: Elevations::read(root, storey_height),
         floors,
         scares,
+        signs: root.items("sign").flat_map(wayfinding::signs).collect(),
         closed: Vec::new(),
         transform: AffineTransform::identity(),
         obstacles: root.items("obstacle").flat_map(items::obstacles).collect(),
@@ -157,6 +160,9 @@ fn read(root: &Table, source: &Arc<Source>) -> Scenario {
     if root.get("floor").is_none_or(|floors| floors.elements().is_empty()) {
         let help = "add `[[floor]]` with a shape, such as `rect = [0, 0, 30, 20]`";
         root.report.error(&root.place, format!("{} has no floor", source.name), help);
+    }
+    if let Some(assumption) = choice(routing, "assume", Assumption::NAMES) {
+        assume(assumption, &mut scenario, root.report);
     }
     check_names(root, &scenario);
     support::check(&scenario, &sections, root.report);
@@ -181,6 +187,28 @@ fn parameter_value(parameter: &Parameter, entry: &Entry) -> Option<f32> {
         SWITCH => entry.flag().map(f32::from),
         words => {
             entry.choice(&words.iter().copied().zip(0_u8..).collect::<Vec<_>>()).map(f32::from)
+        }
+    }
+}
+
+/// `routing.assume`: replaces what the scenario says of people's choice.
+fn assume(assumption: Assumption, scenario: &mut Scenario, report: &Reporter) {
+    let (exit_count, usual) = (scenario.exit_count(), Parameters::of(Profile::Measured));
+    scenario.has_random_exits = false;
+    if assumption != Assumption::Familiar {
+        scenario.quickest = assumption == Assumption::Balanced;
+        (scenario.parameters.queues, scenario.parameters.patience) = (usual.queues, usual.patience);
+        scenario.signs.clear();
+        scenario.crowds.iter_mut().for_each(|crowd| crowd.familiar = None);
+        return;
+    }
+    for crowd in &mut scenario.crowds {
+        if let (None, [main, _, ..]) = (&crowd.familiar, &crowd.exits[..]) {
+            crowd.familiar = Some((0..exit_count).map(|exit| f32::from(exit == *main)).collect());
+            let (name, exit) = (&crowd.name, &scenario.gates[*main].name);
+            let message =
+                format!("crowd \"{name}\" is taken to know only its first exit, \"{exit}\"");
+            report.warn(&crowd.place, message, "say which exits it knows with `familiar`");
         }
     }
 }
@@ -227,6 +255,7 @@ fn transform(plan: &Table, scenario: &mut Scenario) {
         .chain(scenario.areas.iter_mut().map(|area| &mut area.shape))
         .chain(scenario.hazards.iter_mut().map(|hazard| &mut hazard.shape))
         .chain(scenario.scares.iter_mut().map(|scare| &mut scare.shape))
+        .chain(scenario.signs.iter_mut().map(|sign| &mut sign.shape))
         .chain(scenario.crowds.iter_mut().flat_map(|crowd| &mut crowd.shapes))
         .for_each(|shape| shape.figure.transform(&whole));
 }

@@ -61,6 +61,13 @@ impl<'a> Entry<'a> {
         self.as_table_like().into_iter().flat_map(|table| table.iter().map(|(key, _)| key))
     }
 
+    /// Its keys with their values, if it is a table.
+    pub fn members(&self) -> impl Iterator<Item = (&'a str, Self)> {
+        self.keys().filter_map(|key| {
+            Some((key, Self::within(self.as_table_like()?, &self.place, key, self.report)?))
+        })
+    }
+
     fn within(
         items: &'a dyn TableLike,
         place: &Place,

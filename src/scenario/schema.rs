@@ -12,6 +12,7 @@ use super::model::{Model, Preset};
 use super::parameters::{Parameters, Profile, SECTIONS, SWITCH, TABLE};
 use super::parse::FORMAT;
 use super::population;
+use super::wayfinding::{Assumption, SIGN_RANGES};
 use crate::import::Unit;
 
 #[derive(Clone)]
@@ -27,6 +28,8 @@ enum Type {
     List(Box<Type>),
     Either(Vec<Type>),
     Table(Keys),
+    /// A table whose keys are the user's names.
+    Named(Box<Type>),
 }
 
 type Keys = Vec<(&'static str, Type, &'static str)>;
@@ -122,6 +125,11 @@ fn crowd() -> Keys {
         ),
         ("group_size", Distribution(1.0..=Crowd::LARGEST_GROUP as f64), "People who stay together"),
         ("exits", one_or_more(Text), "The exits that they may use; default all"),
+        (
+            "familiar",
+            Named(Number(0.0..=1.0).into()),
+            "By exit, the share who know it; default: everyone knows all",
+        ),
         ("via", one_or_more(Text), "Waypoints to pass in order"),
         (
             "direction",
@@ -171,6 +179,12 @@ fn items() -> Keys {
         ("close", one_or_more(Text), "Exits or doors"),
         ("open", one_or_more(Text), "Exits or doors"),
     ];
+    let sign = vec![
+        ("position", Numbers(2), "[x, y]"),
+        ("direction", Numbers(2), "[dx, dy] of its arrow"),
+        ("range", Number(SIGN_RANGES), "Metres from which it is read"),
+        ("share", Number(0.0..=1.0), "Of those who read it, who follow it"),
+    ];
     let plain = |keys: Keys| one_or_more(Table([any_item(), keys].concat()));
     vec![
         (
@@ -194,6 +208,7 @@ fn items() -> Keys {
         ("door", repeated(&[line(), passage()]), "An inner door"),
         ("counter", repeated(&[line()]), "Counts who crosses it"),
         ("waypoint", repeated(&[area(), line()]), "A place that a crowd passes"),
+        ("sign", repeated(&[sign]), "Points the way to an exit"),
         ("area", repeated(&[area()]), "Measures density and speed"),
         ("stair", repeated(std::slice::from_ref(&flight)), "A straight flight between two levels"),
         ("ramp", repeated(&[flight]), "A slope between two levels"),
@@ -231,6 +246,11 @@ fn settings(section: &str) -> Keys {
         ],
         "routing" => vec![
             ("choice", Choice(vec!["quickest", "shortest"]), "Whether routes react to queues"),
+            (
+                "assume",
+                Choice(Assumption::NAMES.iter().map(|(name, _)| *name).collect()),
+                "Replaces what the scenario says of people's choice",
+            ),
             ("exits", Choice(vec!["best", "random"]), "How people come by their exit"),
             (
                 "stair_cost",
@@ -317,6 +337,7 @@ impl Type {
                 Either(vec![Number(range.clone()), table]).json()
             }
             List(element) => json!({ "type": "array", "items": element.json() }),
+            Named(value) => json!({ "type": "object", "additionalProperties": value.json() }),
             Either(types) => json!({ "anyOf": types.iter().map(Self::json).collect::<Vec<_>>() }),
             Table(keys) => {
                 let described = |(key, kind, help): &(&str, Self, &str)| {

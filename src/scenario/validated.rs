@@ -29,8 +29,10 @@ impl Scenario {
             initial_panic,
             hazards,
             scares,
+            signs,
             crowds,
             // Validated either way, or judged by what they set.
+            has_choice: _,
             quickest: _,
             profile: _,
             stated_dt: _,
@@ -69,6 +71,7 @@ impl Scenario {
             && *initial_panic == 0.0
             && hazards.is_empty()
             && scares.is_empty()
+            && signs.is_empty()
             && crowds.iter().all(is_validated_crowd)
     }
 }
@@ -100,6 +103,7 @@ fn is_validated_crowd(crowd: &Crowd) -> bool {
         population: _,
         speeds: _,
         exits: _,
+        familiar: _,
         via: _,
     } = crowd;
     let roams = *direction == Some(Coord::zero());

@@ -2,6 +2,7 @@
 
 pub(crate) mod backend;
 pub(crate) mod checkpoint;
+pub(crate) mod choice;
 pub(crate) mod clock;
 pub(crate) mod results;
 #[cfg(test)]

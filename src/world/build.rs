@@ -9,9 +9,8 @@ use super::geometry::{edges, gap_blockers, surfaces};
 use super::grid::cells;
 use super::grid::lattice::Lattice;
 use super::hazards::{Hazards, fires};
-use super::navigation::cost_grid::HazardCosts;
 use super::navigation::routes::Routes;
-use super::navigation::seeds;
+use super::navigation::{seeds, signs};
 use super::population::draw::Drawn;
 use super::population::initial_agents::Earlier;
 use super::reach;
@@ -46,6 +45,7 @@ impl World {
             return Self::compile(scenario);
         }
         let mut world = Self { scenario: scenario.clone(), ..self.clone() };
+        world.scenario.has_choice = self.scenario.has_choice;
         world.populate(drawn, None, &report);
         report.verdict().map(|_| world)
     }
@@ -93,7 +93,14 @@ impl World {
         let state = |open: bool| if open { GATE_OPEN } else { GATE_CLOSED };
         let mut world = Self {
             scenario: scenario.clone(),
-            field_routes: routes.fields.clone(),
+            bottlenecks: Default::default(),
+            rooms: Default::default(),
+            field_routes: Vec::new(),
+            field_kinds: Vec::new(),
+            alternatives: Vec::new(),
+            is_too_large_for_choice: false,
+            ground_costs: Vec::new(),
+            signs: Vec::new(),
             fields: Arc::default(),
             first_cost_grids: Arc::default(),
             gate_states: scenario.gates.iter().map(|gate| state(gate.open)).collect(),
@@ -115,9 +122,10 @@ impl World {
             drawn: Columns::default(),
             round_steps: 1,
         };
-        world.first_cost_grids =
-            Arc::new(world.cost_grids(&world.gate_states, &HazardCosts::default(), true));
-        world.fields = Arc::new(world.solve_fields(&world.first_cost_grids));
+        world.signs = signs::place(world.venue(), &report);
+        world.lay_out_fields(&report);
+        report.verdict()?;
+        world.solve_first_fields();
 
         let (hazards, dangers) = Hazards::new(world.venue(), &report);
         let first = world.terrain.append(bytemuck::cast_slice(&dangers));

@@ -1,19 +1,22 @@
 //! `World`, and what can be read from it.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use glam::Vec2;
-use rayon::prelude::*;
 
 use super::geometry::plan::Plan;
 use super::geometry::{scanline, surfaces};
 use super::grid::lattice::Lattice;
 use super::grid::venue::Venue;
 use super::hazards::Hazards;
-use super::navigation::cost_grid::{CostGrid, HazardCosts};
-use super::navigation::eikonal::EikonalSolver;
+use super::navigation::bottlenecks::Bottlenecks;
+use super::navigation::cost_grid::CostGrid;
+use super::navigation::field_kind::FieldKind;
+use super::navigation::rooms::Rooms;
 use super::navigation::routes::Routes;
 use super::navigation::seeds::Seed;
+use super::navigation::signs::Sign;
 use super::population::initial_agents::InitialAgents;
 use crate::model::records::columns::{
     Columns, ENTRY_STEP, MARKER_CLAIM, SITE_CLAIMS, START_DENSITY,
@@ -30,8 +33,19 @@ pub(crate) struct World {
     pub terrain: Terrain,
     pub lattice: Lattice,
     pub seeds: Vec<Vec<Seed>>,
-    /// For each field, a route that uses it.
+    /// Only the exits, unless the scenario `has_choice`.
+    pub bottlenecks: Bottlenecks,
+    pub rooms: Rooms,
+    /// For each field, a route that uses it. The routes' own fields come first.
     pub field_routes: Vec<Route>,
+    pub field_kinds: Vec<FieldKind>,
+    /// For each of the routes' own fields, those that people may follow in its place.
+    pub alternatives: Vec<Range<usize>>,
+    /// Whether there is no memory for the alternatives.
+    pub is_too_large_for_choice: bool,
+    /// By field and surface; see `ground_cost`.
+    pub ground_costs: Vec<Vec<f32>>,
+    pub signs: Vec<Sign>,
     /// All fields at the start, before any hazard, one after another.
     pub fields: Arc<Vec<u32>>,
     /// What those were solved on.
@@ -65,77 +79,6 @@ impl World {
     pub fn venue(&self) -> Venue<'_> {
         let Self { scenario, plan, terrain, lattice, gate_states, .. } = self;
         Venue { scenario, plan, terrain, lattice, gate_states }
-    }
-
-    /// Words in the fields that people follow. With panic, as many follow again that hold plain
-    /// distances, which no queue or smoke inflates.
-    pub fn field_words(&self) -> usize {
-        self.terrain.cells.len() * PATCH_WORDS as usize * self.field_routes.len()
-    }
-
-    /// Whether each field has a twin without delays. Panic reads its distances, and people among other
-    /// streams its directions, which is no reason to outgrow a buffer of WebGPU's default size.
-    pub fn has_plain_fields(&self) -> bool {
-        const BUFFER_WORDS: usize = 32 << 20;
-        let scenario = &self.scenario;
-        scenario.has_panic
-            || scenario.has_streams() && scenario.quickest && 2 * self.field_words() <= BUFFER_WORDS
-    }
-
-    /// One for each field.
-    pub fn cost_grids(
-        &self,
-        gate_states: &[u32],
-        hazard_costs: &HazardCosts,
-        in_parallel: bool,
-    ) -> Vec<CostGrid> {
-        let routes = self.field_routes.len();
-        let cost_grids = |field: usize| {
-            CostGrid::of_route(
-                self.venue(),
-                &self.seeds,
-                &self.field_routes[field % routes],
-                gate_states,
-                hazard_costs,
-                field >= routes,
-            )
-        };
-        let fields = 0..if self.has_plain_fields() { 2 * routes } else { routes };
-        if in_parallel {
-            fields.into_par_iter().map(cost_grids).collect()
-        } else {
-            fields.map(cost_grids).collect()
-        }
-    }
-
-    /// The fields with nobody in the way.
-    pub fn solve_fields(&self, cost_grids: &[CostGrid]) -> Vec<u32> {
-        let length = self.terrain.cells.len() * PATCH_WORDS as usize;
-        let mut words = vec![0; length * cost_grids.len()];
-        words.par_chunks_mut(length).zip(cost_grids).for_each_init(
-            EikonalSolver::default,
-            |solver, (words, cost_grids)| {
-                solver.solve(
-                    fearless_simd::Level::new(),
-                    &self.lattice,
-                    cost_grids,
-                    &[],
-                    0.0,
-                    words,
-                );
-            },
-        );
-        words
-    }
-
-    /// No state of the gates has more, over all fields.
-    pub fn most_seeds(&self) -> usize {
-        let of_route = |route| {
-            (0..).zip(&self.seeds).filter(move |(gate, _)| self.terrain.is_goal(route, *gate))
-        };
-        let seeds: usize =
-            self.field_routes.iter().flat_map(of_route).map(|(_, seeds)| seeds.len()).sum();
-        seeds * self.first_cost_grids.len() / self.field_routes.len().max(1)
     }
 
     /// The separate columns at the start.

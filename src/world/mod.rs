@@ -3,6 +3,7 @@
 mod build;
 mod checks;
 mod compiled;
+mod fields;
 pub(crate) mod geometry;
 pub(crate) mod grid;
 mod hazards;

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use super::compiled::World;
-use super::navigation::cost_grid::HazardCosts;
+use super::navigation::conditions::Conditions;
 use super::navigation::routes;
 use super::population::draw::{Arrivals, Drawn};
 use super::population::initial_agents::{Earlier, InitialAgents};
@@ -41,15 +41,19 @@ impl World {
         }
         // A way that opens later is a way out.
         let ever_open = self.ever_open();
-        let at_best = (ever_open != self.gate_states).then(|| {
-            self.solve_fields(&self.cost_grids(&ever_open, &HazardCosts::default(), true))
-        });
+        let at_best = (ever_open != self.gate_states)
+            .then(|| self.solve_fields(&self.cost_grids(&Conditions::clear(&ever_open), true)));
         let fields = at_best.as_ref().unwrap_or(&self.fields);
         let sizes = crowds.iter().map(|crowd| crowd.people.len() as u32).collect();
         let initial_agents = match earlier {
             Some(earlier) => self.take_over(&crowds, earlier),
             None => placement::place(
-                &StartArea { venue: self.venue(), fields, gate_states: &ever_open },
+                &StartArea {
+                    venue: self.venue(),
+                    fields,
+                    shared_fields: &self.shared_fields(),
+                    gate_states: &ever_open,
+                },
                 crowds,
                 report,
             ),

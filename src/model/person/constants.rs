@@ -40,4 +40,6 @@ shared_constants! {
     SLOWEST_IN_SMOKE: f32 = 0.1;
     /// Extinction times the distance at which a reflecting sign is lost to sight.
     SMOKE_SIGHT: f32 = 3.0;
+    /// Metres a second of someone who edges past a late starter. It is our estimate.
+    SQUEEZING_SPEED: f32 = 0.4;
 }

@@ -4,13 +4,13 @@ use std::f32::consts::PI;
 
 use glam::Vec2;
 
-use super::constants::{SLOWEST_IN_SMOKE, SMOKE_SIGHT, SMOKE_SLOWING, WALL_DISTANCE};
+use super::constants::{SQUEEZING_SPEED, WALL_DISTANCE};
 use super::crossing::Crossing;
-use super::exposure::{Exposure, flee};
+use super::exposure::{Exposure, flee, sight_in_smoke, speed_share_in_smoke};
 use super::group::{GroupForce, group_force};
 use super::step::Step;
 use super::surroundings::Surroundings;
-use crate::model::records::columns::{ALARM_STEP, STAIR_SPEED_DOWN, STAIR_SPEED_UP};
+use crate::model::records::columns::{ALARM_STEP, CHOSEN_FIELD, STAIR_SPEED_DOWN, STAIR_SPEED_UP};
 use crate::model::records::*;
 use crate::model::terrain::Guidance;
 use crate::random::{Purpose, WayfindingDraw, chance, hash, signed_unit};
@@ -71,11 +71,8 @@ impl Step<'_> {
                 self.columns.set(ALARM_STEP, person.id, self.number);
             }
             found.is_frightened = exposed.is_frightened;
-            // Jin's visibility, C/K, in metres; clear air has K = 0.
-            found.sight = found.sight.min(SMOKE_SIGHT / exposed.extinction.max(1e-3));
-            // Linear in the extinction per metre (Frantzich and Nilsson 2003), down to a floor, so that
-            // nobody stops.
-            in_smoke = (1.0 - SMOKE_SLOWING * exposed.extinction).max(SLOWEST_IN_SMOKE);
+            found.sight = found.sight.min(sight_in_smoke(exposed.extinction));
+            in_smoke = speed_share_in_smoke(exposed.extinction);
         }
         if self.is_waiting(person) {
             return Some(found);
@@ -97,6 +94,9 @@ impl Step<'_> {
                 && metres > found.sight
                 && self.is_stranger(person);
         }
+        if self.has.roamers && self.has.choice && is_present {
+            found.is_lost |= self.columns.get(CHOSEN_FIELD, person.id) == SEARCHING;
+        }
         if self.has.roamers
             && (found.is_lost || is_present && route.field == NONE && route.direction == Vec2::ZERO)
         {
@@ -116,6 +116,9 @@ impl Step<'_> {
         };
         found.desired_speed =
             self.desired_speed(person, found.goal) * together.restraint * in_smoke;
+        if self.is_squeezing(person) {
+            found.desired_speed = found.desired_speed.min(SQUEEZING_SPEED);
+        }
         debug_assert!(found.desired_speed > 0.0, "progress is divided by it");
         found.group_pull = together.pull;
         found.facing = if person.heading == Vec2::ZERO { found.goal } else { person.heading };
@@ -145,7 +148,7 @@ impl Step<'_> {
             .max(0.0);
     }
 
-    /// From the field that lies `offset` words beyond the route's own.
+    /// From the field that lies `offset` words beyond the one followed.
     #[inline(always)]
     pub fn guidance(
         &self,
@@ -162,7 +165,7 @@ impl Step<'_> {
         if route.field == NONE {
             return Guidance { direction: route.direction, ..onward };
         }
-        let field = &self.fields[(route.field + offset) as usize..];
+        let field = &self.fields[(self.field(person) + offset) as usize..];
         let guidance =
             self.terrain.read_field(field, person.surface(), person.position, &around.occluders);
         if guidance.remaining < 0.0 {

@@ -3,6 +3,7 @@
 use glam::Vec2;
 
 use super::constants::WALL_SLACK;
+use super::constants::{SLOWEST_IN_SMOKE, SMOKE_SIGHT, SMOKE_SLOWING};
 use super::crossing::Crossing;
 use super::step::Step;
 use crate::model::records::columns::{FALL_CAUSE, FALL_STEP};
@@ -16,6 +17,18 @@ pub(crate) struct Exposure {
     /// Of the smoke, per metre.
     pub extinction: f32,
     pub away: Vec2,
+}
+
+/// Jin's visibility, C/K, in metres; clear air has K = 0.
+#[inline(always)]
+pub(crate) fn sight_in_smoke(extinction: f32) -> f32 {
+    SMOKE_SIGHT / extinction.max(1e-3)
+}
+
+/// Linear in the extinction per metre (Frantzich and Nilsson 2003), down to a floor, so that nobody stops.
+#[inline(always)]
+pub(crate) fn speed_share_in_smoke(extinction: f32) -> f32 {
+    (1.0 - SMOKE_SLOWING * extinction).max(SLOWEST_IN_SMOKE)
 }
 
 /// Along the fire's edge and away from it, where the goal would lead in.

@@ -3,7 +3,7 @@
 pub(crate) mod constants;
 pub(crate) mod crossing;
 pub(crate) mod desired_velocity;
-mod exposure;
+pub(crate) mod exposure;
 mod group;
 pub(crate) mod step;
 pub(crate) mod surroundings;

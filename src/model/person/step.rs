@@ -4,7 +4,9 @@ use super::crossing::Crossing;
 #[cfg(feature = "viewer")]
 use super::watch::Watch;
 use crate::model::cell_list::{CellList, Ticket};
-use crate::model::records::columns::AtomicColumns;
+use crate::model::records::columns::{
+    AtomicColumns, CHOSEN_EXIT, CHOSEN_FIELD, NEXT_BOTTLENECK, SQUEEZING,
+};
 use crate::model::records::*;
 use crate::model::settings::{Features, Settings};
 use crate::model::terrain::Terrain;
@@ -70,6 +72,34 @@ impl Step<'_> {
     #[inline(always)]
     pub fn route(&self, person: &Person) -> &Route {
         &self.terrain.routes[person.route() as usize]
+    }
+
+    /// The first word of the field that someone follows, or `NONE`.
+    #[inline(always)]
+    pub fn field(&self, person: &Person) -> u32 {
+        let chosen = if self.has.choice { self.columns.get(CHOSEN_FIELD, person.id) } else { NONE };
+        if chosen < SEARCHING { chosen } else { self.route(person).field }
+    }
+
+    /// The same for all who are bound for the same place.
+    #[inline(always)]
+    pub fn stream(&self, person: &Person) -> u32 {
+        let exit = if self.has.choice { self.columns.get(CHOSEN_EXIT, person.id) } else { NONE };
+        if exit == NONE { self.route(person).stream() } else { exit | BOUND_FOR_EXIT }
+    }
+
+    /// Whether two people make for the same bottleneck, wherever they go from there.
+    #[inline(always)]
+    pub fn converge(&self, people: [&Person; 2]) -> bool {
+        self.has.choice && {
+            let [first, second] = people.map(|person| self.columns.get(NEXT_BOTTLENECK, person.id));
+            first == second && first != NONE
+        }
+    }
+
+    #[inline(always)]
+    pub fn is_squeezing(&self, person: &Person) -> bool {
+        self.has.squeezing && self.columns.get(SQUEEZING, person.id) == 1
     }
 
     #[inline(always)]

@@ -42,6 +42,12 @@ impl Person {
         self.surface_and_route & 0xffff
     }
 
+    /// The id of their group's first member, or else their own.
+    #[inline(always)]
+    pub fn leader(&self) -> u32 {
+        if self.group == 0 { self.id } else { self.group >> 4 }
+    }
+
     pub fn set_surface(&mut self, surface: u32) {
         debug_assert!(surface < MOST_SURFACES);
         self.surface_and_route = surface << 16 | self.route();

@@ -18,6 +18,10 @@ shared_constants! {
     OFF_FLOOR: u32 = 0xffff;
     /// `Person::remaining` of someone with no way out.
     UNREACHABLE: f32 = 1e9;
+    /// In place of the field that someone has chosen, while they know of no way out.
+    SEARCHING: u32 = NONE - 1;
+    /// Keeps the streams of chosen exits apart from those of routes.
+    BOUND_FOR_EXIT: u32 = 1 << 30;
 
     // A node's word of `CostGrid` has its open links in the low four bits, then its kind, and then what
     // the kind says.
@@ -34,7 +38,7 @@ shared_constants! {
     HAZARD_COST_UNIT: f32 = 1.0 / 32.0;
     DELAY_UNIT: f32 = 1.0 / 4096.0;
     /// The most that a metre costs.
-    HIGHEST_COST: f32 = 60.0;
+    HIGHEST_COST: f32 = 500.0;
     /// The time of a node that has not been reached.
     UNKNOWN: f32 = 1e9;
     /// Metres of cost. A smaller gain would turn a direction by less than a degree.
@@ -73,6 +77,13 @@ pub(crate) fn direction_word(direction: Vec2) -> u32 {
 #[inline(always)]
 pub(crate) fn direction_in(word: u32) -> Vec2 {
     Vec2::new((word as i8).into(), ((word >> 8) as i8).into())
+}
+
+/// Of east, west, north and south, the step that is nearest to a word's direction.
+#[inline(always)]
+pub(crate) fn downhill(word: u32) -> usize {
+    let (x, y) = (word as i8, (word >> 8) as i8);
+    if x.unsigned_abs() > y.unsigned_abs() { usize::from(x < 0) } else { 2 + usize::from(y < 0) }
 }
 
 impl Route {

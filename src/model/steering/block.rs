@@ -48,6 +48,8 @@ pub(super) struct Block<S: Simd> {
     pub acts: u64,
     pub moves: u64,
     pub is_going: u64,
+    /// Likewise, as in the column `SQUEEZING`.
+    pub is_squeezing: u64,
 }
 
 /// The first or second eight words of a person.
@@ -117,6 +119,7 @@ impl<S: Simd> Block<S> {
             acts: 0,
             moves: 0,
             is_going: 0,
+            is_squeezing: 0,
         }
     }
 
@@ -137,6 +140,7 @@ impl<S: Simd> Block<S> {
             alone |= u64::from(
                 person.state != PRESENT || step.is_waiting(person) || has.roamers || has.hazards,
             ) << lane;
+            self.is_squeezing |= u64::from(step.is_squeezing(person)) << lane;
             around.clear(person);
         }
         self.scan_edges(simd, step, people, cells, alone & self.acts, &mut scratch.arounds);
@@ -144,11 +148,12 @@ impl<S: Simd> Block<S> {
         let within = node - cell_squares(self.position).scaled(CELL_NODES as f32);
         let in_patch: S::u32s = (within.y * PATCH_SIDE as f32 + within.x).to_int();
         let mut words = [S::u32s::splat(simd, 1 << 16); 4];
-        self.singled_out = self.acts & if has.hazards || has.panic { !0 } else { alone };
+        self.singled_out =
+            self.acts & if has.hazards || has.panic { !0 } else { alone | self.is_squeezing };
         for lane in lanes_in(self.acts & !self.singled_out) {
             let (person, cell) = (&people[lane], cells[lane]);
             let is_usual = person.group == 0 && scratch.arounds[lane].occluders.is_empty();
-            let field = step.route(person).field;
+            let field = step.field(person);
             if is_usual
                 && field != NONE
                 && (!has.portals

@@ -114,8 +114,8 @@ impl<S: Simd> Counterflow<S> {
             let (mut is_apart, mut goes_first) = (0, 0);
             for lane in lanes_in(is_at_an_angle.to_bitmask() & block.is_going) {
                 let them = &step.cell_list.people[in_sight.slot(lane, number)];
-                let [own, theirs] = [&people[lane], them].map(|person| step.route(person).stream());
-                if own != theirs {
+                let [own, theirs] = [&people[lane], them].map(|person| step.stream(person));
+                if own != theirs && !step.converge([&people[lane], them]) {
                     is_apart |= 1 << lane;
                     goes_first |=
                         u64::from(step.right_of_way(theirs) > step.right_of_way(own)) << lane;

@@ -288,7 +288,13 @@ impl InSight {
             }
             let [x, y, velocity_x, velocity_y, heading_x, heading_y, radius, panic] =
                 columns(simd, &records);
-            let is_there = counts.simd_gt((first + number) as u32);
+            let mut is_there = counts.simd_gt((first + number) as u32);
+            if block.is_squeezing != 0 {
+                // Late starters, who have no heading, and those who edge past them make room for each other.
+                let stays = |heading: Pair<S>| heading.dot(heading).simd_eq(0.0);
+                let is_unlike = stays(Pair { x: heading_x, y: heading_y }) ^ stays(block.heading);
+                is_there &= !(is_unlike & S::mask32s::from_bitmask(simd, block.is_squeezing));
+            }
             other.offset = Pair {
                 x: is_there.select(x - block.position.x, S::f32s::splat(simd, FAR)),
                 y: y - block.position.y,

@@ -92,6 +92,7 @@ pub(crate) trait Backend: Router + Send {
     fn map_cells(&mut self) -> Result<Vec<MapCell>>;
     /// Of the separate column with this index in the table; none if its feature is off.
     fn column(&mut self, index: usize) -> Result<Vec<u32>>;
+    fn set_column(&mut self, index: usize, words: &[u32]);
     /// The others are left empty.
     fn columns(&mut self, is_wanted: fn(&Definition) -> bool) -> Result<Columns> {
         let mut columns = Columns::default();

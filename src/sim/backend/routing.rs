@@ -1,5 +1,5 @@
 //! When and how the travel-time fields are refreshed. Feeding the delays that people meet back into
-//! them gives exit choice, detours and wide cornering in one mechanism.
+//! them spreads a crowd round corners and across the ways close by. Far ways are `sim/choice`'s.
 //!
 //! A refresh is solved from one moment's crowd, and takes effect at the next refresh, a fixed number
 //! of steps later. So it can overlap with stepping, and runs still repeat.
@@ -23,6 +23,8 @@ const LONGEST_WITH_FIRE: f64 = 2.0;
 const NODES_A_PERSON: f64 = 12.0;
 /// Plans that this many people would pay for are cheap enough to refresh for anyone.
 const FEWEST_PAYING: usize = 5000;
+/// The same with the fields of the other ways, so that another exit hardly slows the refresh of a small plan.
+const FEWEST_PAYING_FOR_CHOICE: usize = 15_000;
 /// Extra cost of a metre. Where no node has more, the fields are left as they are.
 const WORTH_SOLVING: f32 = 0.05;
 
@@ -99,16 +101,27 @@ pub(crate) fn first_refresh(world: &World) -> u32 {
     }
 }
 
+/// Whether anyone may stay in the way of others.
+pub(crate) fn may_be_obstructed(world: &World) -> bool {
+    let scenario = &world.scenario;
+    let may_fall = scenario.has_crush || !scenario.hazards.is_empty();
+    !world.field_routes.is_empty() && (may_fall || scenario.has_late_starters())
+}
+
 /// Whether the fields of the start are ever replaced.
 pub(crate) fn ever_reroutes(world: &World) -> bool {
     let has_timetable = !(world.scenario.events.is_empty() && world.scenario.hazards.is_empty());
-    !world.field_routes.is_empty() && (has_timetable || world.scenario.quickest)
+    !world.field_routes.is_empty()
+        && (has_timetable || world.scenario.quickest || may_be_obstructed(world))
 }
 
 /// In steps. It follows sizes, never the clock, so that runs repeat.
 pub(crate) fn interval(world: &World, people: usize) -> u32 {
-    let nodes = (world.lattice.node_count() * world.field_routes.len()) as f64;
-    let seconds = nodes / people.max(FEWEST_PAYING) as f64 / NODES_A_PERSON;
+    let seconds_for = |fields: usize, fewest: usize| {
+        (world.lattice.node_count() * fields) as f64 / people.max(fewest) as f64 / NODES_A_PERSON
+    };
+    let seconds = seconds_for(world.alternatives.len(), FEWEST_PAYING)
+        .max(seconds_for(world.field_routes.len(), FEWEST_PAYING_FOR_CHOICE));
     let longest = if has_spreading_hazard(world) { LONGEST_WITH_FIRE } else { *INTERVALS.end() };
     world.scenario.step_at(seconds.round().clamp(*INTERVALS.start(), longest))
 }

@@ -1,7 +1,7 @@
 //! Works out a step's settings and features.
 
 use crate::model::person::constants::TOP_SPEED;
-use crate::model::records::columns::counter_words;
+use crate::model::records::columns::{SQUEEZING, counter_words};
 use crate::model::records::{NONE, PORTAL, Route, SIGHT, marker_side};
 use crate::model::settings::{Features, Settings};
 use crate::random::key_of_seed;
@@ -87,11 +87,14 @@ impl Features {
             portals: world.terrain.edges.iter().any(|edge| edge.kind == PORTAL),
             groups: world.has_groups(),
             streams: scenario.has_streams(),
+            choice: scenario.has_choice,
+            squeezing: world.column_length(SQUEEZING.index) > 0,
             motivation: scenario.has_motivation(),
             hazards: !scenario.hazards.is_empty(),
             panic: scenario.has_panic,
             crush: scenario.has_crush,
             roamers: world.terrain.routes.iter().any(roams)
+                || scenario.has_choice && scenario.has_strangers()
                 || scenario.has_panic && p.strangers > 0.0,
             flocking: p.alignment > 0.0 || p.cohesion > 0.0 || scenario.has_panic,
             custom_separation: p.separation_law != 0.0

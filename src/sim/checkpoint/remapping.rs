@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::snapshot::{IndexMap, Snapshot};
 use crate::error::Result;
 use crate::gpu::Gpu;
-use crate::model::records::columns::{Columns, ENTRY_STEP, FALL_CAUSE, FALL_STEP, Kind, copy_rows};
+use crate::model::records::columns::*;
 use crate::model::records::*;
 use crate::scenario::Parameters;
 use crate::sim::backend::interface::{BackendState, Tally};
@@ -183,7 +183,32 @@ impl<'a> Remapping<'a> {
             &self.old_cells,
         );
         columns.overlay(&world.drawn);
+        // These number the fields and bottlenecks of the old world.
+        for column in [CHOSEN_FIELD, NEXT_BOTTLENECK, SEEN_QUEUES] {
+            columns.get_mut(column).fill(NONE);
+        }
+        columns.get_mut(SQUEEZING).fill(0);
+        if self
+            .new_gates
+            .iter()
+            .zip(0..world.scenario.exit_count() as u32)
+            .any(|(new, old)| *new != old)
+        {
+            self.recall_exits(&mut columns);
+        }
         (people, columns)
+    }
+
+    /// For exits that have other numbers than before: people keep the one that they have chosen.
+    fn recall_exits(&self, columns: &mut Columns) {
+        let (chosen, words) =
+            (columns.get(CHOSEN_EXIT).to_vec(), self.world.scenario.exit_count().div_ceil(32));
+        for (learnt, exit) in columns.get_mut(LEARNT_EXITS).chunks_mut(words.max(1)).zip(chosen) {
+            learnt.fill(0);
+            if let Some(word) = learnt.get_mut(exit as usize / 32) {
+                *word = 1 << (exit % 32);
+            }
+        }
     }
 
     /// Undoes for each person what the new world has no cause for.
@@ -338,11 +363,13 @@ impl Simulation {
             refresh_due: first_refresh(&world).saturating_add(step),
             is_stalled: false,
             costs_renewed: None,
+            diversions: Default::default(),
             index_map,
             state,
             ..snapshot
         })?;
         simulation.reroute()?;
+        simulation.choose_ways(true)?;
         Ok(simulation)
     }
 }

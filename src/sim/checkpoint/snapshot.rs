@@ -20,6 +20,7 @@ use crate::sim::clock::measurement::Sample;
 use crate::sim::clock::simulation::Simulation;
 use crate::sim::clock::stall::StallWatch;
 use crate::sim::clock::status::Status;
+use crate::world::navigation::conditions::Diversions;
 use crate::world::{Earlier, InitialAgents, World};
 
 /// What the numbers of a snapshot refer to.
@@ -52,6 +53,8 @@ pub(crate) struct Snapshot {
     pub(super) is_stalled: bool,
     pub(super) refresh_due: u32,
     pub(super) costs_renewed: Option<(u32, f32)>,
+    #[serde(default)]
+    pub(super) diversions: Diversions,
     pub(super) stall_watch: StallWatch,
     pub(super) samples: Vec<Vec<Sample>>,
     pub(super) history: History,
@@ -68,8 +71,9 @@ fn fingerprint(world: &World, salt: u64) -> u64 {
         .routes
         .iter()
         .for_each(|route| hash.update(bytemuck::cast_slice(&[route.field, route.next])));
-    // As released, without the plain fields that only streams need.
-    let field_words = world.field_words() * if scenario.has_panic { 2 } else { 1 };
+    // As released, without the alternatives, or the plain fields that only streams need.
+    let field_words =
+        world.field_length() * world.alternatives.len() * if scenario.has_panic { 2 } else { 1 };
     for size in [salt as usize, field_words, world.head_count(), world.round_steps as usize] {
         hash.update(&(size as u64).to_le_bytes());
     }
@@ -136,6 +140,7 @@ impl Simulation {
             is_stalled: self.status == Status::Stalled,
             refresh_due: self.refresh_due,
             costs_renewed: self.costs_renewed,
+            diversions: self.diversions.clone(),
             stall_watch: self.stall_watch.clone(),
             samples: self.series.iter().map(|series| series.samples.clone()).collect(),
             history: self.history.clone(),
@@ -187,13 +192,16 @@ impl Simulation {
         let stored = std::mem::replace(&mut snapshot.state.columns, self.world.columns());
         snapshot.state.columns.overlay(&stored);
         drop(stored);
-        // So do the plain fields, until they are next solved.
-        let routing = &mut snapshot.state.routing;
+        // So do the alternatives and the plain fields, until they are next solved.
+        let (routing, world) = (&mut snapshot.state.routing, &self.world);
+        let lacks_fields = ![0, world.fields.len()].contains(&routing.fields.len());
         for fields in [&mut routing.fields, &mut routing.next_fields] {
-            if fields.len() == self.world.field_words() {
-                fields.extend(&self.world.fields[fields.len()..]);
+            if ![0, world.fields.len()].contains(&fields.len()) {
+                fields.truncate(world.field_length() * world.alternatives.len());
+                fields.extend(&world.fields[fields.len()..]);
             }
         }
+        self.diversions = snapshot.diversions;
         (self.step, self.tally) = (snapshot.step, snapshot.state.tally.clone());
         (self.refresh_due, self.stall_watch, self.history) =
             (snapshot.refresh_due, snapshot.stall_watch, snapshot.history);
@@ -210,6 +218,9 @@ impl Simulation {
         self.backend.set_state(snapshot.state)?;
         self.replay_timetable();
         self.fields_version += 1;
+        if lacks_fields && self.world.scenario.has_choice {
+            self.reroute()?;
+        }
         if !self.ends_with_the_last_person() {
             let is_late = self.step >= self.world.scenario.step_at(self.world.scenario.max_time);
             self.status = match (snapshot.is_stalled, is_late) {

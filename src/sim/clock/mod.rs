@@ -1,5 +1,6 @@
 //! The clock of a run, and all that happens between steps.
 
+mod choosing;
 mod events;
 pub(crate) mod history;
 pub(crate) mod maps;

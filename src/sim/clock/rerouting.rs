@@ -6,6 +6,7 @@ use super::simulation::Simulation;
 use crate::error::Result;
 use crate::scenario::Hazard;
 use crate::sim::backend::routing::{Refresh, interval};
+use crate::world::navigation::conditions::Conditions;
 
 /// Delay up to this is that of a crowd on the move, and counts as it is now: an average would
 /// trail behind the crowd and herd it aside. Only what is beyond it, a queue, is averaged. It
@@ -37,10 +38,11 @@ impl Simulation {
         // They have to hold until those of the refresh after next take effect.
         let until = step + 2 * interval(world, 0);
         let hazard_costs = world.hazards.hazard_costs(world.venue(), step, until, smoke_cost);
-        let cost_grids = self
-            .workers
-            .run(|in_parallel| world.cost_grids(&self.gate_states, &hazard_costs, in_parallel));
-        self.backend.set_cost_grids(Arc::new(cost_grids));
+        let (gate_states, diversions) = (self.gate_states.clone(), self.diversions.clone());
+        let conditions = Conditions { gate_states, hazard_costs, diversions };
+        self.cost_grids =
+            Arc::new(self.workers.run(|in_parallel| world.cost_grids(&conditions, in_parallel)));
+        self.backend.set_cost_grids(Arc::clone(&self.cost_grids));
     }
 
     pub(in crate::sim) fn refresh_routes(&mut self) -> Result<()> {

@@ -20,7 +20,10 @@ use crate::sim::backend::interface::{Backend, DeviceBuffers, Tally};
 use crate::sim::backend::options::Options;
 use crate::sim::backend::routing::first_refresh;
 use crate::sim::backend::workers::{Workers, cpu_name};
+use crate::sim::choice::ways::Ways;
 use crate::world::World;
+use crate::world::navigation::conditions::Diversions;
+use crate::world::navigation::cost_grid::CostGrid;
 
 /// A run of a scenario.
 pub struct Simulation {
@@ -40,6 +43,14 @@ pub struct Simulation {
     pub(in crate::sim) refresh_due: u32,
     /// The step and the cost of smoke for which the cost grids were last worked out.
     pub(in crate::sim) costs_renewed: Option<(u32, f32)>,
+    /// The latest.
+    pub(in crate::sim) cost_grids: Arc<Vec<CostGrid>>,
+    pub(in crate::sim) diversions: Diversions,
+    pub(in crate::sim) ways: Ways,
+    /// The step at which the last pre-movement time ends.
+    pub(in crate::sim) last_start: u32,
+    /// Spent on people's choices so far.
+    pub(in crate::sim) choosing_time: Duration,
     /// Rises whenever the fields may have changed.
     pub(crate) fields_version: u64,
     pub(in crate::sim) fields_read: Option<(u64, Arc<Vec<u32>>)>,
@@ -116,6 +127,17 @@ impl Simulation {
             step_time: Duration::ZERO,
             earlier_step_time: Duration::ZERO,
             costs_renewed: None,
+            cost_grids: Arc::clone(&world.first_cost_grids),
+            diversions: Diversions::default(),
+            ways: Ways::default(),
+            last_start: world
+                .present
+                .iter()
+                .chain(&world.queued)
+                .map(|person| person.due_step)
+                .max()
+                .unwrap_or(0),
+            choosing_time: Duration::ZERO,
             fields_version: 0,
             fields_read: None,
             has_map_cells: false,
@@ -178,7 +200,7 @@ impl Simulation {
     }
 
     pub(crate) fn routing_time(&self) -> Duration {
-        self.backend.routing_time()
+        self.backend.routing_time() + self.choosing_time
     }
 
     #[cfg(feature = "internals")]

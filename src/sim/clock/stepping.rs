@@ -64,6 +64,7 @@ impl Simulation {
             .min(sample_density)
             .min(self.timetable.due())
             .min(self.refresh_due)
+            .min(self.round_due(self.step + 1))
             .min(self.stall_watch.due)
     }
 
@@ -96,11 +97,15 @@ impl Simulation {
         if self.history.has_maps && self.step.is_multiple_of(self.map_steps()) {
             self.sample_density()?;
         }
-        if self.timetable.due() == self.step {
+        let has_changed = self.timetable.due() == self.step;
+        if has_changed {
             self.keep_timetable()?;
         }
         if self.refresh_due == self.step {
             self.refresh_routes()?;
+        }
+        if self.round_due(self.step) == self.step || has_changed && world.scenario.has_choice {
+            self.choose_ways(has_changed || self.step == 0)?;
         }
         if self.stall_watch.due == self.step
             && self.stall_watch.look(&world, &self.tally, || self.backend.people())?

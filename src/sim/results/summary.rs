@@ -7,6 +7,7 @@ use serde::Serialize;
 
 use super::location::{Location, location};
 use super::outcome::{EntryAndExit, Outcome, Outcomes};
+use super::route_choice::RouteChoice;
 use super::stall_cause::{Stall, diagnose};
 use super::state_hash::state_hash;
 use crate::error::Result;
@@ -161,6 +162,8 @@ pub struct Summary {
     pub panicked: Option<u32>,
     /// `None` unless the scenario measures it.
     pub crush: Option<Crush>,
+    /// `None` if nobody has a route.
+    pub route_choice: Option<RouteChoice>,
     /// Since the start.
     pub simulated_time: f64,
     /// Steps taken.
@@ -244,6 +247,7 @@ impl Simulation {
                 .has_panic
                 .then(|| columns.get(PEAK_PANIC).iter().filter(|&&peak| peak > 0.5).count() as u32),
             crush,
+            route_choice: RouteChoice::of(world, &self.parameters, &columns),
             simulated_time: self.time(),
             steps: step,
             agent_steps: entries_and_exits

@@ -48,8 +48,15 @@ pub(crate) fn describe(scenario: &Scenario, plan: &Plan, surfaces: &mut [Surface
     }
 }
 
-/// Metres of level walking that a metre of plan is worth when choosing a route.
-pub(crate) fn ground_cost(scenario: &Scenario, surface: &Surface) -> f32 {
+/// Metres of level walking that a metre of plan is worth when choosing a route. Where it is not
+/// known whether the route climbs a flight, the faster direction counts.
+pub(crate) fn ground_cost(scenario: &Scenario, surface: &Surface, climbs: Option<bool>) -> f32 {
+    let factor = match climbs {
+        _ if surface.up_factor == 0.0 => 1.0,
+        Some(true) => surface.up_factor,
+        Some(false) => surface.down_factor,
+        None => surface.up_factor.max(surface.down_factor),
+    };
     let along_slope = (1.0 + surface.slope.length_squared()).sqrt();
-    along_slope * if surface.is_stair == 1 { scenario.stair_cost as f32 } else { 1.0 }
+    along_slope * if surface.is_stair == 1 { scenario.stair_cost as f32 } else { 1.0 } / factor
 }

@@ -5,6 +5,7 @@ use glam::Vec2;
 use super::lattice::Lattice;
 use crate::model::biocrowds::markers;
 use crate::model::floor_field::sites;
+use crate::model::records::{Edge, WALL};
 use crate::model::terrain::Terrain;
 use crate::scenario::Scenario;
 use crate::world::geometry::plan::Plan;
@@ -22,6 +23,32 @@ pub(crate) struct Venue<'a> {
 impl Venue<'_> {
     pub fn is_on_floor(&self, surface: u32, position: Vec2) -> bool {
         self.plan.walkable_areas[surface as usize].scanline.contains(position.as_dvec2())
+    }
+
+    /// Whether no wall lies between two points, however far apart.
+    pub fn has_clear_line(&self, surface: u32, from: Vec2, to: Vec2) -> bool {
+        self.is_clear_of(surface, from, to, |edge| edge.kind == WALL)
+    }
+
+    /// The same, for the edges that `blocks` picks.
+    pub fn is_clear_of(
+        &self,
+        surface: u32,
+        from: Vec2,
+        to: Vec2,
+        blocks: impl Fn(&Edge) -> bool,
+    ) -> bool {
+        let metres = from.distance(to).ceil().max(1.0);
+        let along = (0..metres as u32).map(|metre| from.lerp(to, metre as f32 / metres));
+        let mut near =
+            along.flat_map(|point| self.terrain.edges_near(self.terrain.cell_at(surface, point)));
+        !near.any(|edge| blocks(edge) && edge.is_crossed(from, to))
+    }
+
+    /// The walkable node nearest to a position.
+    #[inline]
+    pub fn node_at(&self, surface: u32, position: Vec2) -> Option<u32> {
+        self.terrain.nearest_node(surface, position).filter(|&node| self.lattice.is_walkable(node))
     }
 
     /// As `markers::all`.

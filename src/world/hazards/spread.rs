@@ -8,10 +8,12 @@ use rayon::prelude::*;
 
 use super::sight::View;
 use super::sources::{Source, sources};
+use crate::model::person::exposure::speed_share_in_smoke;
 use crate::model::records::*;
 use crate::scenario::{Hazard, Reporter, Scenario};
 use crate::world::grid::venue::Venue;
-use crate::world::navigation::cost_grid::{CostGrid, HazardCosts};
+use crate::world::navigation::conditions::HazardCosts;
+use crate::world::navigation::cost_grid::CostGrid;
 use crate::world::navigation::eikonal::EikonalSolver;
 
 const MOST_HAZARDS: usize = 100;
@@ -25,6 +27,8 @@ const CLOSE: f64 = 1.0;
 const HALF_DIAGONAL: f64 = 0.18;
 /// Extra cost of a metre at the inner edge of the heat.
 const HEAT_COST: f32 = 12.0;
+/// Extinction per metre from which `routing.smoke_cost` counts in full.
+const DENSE_SMOKE: f32 = 3.0;
 /// Radians to either side of the way to the fire, for sight that grazes a corner.
 const SIGHT_SPREAD: f32 = 0.06;
 
@@ -159,10 +163,14 @@ impl Hazards {
             let burning = hazard.fire_extent(time) as f32;
             let shunned = burning + SAFETY_MARGIN as f32;
             let smoky = if hazard.has_smoke() { hazard.smoke_extent(time) as f32 } else { -1.0 };
+            // People shun smoke, the more the denser it is, and it costs at least the time that it takes.
+            let extinction = hazard.extinction as f32;
+            let shunning = (smoke_cost - 1.0) * (extinction / DENSE_SMOKE).min(1.0);
+            let in_smoke = shunning.max(1.0 / speed_share_in_smoke(extinction) - 1.0);
             let furthest = smoky.max(shunned + HEAT as f32);
             for &Reached { node, metres } in reached.iter().take_while(|at| at.metres <= furthest) {
                 let heat = (1.0 - (metres - shunned) / HEAT as f32).clamp(0.0, 1.0);
-                let smoke = if metres <= smoky { smoke_cost - 1.0 } else { 0.0 };
+                let smoke = if metres <= smoky { in_smoke } else { 0.0 };
                 let cost = &mut hazard_costs.costs[node as usize];
                 *cost = cost.max(smoke + heat * heat * HEAT_COST);
                 if metres <= burning + HALF_DIAGONAL as f32 {

@@ -9,7 +9,7 @@ use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch};
 use glam::Vec2;
 
-use super::cost_grid::{CostGrid, FieldSeed};
+use super::cost_grid::{CostGrid, FieldSeed, costs_in};
 use super::sweep::{RIMS, SIDE, Tiles, in_tile, of_cell};
 use crate::model::records::*;
 use crate::world::grid::lattice::Lattice;
@@ -30,10 +30,7 @@ pub(crate) struct EikonalSolver {
 /// field's 16 bits for longer; the lowest bits make room for the node's links.
 #[inline(always)]
 fn step_cost(cost_word: u32, delay: f32) -> u32 {
-    let (factor, hazard_cost) = (
-        (cost_word >> 6 & 0xffff) as f32 * FACTOR_UNIT,
-        (cost_word >> 22) as f32 * HAZARD_COST_UNIT,
-    );
+    let (factor, hazard_cost) = costs_in(cost_word);
     (((1.0 + delay + hazard_cost) * factor).min(HIGHEST_COST) * NODE_SPACING).to_bits() & !LINKS
 }
 

@@ -25,15 +25,9 @@ impl Venue<'_> {
             }) {
                 seeds.iter().for_each(|seed| goals[seed.node as usize] = gate);
             }
-            let downhill = |node: u32| {
+            let onward = |node: u32| {
                 let word = fields[route.field as usize + Lattice::word_of(node)];
-                let (x, y) = (word as i8, (word >> 8) as i8);
-                let step = if x.unsigned_abs() > y.unsigned_abs() {
-                    usize::from(x < 0)
-                } else {
-                    2 + usize::from(y < 0)
-                };
-                lattice.neighbour(node, step).filter(|_| word >> 16 < NO_ROUTE)
+                lattice.neighbour(node, downhill(word)).filter(|_| word >> 16 < NO_ROUTE)
             };
             let mut path = Vec::new();
             for start in (0..lattice.node_count() as u32).filter(|&node| lattice.is_walkable(node))
@@ -41,7 +35,7 @@ impl Venue<'_> {
                 let mut next = Some(start);
                 // Marked on the way, so that a loop ends too.
                 while let Some(node) = next.filter(|&node| goals[node as usize] == UNKNOWN) {
-                    (goals[node as usize], next) = (NONE, downhill(node));
+                    (goals[node as usize], next) = (NONE, onward(node));
                     path.push(node);
                 }
                 let goal = next.map_or(NONE, |node| goals[node as usize]);

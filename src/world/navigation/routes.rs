@@ -5,21 +5,19 @@ use std::collections::HashMap;
 use crate::model::records::*;
 use crate::model::terrain::Terrain;
 use crate::random::{Purpose, WayfindingDraw, hash};
-use crate::scenario::{Reporter, Scenario};
+use crate::scenario::{Crowd, Reporter, Scenario};
 use crate::world::geometry::gap_blockers::clearance_for;
 use crate::world::geometry::scanline::point;
 
 /// Metres. Bodies that differ by less may share the stricter of their clearances.
 const SIZE_CLASS: f32 = 0.04;
-/// Four bytes each.
-const MOST_FIELD_WORDS: usize = 1 << 30;
 
 #[derive(Clone)]
 pub(crate) struct Routes {
     /// By crowd and by the exits drawn for a person: the first leg for each body size, from the
     /// smallest up.
     first_legs: Vec<Vec<Vec<u32>>>,
-    /// For each field, a route that uses it.
+    /// For each field, a route that uses it. Until the fields are laid out, a route has its field's number.
     pub fields: Vec<Route>,
 }
 
@@ -71,16 +69,8 @@ impl Routes {
                     .map(&mut entries_and_exits)
                     .collect(),
             );
-            let field_words = terrain.cells.len() * PATCH_WORDS as usize;
-            if terrain.routes.len() > MOST_ROUTES as usize
-                || shared.fields.len() * field_words > MOST_FIELD_WORDS
-            {
-                let help = "merge crowds, or give more of them the same exits and waypoints";
-                report.error(
-                    &crowd.place,
-                    "there are too many different routes for this plan",
-                    help,
-                );
+            if terrain.routes.len() > MOST_ROUTES as usize {
+                refuse(crowd, report);
                 break;
             }
         }
@@ -89,10 +79,9 @@ impl Routes {
 
     pub fn first_leg(&self, terrain: &Terrain, key: u32, crowd: usize, person: &Person) -> u32 {
         // A group goes where its first member does.
-        let leader = if person.group == 0 { person.id } else { person.group >> 4 };
         let (choices, lot) = (
             &self.first_legs[crowd],
-            hash(key, leader, WayfindingDraw::Exit as u32, Purpose::Wayfinding),
+            hash(key, person.leader(), WayfindingDraw::Exit as u32, Purpose::Wayfinding),
         );
         let legs = &choices[lot as usize % choices.len()];
         let needed = clearance_for(person.radius);
@@ -129,8 +118,7 @@ impl<'a> Shared<'a> {
             };
             if crowd.direction.is_none() {
                 route.field = *self.field_starts.entry((goals, blocked)).or_insert_with(|| {
-                    let field =
-                        (self.fields.len() * terrain.cells.len() * PATCH_WORDS as usize) as u32;
+                    let field = self.fields.len() as u32;
                     self.fields.push(Route { field, ..route });
                     field
                 });
@@ -139,6 +127,11 @@ impl<'a> Shared<'a> {
         }
         first
     }
+}
+
+pub(crate) fn refuse(crowd: &Crowd, report: &Reporter) {
+    let help = "merge crowds, or give more of them the same exits and waypoints";
+    report.error(&crowd.place, "there are too many different routes for this plan", help);
 }
 
 fn add_goals(terrain: &mut Terrain, gates: &[usize], gate_edges: &[Vec<u32>]) -> u32 {

@@ -36,13 +36,6 @@ impl Venue<'_> {
             .filter(|edge| edge.kind == WALL)
     }
 
-    /// Whether no wall lies between two points, however far apart.
-    pub fn has_clear_line(&self, surface: u32, from: Vec2, to: Vec2) -> bool {
-        let metres = from.distance(to).ceil().max(1.0);
-        let mut along = (0..metres as u32).map(|metre| from.lerp(to, metre as f32 / metres));
-        along.all(|point| !self.walls_near(surface, point).any(|wall| wall.is_crossed(from, to)))
-    }
-
     fn has_room(&self, surface: u32, position: Vec2, radius: f32) -> bool {
         let mut edges = self.terrain.edges_near(self.terrain.cell_at(surface, position));
         self.is_on_floor(surface, position)
@@ -90,7 +83,12 @@ impl Venue<'_> {
 
     /// In the floor field, stands each person on a site of their own.
     pub fn seat(&self, people: &mut [Person]) {
-        let start_area = StartArea { venue: *self, fields: &[], gate_states: self.gate_states };
+        let start_area = StartArea {
+            venue: *self,
+            fields: &[],
+            shared_fields: &[],
+            gate_states: self.gate_states,
+        };
         let mut seating = Seating::new(&start_area);
         for person in people.iter_mut().filter(|_| self.scenario.model == Model::FloorField) {
             let centre = seating.take_near(person, person.surface(), person.position);

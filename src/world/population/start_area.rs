@@ -26,13 +26,21 @@ pub(crate) struct StartArea<'w> {
     pub venue: Venue<'w>,
     /// Solved with every gate open that ever opens; empty if people need no way out.
     pub fields: &'w [u32],
+    /// Those that cover only the storeys of their legs, and have been checked from one waypoint to the next.
+    pub shared_fields: &'w [u32],
     pub gate_states: &'w [u32],
 }
 
 impl StartArea<'_> {
     fn legs(&self, first: u32) -> impl Iterator<Item = &Route> {
         let routes = &self.venue.terrain.routes;
-        std::iter::successors(routes.get(first as usize), |route| routes.get(route.next as usize))
+        let legs = std::iter::successors(routes.get(first as usize), |route| {
+            routes.get(route.next as usize)
+        });
+        let covers_start = |(leg, route): &(usize, &Route)| {
+            *leg == 0 || !self.shared_fields.contains(&route.field)
+        };
+        legs.enumerate().filter(covers_start).map(|(_, route)| route)
     }
 
     fn is_barrier(&self, edge: &Edge, route: &Route) -> bool {

@@ -25,6 +25,10 @@ impl AtomicColumns {
         self.0[index].iter().map(|word| word.load(Relaxed)).collect()
     }
 
+    pub fn set_words(&mut self, index: usize, words: &[u32]) {
+        self.0[index].iter_mut().zip(words).for_each(|(own, word)| *own.get_mut() = *word);
+    }
+
     #[inline(always)]
     fn word<T>(&self, column: Column<T>, at: u32) -> &AtomicU32 {
         &self.0[column.index][at as usize]

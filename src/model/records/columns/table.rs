@@ -81,6 +81,23 @@ columns! {
         /// Load over time, as a share of what injures.
         CRUSH_DOSE: Number = 0.0, Per::PERSON, with_crush, "crush_dose" to 3;
 
+        /// The first word of the field that the person follows, `SEARCHING`, or `NONE` for their route's own.
+        CHOSEN_FIELD: Word = NONE, Per::PERSON, with_choice;
+        CHOSEN_EXIT: Gate = NONE, Per::PERSON, with_choice;
+        /// The next bottleneck on the chosen way, twice its number and the direction.
+        NEXT_BOTTLENECK: Word = NONE, Per::PERSON, with_choice;
+        CHANGES_OF_MIND: Word = 0, Per::PERSON, with_choice, "changes_of_mind";
+        /// The last bottlenecks at which the person has seen a queue.
+        SEEN_QUEUES: Word = NONE, Per::PERSON_FOUR_TIMES, with_choice;
+        /// A bit for each exit that the person has learnt of on the way.
+        LEARNT_EXITS: Word = 0, Per::PERSON_AND_32_EXITS, with_strangers;
+        /// When the person began to search for an exit.
+        SEARCH_STEP: Step = NONE, Per::PERSON, with_strangers;
+        /// Where the sign leads that the person follows.
+        SIGNED_EXIT: Gate = NONE, Per::PERSON, with_signs;
+        /// 1 for someone who edges past a late starter, and for that late starter.
+        SQUEEZING: Word = 0, Per::PERSON, with_squeezing;
+
         /// Metres that the last try at a move took beyond what the person's speed had earned.
         METRES_OWED: Number = 0.0, Per::PERSON, in_floor_field;
         CLAIMED_SITE: Word = 0, Per::PERSON, in_floor_field;
@@ -132,6 +149,22 @@ fn in_steering(scenario: &Scenario) -> bool {
 
 fn with_streams(scenario: &Scenario) -> bool {
     scenario.has_streams()
+}
+
+fn with_choice(scenario: &Scenario) -> bool {
+    scenario.has_choice
+}
+
+fn with_strangers(scenario: &Scenario) -> bool {
+    scenario.has_choice && scenario.has_strangers()
+}
+
+fn with_signs(scenario: &Scenario) -> bool {
+    scenario.has_choice && !scenario.signs.is_empty()
+}
+
+fn with_squeezing(scenario: &Scenario) -> bool {
+    in_steering(scenario) && scenario.has_late_starters()
 }
 
 fn in_biocrowds(scenario: &Scenario) -> bool {

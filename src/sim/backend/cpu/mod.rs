@@ -314,6 +314,10 @@ impl Backend for CpuBackend {
         Ok(self.columns.words(index))
     }
 
+    fn set_column(&mut self, index: usize, words: &[u32]) {
+        self.columns.set_words(index, words);
+    }
+
     fn set_gate_open(&mut self, gate: usize, open: bool) {
         self.tally.gates[gate].open = open.into();
     }

@@ -262,6 +262,14 @@ impl Backend for GpuBackend {
         self.device.read(Binding::Tally, offset, self.device.world.column_length(index))
     }
 
+    fn set_column(&mut self, index: usize, words: &[u32]) {
+        self.device.write(
+            Binding::Tally,
+            tally_offset(self.device.buffers.column_starts[index]),
+            words,
+        );
+    }
+
     fn set_parameters(&mut self, parameters: &Parameters) {
         self.features = Features::new(&self.device.world, parameters);
         self.compile();

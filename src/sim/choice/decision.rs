@@ -1,0 +1,318 @@
+//! People weigh the ways that they know, each at their own moments and with a reluctance to change
+//! (after Kemloh Wagoum, Seyfried and Holl 2012, and the best responses of Ehtamo and others 2010).
+
+use super::forecast::Forecast;
+use super::knowledge::{self, View};
+use super::situation::Situation;
+use super::traveller::Traveller;
+use super::ways::{Stop, Way, Ways};
+use crate::model::records::columns::*;
+use crate::model::records::*;
+use crate::random::Purpose;
+use crate::world::navigation::field_kind::FieldKind;
+
+/// The columns that hold what people know and have chosen.
+pub(crate) const MINDS: [usize; 8] = [
+    CHOSEN_FIELD.index,
+    CHOSEN_EXIT.index,
+    NEXT_BOTTLENECK.index,
+    CHANGES_OF_MIND.index,
+    SEEN_QUEUES.index,
+    LEARNT_EXITS.index,
+    SEARCH_STEP.index,
+    SIGNED_EXIT.index,
+];
+
+/// Of its time, the share that another way must save on top of `routing.reluctance`.
+const RELATIVE_RELUCTANCE: f32 = 0.05;
+/// Seconds that another way must save someone who has not set out.
+const UNCOMMITTED_RELUCTANCE: f32 = 0.5;
+/// Seconds by which a stranger may like one exit better, where nothing else decides.
+const WHIM: f32 = 1.0;
+/// Metres from its exit within which one member commits a whole group.
+const ALMOST_OUT: f32 = 5.0;
+
+/// A way that someone could take.
+#[derive(Clone, Copy)]
+struct Candidate {
+    field: usize,
+    way: Way,
+    exit: u32,
+}
+
+/// One round of choices.
+pub(crate) struct Round<'a, 'b> {
+    now: &'b Situation<'a>,
+    minds: &'b mut Columns,
+    ways: &'b mut Ways,
+    forecast: Forecast,
+    view: View<'a>,
+    /// People who have taken another way.
+    switched: usize,
+}
+
+pub(crate) struct Outcome {
+    pub switched: usize,
+    /// By bottleneck, in seconds, before anyone switched.
+    pub longest_waits: Vec<f32>,
+}
+
+impl<'a, 'b> Round<'a, 'b> {
+    /// Those choose whose leader's id `is_due`, and all who have to.
+    pub fn hold(
+        now: &'b Situation<'a>,
+        minds: &'b mut Columns,
+        ways: &'b mut Ways,
+        is_due: impl Fn(u32) -> bool,
+    ) -> Outcome {
+        let travellers = Traveller::all(now, minds, ways);
+        let (forecast, view) =
+            (Forecast::new(now, ways, &travellers), View::new(now, ways, &travellers));
+        let mut round = Self { now, minds, ways, forecast, view, switched: 0 };
+        let (mut choosing, mut leaders) = (Vec::new(), Vec::new());
+        for traveller in
+            travellers.iter().filter(|traveller| now.route(traveller.person).next == NONE)
+        {
+            let person = traveller.person;
+            let has_to = round.observe(traveller, is_due(person.leader()));
+            leaders.extend(has_to.then_some(person.leader()));
+            choosing.extend((has_to || person.group != 0).then_some(*traveller));
+        }
+        leaders.sort_unstable();
+        choosing.sort_unstable_by_key(|traveller| traveller.person.id);
+        let parties = choosing.chunk_by(|a, b| a.person.leader() == b.person.leader());
+        let parties =
+            parties.filter(|party| leaders.binary_search(&party[0].person.leader()).is_ok());
+        // The last in a queue leave it first, which may be relief enough for those before them.
+        let mut parties: Vec<(f32, &[Traveller])> =
+            parties.map(|party| (round.time_left(&party[0]), party)).collect();
+        parties.sort_by(|a, b| b.0.total_cmp(&a.0));
+        parties.into_iter().for_each(|(_, party)| round.decide(party));
+        Outcome { switched: round.switched, longest_waits: round.forecast.longest_waits() }
+    }
+
+    /// Notes where someone's way leads, and what they see. Returns whether they choose now.
+    fn observe(&mut self, traveller: &Traveller, is_due: bool) -> bool {
+        let (now, person) = (self.now, traveller.person);
+        let next = traveller.way.and_then(|way| self.ways.first_stop(way)).copied();
+        self.minds.get_mut(NEXT_BOTTLENECK)[person.id as usize] =
+            next.map_or(NONE, |stop| stop.crossing);
+        let is_on_course =
+            next.is_some_and(|stop| stop.goal == self.minds.of(CHOSEN_EXIT, person.id));
+        let has_read = self.view.read_signs(now, self.minds, self.ways, person);
+        let chooses = is_due || has_read || !is_on_course;
+        if chooses {
+            self.view.look_around(now, self.minds, traveller);
+        }
+        chooses
+    }
+
+    fn time_left(&self, traveller: &Traveller) -> f32 {
+        traveller.way.map_or(f32::MAX, |way| {
+            let estimate = self.forecast.estimate(self.ways, traveller, way, |_, _, _| true);
+            traveller.start + estimate.walking + estimate.waiting
+        })
+    }
+
+    /// The fields of someone's route, the alternatives first.
+    fn fields(&self, person: &Person) -> impl Iterator<Item = usize> + use<> {
+        let own = self.now.world.field_number(self.now.route(person).field);
+        self.now.world.alternatives[own].clone().chain([own])
+    }
+
+    /// The ways by which all of a party would get to one exit, as seen from its first member.
+    fn candidates(&mut self, party: &[Traveller]) -> Vec<(usize, Candidate)> {
+        let (now, mut found, mut parting) = (self.now, Vec::new(), Vec::new());
+        for (number, field) in self.fields(party[0].person).enumerate() {
+            let is_idle = matches!(now.world.field_kinds[field], FieldKind::Detour)
+                && now.diversions.shut_in(field).is_empty();
+            let Some(first) = (!is_idle).then(|| self.candidate(&party[0], number)).flatten()
+            else {
+                continue;
+            };
+            let is_common = party[1..].iter().all(|member| {
+                self.candidate(member, number).is_some_and(|own| own.exit == first.exit)
+            });
+            if is_common { &mut found } else { &mut parting }.push((number, first));
+        }
+        if found.is_empty() { parting } else { found }
+    }
+
+    /// Members of a group may differ in size, and so in their fields. `number` counts among a person's own.
+    fn candidate(&mut self, traveller: &Traveller, number: usize) -> Option<Candidate> {
+        let field = self.fields(traveller.person).nth(number)?;
+        let way = self.ways.trace(self.now, field, traveller.node)?;
+        Some(Candidate { field, way, exit: self.ways.goal(way) })
+    }
+
+    /// The exit that a party has chosen, and whether it has to keep to it so as not to part.
+    fn commitment(&self, party: &[Traveller]) -> (u32, bool) {
+        let (first, size) = (party[0].person.leader(), (party[0].person.group & 15).max(1));
+        let exits = (first..first + size).map(|id| self.minds.of(CHOSEN_EXIT, id));
+        let is_almost_out = |member: &Traveller| {
+            member.way.is_some_and(|way| way.length.element_sum() < ALMOST_OUT)
+        };
+        let is_bound = party.len() < size as usize
+            || size > 1 && self.now.step > 0 && party.iter().any(is_almost_out);
+        let own = party.iter().map(|member| self.minds.of(CHOSEN_EXIT, member.person.id));
+        (own.chain(exits).find(|&exit| exit != NONE).unwrap_or(NONE), is_bound)
+    }
+
+    fn decide(&mut self, party: &[Traveller]) {
+        let (now, person) = (self.now, party[0].person);
+        let (chosen, is_bound) = self.commitment(party);
+        let all = self.candidates(party);
+        let mut known = all.clone();
+        known.retain(|(_, candidate)| knowledge::knows(now, self.minds, person, candidate.exit));
+        if known.is_empty() {
+            known.extend(self.search(party, &all));
+        }
+        if is_bound && known.iter().any(|(_, candidate)| candidate.exit == chosen) {
+            known.retain(|(_, candidate)| candidate.exit == chosen);
+        }
+        // A group walks at the pace of its slowest.
+        let leader = Traveller {
+            pace: party.iter().map(|member| member.pace).fold(party[0].pace, glam::Vec3::max),
+            ..party[0]
+        };
+        let has_set_out = now.step > 0 && party.iter().any(|member| member.start == 0.0);
+        let next = self.minds.of(NEXT_BOTTLENECK, person.id);
+        let next = leader.way.filter(|&way| self.ways.goal(way) == chosen).map(|_| next);
+        let (preferences, mut best) =
+            (self.preferences(person, &known), None::<(f32, usize, bool)>);
+        for (&(number, candidate), preference) in known.iter().zip(preferences) {
+            let crossing = self.ways.first_stop(candidate.way).map(|stop| stop.crossing);
+            let is_change =
+                chosen != NONE && (candidate.exit != chosen || next.is_some() && crossing != next);
+            let time = self.time(&leader, candidate);
+            let reluctance = match (is_change, has_set_out) {
+                (false, _) => 0.0,
+                (true, false) => UNCOMMITTED_RELUCTANCE,
+                (true, true) => {
+                    (now.parameters.reluctance + RELATIVE_RELUCTANCE * time)
+                        * (1 + self.minds.of(CHANGES_OF_MIND, person.id)) as f32
+                }
+            };
+            let cost =
+                time + preference + reluctance + handicap(&now.world.field_kinds[candidate.field]);
+            if best.is_none_or(|(least, ..)| cost < least) {
+                best = Some((cost, number, is_change));
+            }
+        }
+        if let Some((_, number, is_change)) = best {
+            party.iter().for_each(|member| self.take(member, number, is_change, has_set_out));
+        }
+    }
+
+    /// Seconds, with the waits that someone knows of, weighted by their impatience.
+    fn time(&mut self, traveller: &Traveller, candidate: Candidate) -> f32 {
+        let Self { now, minds, ways, forecast, .. } = self;
+        if !now.world.scenario.quickest {
+            return traveller.seconds_for(candidate.way.length);
+        }
+        let own = traveller.way.filter(|_| traveller.is_queueing());
+        let estimate = forecast.estimate(ways, traveller, candidate.way, |bottleneck, _, wait| {
+            let is_in_it = !now.parameters.knows_all_queues()
+                && own.is_some_and(|own| {
+                    ways.stops(own).filter_map(Stop::bottleneck).any(|ahead| ahead == bottleneck)
+                });
+            knowledge::knows_queue(now, minds, traveller.person, (bottleneck, wait), is_in_it)
+        });
+        estimate.walking + estimate.waiting * now.parameters.impatience()
+    }
+
+    /// For each candidate, the seconds that count against its exit.
+    fn preferences(&mut self, person: &Person, known: &[(usize, Candidate)]) -> Vec<f32> {
+        let (now, exits) = (self.now, known.iter().map(|(_, candidate)| candidate.exit));
+        let signed = self.minds.of(SIGNED_EXIT, person.leader());
+        if exits.clone().any(|exit| exit == signed) {
+            return exits
+                .map(|exit| f32::from(exit != signed) * now.parameters.unfamiliar_cost)
+                .collect();
+        }
+        if signed != NONE {
+            self.minds.reset(SIGNED_EXIT, person.leader());
+        }
+        if exits.clone().any(|exit| knowledge::is_familiar(now, person, exit)) {
+            let cost = |exit| {
+                if knowledge::is_familiar(now, person, exit) {
+                    0.0
+                } else {
+                    knowledge::unfamiliar_cost(now, person)
+                }
+            };
+            return exits.map(cost).collect();
+        }
+        let others: Vec<u32> = self.view.walkers(now, person).map(|(_, exit)| exit).collect();
+        let cost = |exit: u32| {
+            let elsewhere = others.iter().filter(|&&theirs| theirs != exit).count() as f32
+                / others.len().max(1) as f32;
+            elsewhere * now.parameters.conformity
+                + now.lot(person, exit, Purpose::Preference) * WHIM
+        };
+        exits.map(cost).collect()
+    }
+
+    /// For a party that knows none of the ways out. It wanders until its time is up, and then comes
+    /// upon any one of them.
+    fn search(
+        &mut self,
+        party: &[Traveller],
+        all: &[(usize, Candidate)],
+    ) -> Option<(usize, Candidate)> {
+        let (now, person) = (self.now, party[0].person);
+        if !all.is_empty() {
+            let since = &mut self.minds.get_mut(SEARCH_STEP)[person.leader() as usize];
+            *since = (*since).min(if party[0].start > 0.0 { NONE } else { now.step });
+            if now.world.scenario.time_of(now.step.saturating_sub(*since))
+                >= now.parameters.search_time.into()
+            {
+                let lot = |exit: u32| now.lot(person, exit, Purpose::Preference);
+                let found = *all.iter().min_by(|a, b| lot(a.1.exit).total_cmp(&lot(b.1.exit)))?;
+                knowledge::learn(now, self.minds, person, found.1.exit);
+                return Some(found);
+            }
+        }
+        for id in party.iter().map(|member| member.person.id) {
+            self.minds.get_mut(CHOSEN_FIELD)[id as usize] =
+                if all.is_empty() { NONE } else { SEARCHING };
+            self.minds.reset(CHOSEN_EXIT, id);
+            self.minds.reset(NEXT_BOTTLENECK, id);
+        }
+        None
+    }
+
+    fn take(&mut self, member: &Traveller, number: usize, is_change: bool, has_set_out: bool) {
+        let id = member.person.id as usize;
+        // Whoever cannot go with their group goes as they can.
+        let own = self.fields(member.person).count() - 1;
+        let Some(Candidate { field, way, exit }) =
+            self.candidate(member, number).or_else(|| self.candidate(member, own))
+        else {
+            return;
+        };
+        let stops = |way: Option<Way>| {
+            way.into_iter().flat_map(|way| self.ways.stops(way)).map(|stop| stop.crossing)
+        };
+        if !stops(member.way).eq(stops(Some(way))) {
+            self.forecast.join(self.ways, member, way);
+            self.switched += 1;
+        }
+        self.minds.get_mut(CHOSEN_FIELD)[id] = self.now.world.field_routes[field].field;
+        self.minds.get_mut(CHOSEN_EXIT)[id] = exit;
+        self.minds.get_mut(NEXT_BOTTLENECK)[id] =
+            self.ways.first_stop(way).map_or(NONE, |stop| stop.crossing);
+        self.minds.get_mut(CHANGES_OF_MIND)[id] += u32::from(is_change && has_set_out);
+        self.minds.reset(SEARCH_STEP, id as u32);
+    }
+}
+
+/// Seconds that decide between fields which lead the same way. That of one exit leads to no other
+/// however the delays change, and a detour that nobody follows can be used anew.
+fn handicap(kind: &FieldKind) -> f32 {
+    match kind {
+        FieldKind::Exits(_) => 0.0,
+        FieldKind::Nearest | FieldKind::Shared(_) => 1.0,
+        FieldKind::Detour | FieldKind::StepFree => 2.0,
+    }
+}

@@ -1,0 +1,148 @@
+//! The queues to come, if everyone keeps to their way. Each bottleneck serves people in the order
+//! of their arrival, at its capacity: the point queue of Vickrey (1969).
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use super::situation::Situation;
+use super::traveller::Traveller;
+use super::ways::{Stop, Way, Ways};
+
+#[derive(Default)]
+struct Queue {
+    /// Seconds from one person to the next.
+    headway: f32,
+    /// Of each person in order: when they arrive, and when the next may pass.
+    served: Vec<[f32; 2]>,
+    /// Those who have chosen it since: how many, and the first arrival.
+    joined: Option<(f32, f32)>,
+}
+
+impl Queue {
+    fn serve(&mut self, arrival: f32) -> f32 {
+        let passes = self.served.last().map_or(arrival, |[_, free]| free.max(arrival));
+        self.served.push([arrival, passes + self.headway]);
+        passes
+    }
+
+    /// All who have joined since count as ahead, and none who have left as gone. Erring that way
+    /// keeps a crowd from swinging.
+    fn wait(&self, arrival: f32) -> f32 {
+        let ahead = self.served.partition_point(|[earlier, _]| *earlier < arrival);
+        let free = self.served[..ahead].last().map_or(0.0, |[_, free]| *free);
+        let free = self
+            .joined
+            .map_or(free, |(count, first)| free.max(first.min(arrival)) + count * self.headway);
+        (free - arrival).max(0.0)
+    }
+}
+
+pub(super) struct Forecast {
+    /// By bottleneck.
+    queues: Vec<Queue>,
+}
+
+/// Seconds.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Estimate {
+    pub walking: f32,
+    pub waiting: f32,
+}
+
+impl Forecast {
+    pub fn new(now: &Situation, ways: &Ways, travellers: &[Traveller]) -> Self {
+        let (world, surfaces) = (now.world, &now.world.terrain.surfaces);
+        let headways = world
+            .bottlenecks
+            .all
+            .iter()
+            .map(|bottleneck| 1.0 / bottleneck.capacity(surfaces, now.parameters).max(0.01));
+        let mut queues: Vec<Queue> =
+            headways.map(|headway| Queue { headway, ..Queue::default() }).collect();
+        // Times are not negative, so they are in the order of their bits. Ids break ties, as slots may not.
+        let event = |time: f32, index: usize| {
+            Reverse((
+                u64::from(time.max(0.0).to_bits()) << 32 | u64::from(travellers[index].person.id),
+                index as u32,
+            ))
+        };
+        let mut next: Vec<Option<&Stop>> =
+            travellers.iter().map(|traveller| ways.first_stop(traveller.way?)).collect();
+        let starts = travellers.iter().enumerate().filter_map(|(index, traveller)| {
+            Some(event(traveller.first_arrival(ways, traveller.way?), index))
+        });
+        let mut events: BinaryHeap<_> = starts.collect();
+        while let Some(Reverse((key, index))) = events.pop() {
+            let (arrival, index) = (f32::from_bits((key >> 32) as u32), index as usize);
+            let Some(stop) = next[index] else { continue };
+            let passes = stop
+                .bottleneck()
+                .map_or(arrival, |bottleneck| queues[bottleneck as usize].serve(arrival));
+            next[index] = ways.first_stop(stop.onward);
+            if let Some(following) = next[index] {
+                let walk =
+                    travellers[index].seconds_for(stop.onward.length - following.onward.length);
+                events.push(event(passes + walk.max(0.0), index));
+            }
+        }
+        Self { queues }
+    }
+
+    /// `counts` is given each bottleneck with the arrival and the wait there, and says whether that wait is known.
+    pub fn estimate(
+        &self,
+        ways: &Ways,
+        traveller: &Traveller,
+        way: Way,
+        mut counts: impl FnMut(u32, f32, f32) -> bool,
+    ) -> Estimate {
+        let (mut time, mut waiting, mut left) = (traveller.first_arrival(ways, way), 0.0, None);
+        for stop in ways.stops(way) {
+            let walk = left
+                .replace(stop.onward.length)
+                .map_or(0.0, |left| traveller.seconds_for(left - stop.onward.length));
+            time += walk.max(0.0);
+            if let Some(bottleneck) = stop.bottleneck() {
+                let wait = self.queues[bottleneck as usize].wait(time);
+                if counts(bottleneck, time, wait) {
+                    (time, waiting) = (time + wait, waiting + wait);
+                }
+            }
+        }
+        Estimate { walking: time - waiting - traveller.start, waiting }
+    }
+
+    /// Notes that someone now takes `way`, where their old one did not lead.
+    pub fn join(&mut self, ways: &Ways, traveller: &Traveller, way: Way) {
+        let mut arrivals = Vec::new();
+        self.estimate(ways, traveller, way, |bottleneck, arrival, _| {
+            arrivals.push((bottleneck, arrival));
+            true
+        });
+        let old: Vec<u32> = traveller
+            .way
+            .iter()
+            .flat_map(|&old| ways.stops(old))
+            .filter_map(Stop::bottleneck)
+            .collect();
+        for (bottleneck, arrival) in
+            arrivals.into_iter().filter(|(bottleneck, _)| !old.contains(bottleneck))
+        {
+            let (count, first) =
+                self.queues[bottleneck as usize].joined.get_or_insert((0.0, arrival));
+            (*count, *first) = (*count + 1.0, first.min(arrival));
+        }
+    }
+
+    /// By bottleneck, in seconds.
+    pub fn longest_waits(&self) -> Vec<f32> {
+        let longest = |queue: &Queue| {
+            queue
+                .served
+                .iter()
+                .map(|[arrival, free]| free - queue.headway - arrival)
+                .fold(0.0, f32::max)
+        };
+        self.queues.iter().map(longest).collect()
+    }
+}

@@ -1,0 +1,201 @@
+//! What people know of exits and queues, and how they learn more.
+
+use std::collections::HashMap;
+
+use glam::{IVec2, Vec2};
+
+use super::situation::Situation;
+use super::traveller::Traveller;
+use super::ways::Ways;
+use crate::model::records::columns::{Columns, LEARNT_EXITS, SEEN_QUEUES, SIGNED_EXIT};
+use crate::model::records::*;
+use crate::random::{Purpose, WayfindingDraw};
+use crate::world::grid::lattice::Lattice;
+
+/// Metres: the side of the squares in which one person stands for all who walk there. People heed
+/// their own square and those around it.
+const SQUARE: f32 = 3.0;
+/// Cosine, below which someone else heads another way than oneself.
+const ANOTHER_WAY: f32 = 0.5;
+/// Cosines between a sign's arrow and the way to an exit: the least, and by how much the nearest exit may fall short of the best.
+const POINTS_THERE: f32 = 0.1;
+const POINTS_AS_WELL: f32 = 0.1;
+/// Seconds. A shorter wait is not worth remembering.
+const MEMORABLE: f32 = 3.0;
+
+pub(super) fn is_familiar(now: &Situation, person: &Person, exit: u32) -> bool {
+    let shares = now.crowd(person).familiar.as_ref();
+    shares.is_none_or(|shares| now.lot(person, exit, Purpose::Familiarity) < shares[exit as usize])
+}
+
+/// Seconds that an exit must save someone who has only learnt of it on the way. They are exponentially
+/// distributed, so that the share who take it grows with what it saves.
+pub(super) fn unfamiliar_cost(now: &Situation, person: &Person) -> f32 {
+    let lot = now.lot(person, WayfindingDraw::UnfamiliarCost as u32, Purpose::Wayfinding);
+    -(1.0 - lot).ln() * now.parameters.unfamiliar_cost
+}
+
+/// A group's knowledge is kept with its first member.
+fn exit_bit(now: &Situation, person: &Person, exit: u32) -> (usize, u32) {
+    let words = now.world.scenario.exit_count().div_ceil(32);
+    (person.leader() as usize * words + exit as usize / 32, 1 << (exit % 32))
+}
+
+pub(super) fn knows(now: &Situation, minds: &Columns, person: &Person, exit: u32) -> bool {
+    let (word, bit) = exit_bit(now, person, exit);
+    is_familiar(now, person, exit) || minds.get(LEARNT_EXITS)[word] & bit != 0
+}
+
+/// Returns whether it is news.
+pub(super) fn learn(now: &Situation, minds: &mut Columns, person: &Person, exit: u32) -> bool {
+    let is_news = !knows(now, minds, person, exit);
+    if is_news {
+        let (word, bit) = exit_bit(now, person, exit);
+        minds.get_mut(LEARNT_EXITS)[word] |= bit;
+    }
+    is_news
+}
+
+/// Whether someone knows of a wait at a bottleneck: they see it or `is_in_it`, now or did so lately.
+pub(super) fn knows_queue(
+    now: &Situation,
+    minds: &mut Columns,
+    person: &Person,
+    (bottleneck, wait): (u32, f32),
+    is_in_it: bool,
+) -> bool {
+    if now.parameters.knows_all_queues() || wait == 0.0 {
+        return true;
+    }
+    let seen = &mut minds.get_mut(SEEN_QUEUES).as_chunks_mut::<4>().0[person.leader() as usize];
+    if seen.contains(&bottleneck) {
+        return true;
+    }
+    let is_seen = is_in_it || now.sees_bottleneck(person, bottleneck);
+    if is_seen && wait > MEMORABLE {
+        seen.rotate_right(1);
+        seen[0] = bottleneck;
+    }
+    is_seen
+}
+
+/// What there is to see at one moment.
+#[derive(Default)]
+pub(super) struct View<'a> {
+    /// By surface and square: someone who walks there, and their exit.
+    walkers: HashMap<(u32, IVec2), (&'a Person, u32)>,
+    /// By sign and by the number of a route's own field, the exit that the sign points to.
+    pointed: HashMap<(usize, usize), Option<u32>>,
+}
+
+fn square(position: Vec2) -> IVec2 {
+    (position / SQUARE).floor().as_ivec2()
+}
+
+impl<'a> View<'a> {
+    pub fn new(now: &Situation, ways: &Ways, travellers: &[Traveller<'a>]) -> Self {
+        let mut view = Self::default();
+        let walks = |traveller: &&Traveller| {
+            traveller.person.heading != Vec2::ZERO
+                && !traveller.is_queueing()
+                && now.route(traveller.person).next == NONE
+        };
+        if now.world.scenario.has_strangers() {
+            for &Traveller { person, way, .. } in travellers.iter().filter(walks) {
+                let Some(exit) = way.map(|way| ways.goal(way)) else { continue };
+                let known = view
+                    .walkers
+                    .entry((person.surface(), square(person.position)))
+                    .or_insert((person, exit));
+                if person.id < known.0.id {
+                    *known = (person, exit);
+                }
+            }
+        }
+        view
+    }
+
+    /// Those whom someone sees walking nearby, with their exits.
+    pub fn walkers<'b>(
+        &'b self,
+        now: &'b Situation,
+        person: &'b Person,
+    ) -> impl Iterator<Item = (&'a Person, u32)> + 'b {
+        let around =
+            (0..9).map(|place| square(person.position) + IVec2::new(place % 3 - 1, place / 3 - 1));
+        let near =
+            around.filter_map(|square| self.walkers.get(&(person.surface(), square)).copied());
+        near.filter(|(other, _)| {
+            other.leader() != person.leader()
+                && now.sees(person, (other.surface(), other.position), now.parameters.sight_range)
+        })
+    }
+
+    /// Someone looks for exits, and at where others go. Returns whether they have learnt anything.
+    pub fn look_around(&self, now: &Situation, minds: &mut Columns, traveller: &Traveller) -> bool {
+        let (person, mut has_learnt) = (traveller.person, false);
+        if now.crowd(person).familiar.is_none() {
+            return false;
+        }
+        for exit in now.crowd(person).exits.iter().map(|&exit| exit as u32) {
+            if now.sees_bottleneck(person, exit) {
+                has_learnt |= learn(now, minds, person, exit);
+            }
+        }
+        for (other, exit) in self.walkers(now, person) {
+            if traveller.way.is_none()
+                || person.heading != Vec2::ZERO && other.heading.dot(person.heading) < ANOTHER_WAY
+            {
+                has_learnt |= learn(now, minds, person, exit);
+            }
+        }
+        has_learnt
+    }
+
+    /// Someone who follows no sign yet takes to the nearest that they would. Returns whether there is one.
+    pub fn read_signs(
+        &mut self,
+        now: &Situation,
+        minds: &mut Columns,
+        ways: &mut Ways,
+        person: &Person,
+    ) -> bool {
+        let signs = &now.world.signs;
+        if signs.is_empty() || minds.of(SIGNED_EXIT, person.leader()) != NONE {
+            return false;
+        }
+        let mut read: Vec<usize> = (0..signs.len())
+            .filter(|&index| {
+                let sign = &signs[index];
+                now.sees(person, (sign.surface, sign.position), sign.range)
+                    && now.lot(person, index as u32, Purpose::Sign) < sign.share
+            })
+            .collect();
+        let distance = |index: usize| signs[index].position.distance(person.position);
+        read.sort_by(|&a, &b| distance(a).total_cmp(&distance(b)));
+        let own = now.world.field_number(now.route(person).field);
+        let mut exits = read.into_iter().filter_map(|sign| {
+            *self.pointed.entry((sign, own)).or_insert_with(|| pointed_exit(now, ways, sign, own))
+        });
+        let Some(exit) = exits.next() else { return false };
+        minds.get_mut(SIGNED_EXIT)[person.leader() as usize] = exit;
+        learn(now, minds, person, exit);
+        true
+    }
+}
+
+/// The nearest of the exits whose way sets out best along a sign's arrow.
+fn pointed_exit(now: &Situation, ways: &mut Ways, sign: usize, own: usize) -> Option<u32> {
+    let (world, sign) = (now.world, &now.world.signs[sign]);
+    let along = |field: usize| {
+        let way = ways.trace(now, field, sign.node)?;
+        let word = now.fields[field * world.field_length() + Lattice::word_of(sign.node)];
+        let cosine = direction_in(word).normalize_or(sign.direction).dot(sign.direction);
+        (cosine > POINTS_THERE).then(|| (cosine, way.length.element_sum(), ways.goal(way)))
+    };
+    let found: Vec<(f32, f32, u32)> =
+        world.alternatives[own].clone().chain([own]).filter_map(along).collect();
+    let best = found.iter().map(|(cosine, ..)| *cosine).fold(0.0, f32::max);
+    let good = found.into_iter().filter(|(cosine, ..)| *cosine >= best - POINTS_AS_WELL);
+    good.min_by(|a, b| a.1.total_cmp(&b.1)).map(|(.., exit)| exit)
+}

@@ -1,0 +1,11 @@
+//! Which way each person takes. The host decides that between steps, alike for both backends, and a
+//! step only reads which field a person follows. `docs/routes.md` has the model.
+
+pub(crate) mod decision;
+pub(crate) mod detours;
+mod forecast;
+mod knowledge;
+pub(crate) mod obstructions;
+pub(crate) mod situation;
+mod traveller;
+pub(crate) mod ways;

@@ -1,0 +1,71 @@
+//! The moment at which people choose.
+
+use glam::Vec2;
+
+use crate::model::person::exposure::sight_in_smoke;
+use crate::model::records::*;
+use crate::random::{Purpose, chance, hash, key_of_seed};
+use crate::scenario::{Crowd, Parameters};
+use crate::world::World;
+use crate::world::navigation::conditions::Diversions;
+use crate::world::navigation::cost_grid::CostGrid;
+
+/// Metres by which sight stops short of its target, which may lie in a wall.
+const SHORT_OF_IT: f32 = 0.05;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Situation<'a> {
+    pub world: &'a World,
+    pub parameters: &'a Parameters,
+    pub people: &'a [Person],
+    /// Those in effect.
+    pub fields: &'a [u32],
+    pub cost_grids: &'a [CostGrid],
+    pub gate_states: &'a [u32],
+    pub diversions: &'a Diversions,
+    pub step: u32,
+}
+
+impl Situation<'_> {
+    pub fn route(&self, person: &Person) -> &Route {
+        &self.world.terrain.routes[person.route() as usize]
+    }
+
+    pub fn crowd(&self, person: &Person) -> &Crowd {
+        &self.world.scenario.crowds[self.route(person).crowd as usize]
+    }
+
+    /// Uniform on 0..1, and the same for a whole group throughout the run.
+    pub fn lot(&self, person: &Person, subject: u32, purpose: Purpose) -> f32 {
+        chance(hash(key_of_seed(self.world.scenario.seed), person.leader(), subject, purpose))
+    }
+
+    /// Whether no wall, shut door or smoke hides a point within `range` metres.
+    pub fn sees(&self, person: &Person, (surface, target): (u32, Vec2), range: f32) -> bool {
+        let (terrain, from) = (&self.world.terrain, person.position);
+        let distance = from.distance(target);
+        let is_opaque = |edge: &Edge| {
+            edge.kind == WALL
+                || edge.kind == GATE_LINE && self.gate_states[edge.link as usize] == GATE_CLOSED
+        };
+        let is_through_smoke = |at: Vec2| {
+            terrain
+                .danger_at(surface, at)
+                .is_some_and(|danger| distance > sight_in_smoke(danger.extinction_in(self.step)))
+        };
+        surface == person.surface()
+            && distance <= range.min(self.parameters.visibility)
+            && ![from, target].into_iter().any(is_through_smoke)
+            && self.world.venue().is_clear_of(
+                surface,
+                from,
+                target.move_towards(from, SHORT_OF_IT),
+                is_opaque,
+            )
+    }
+
+    pub fn sees_bottleneck(&self, person: &Person, bottleneck: u32) -> bool {
+        let bottleneck = &self.world.bottlenecks.all[bottleneck as usize];
+        self.sees(person, (bottleneck.surface, bottleneck.middle), self.parameters.sight_range)
+    }
+}

@@ -1,0 +1,164 @@
+//! Where a field leads from a node: by which bottlenecks, how far, and to which exit.
+//!
+//! Ways are traced downhill when they are asked for, and kept until the fields change. So the work
+//! follows the crowd and not the plan.
+
+use glam::Vec3;
+
+use super::situation::Situation;
+use crate::model::records::*;
+use crate::world::grid::lattice::Lattice;
+use crate::world::navigation::cost_grid::costs_in;
+
+const UNTRACED: u32 = NONE - 1;
+
+/// Metres on the level, up stairs and down stairs, each stretched by all that slows or deters everyone alike.
+pub(crate) type Length = Vec3;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Way {
+    pub length: Length,
+    /// The number of its first stop, or `NONE` if it leads nowhere.
+    first: u32,
+}
+
+/// A bottleneck on a way, or its end.
+#[derive(Clone, Copy)]
+pub(crate) struct Stop {
+    /// As `Passage::crossing`; `NONE` at a waypoint.
+    pub crossing: u32,
+    /// What is left from here.
+    pub onward: Way,
+    /// The gate at which the way ends.
+    pub goal: u32,
+}
+
+impl Way {
+    const NOWHERE: Self = Self { length: Vec3::ZERO, first: NONE };
+}
+
+impl Stop {
+    pub fn bottleneck(&self) -> Option<u32> {
+        (self.crossing != NONE).then_some(self.crossing / 2)
+    }
+}
+
+#[derive(Default)]
+pub(crate) struct Ways {
+    /// Of the fields that these are of.
+    version: Option<u64>,
+    /// By field and cell, its place in `traced`.
+    places: Vec<u32>,
+    /// By node of a cell.
+    traced: Vec<Way>,
+    stops: Vec<Stop>,
+    /// Of the trace under way: the place in `traced`, the length of the step, and what it crosses.
+    path: Vec<(usize, Length, Option<u32>)>,
+}
+
+impl Ways {
+    pub fn keep_up(&mut self, now: &Situation, version: u64) {
+        if self.version.replace(version) != Some(version) {
+            self.places.clear();
+            self.places.resize(now.world.field_routes.len() * now.world.terrain.cells.len(), NONE);
+            self.traced.clear();
+            self.stops.clear();
+        }
+    }
+
+    pub fn first_stop(&self, way: Way) -> Option<&Stop> {
+        self.stops.get(way.first as usize)
+    }
+
+    pub fn stops(&self, way: Way) -> impl Iterator<Item = &Stop> + Clone {
+        std::iter::successors(self.first_stop(way), |stop| self.first_stop(stop.onward))
+    }
+
+    /// For a way that leads somewhere.
+    pub fn goal(&self, way: Way) -> u32 {
+        self.stops[way.first as usize].goal
+    }
+
+    /// By the field with this number.
+    pub fn trace(&mut self, now: &Situation, field: usize, start: u32) -> Option<Way> {
+        let (world, cost_grid) = (now.world, &now.cost_grids[field]);
+        let words = &now.fields[field * world.field_length()..];
+        let mut node = start;
+        let mut way = loop {
+            let place = self.place(field * world.terrain.cells.len(), node);
+            if self.traced[place].first != UNTRACED {
+                break self.traced[place];
+            }
+            // Marked on the way, so that a loop ends too.
+            self.traced[place] = Way::NOWHERE;
+            let (word, cost_word) = (words[Lattice::word_of(node)], cost_grid.words[node as usize]);
+            if word >> 16 >= NO_ROUTE {
+                break Way::NOWHERE;
+            }
+            if cost_word & KIND == SEEDED {
+                let seed = cost_word as usize >> 6;
+                let goal = cost_grid.gates[seed];
+                let crossing =
+                    if (goal as usize) < world.scenario.exit_count() { 2 * goal } else { NONE };
+                let first = self.add(Stop { crossing, onward: Way::NOWHERE, goal });
+                self.traced[place] =
+                    Way { length: Vec3::X * cost_grid.seeds[seed].distance.max(0.0), first };
+                break self.traced[place];
+            }
+            let step = downhill(word);
+            let Some(next) = world.lattice.neighbour(node, step) else { break Way::NOWHERE };
+            let length = step_length(now, field, node, word, cost_word);
+            self.path.push((place, length, world.bottlenecks.crossing(node, step)));
+            node = next;
+        };
+        while let Some((place, length, crossing)) = self.path.pop() {
+            if let Some(&next) = self.first_stop(way) {
+                way.first = match crossing {
+                    // To and fro along a bottleneck's line is no passage.
+                    Some(crossing) if crossing ^ 1 == next.crossing => next.onward.first,
+                    Some(crossing) if crossing != next.crossing => {
+                        self.add(Stop { crossing, onward: way, goal: next.goal })
+                    }
+                    _ => way.first,
+                };
+                way.length += length;
+                self.traced[place] = way;
+            }
+        }
+        (way.first != NONE).then_some(way)
+    }
+
+    fn add(&mut self, stop: Stop) -> u32 {
+        self.stops.push(stop);
+        self.stops.len() as u32 - 1
+    }
+
+    #[inline]
+    fn place(&mut self, first_cell: usize, node: u32) -> usize {
+        let first = &mut self.places[first_cell + node as usize / NODES_PER_CELL];
+        if *first == NONE {
+            *first = self.traced.len() as u32;
+            self.traced.extend([Way { first: UNTRACED, ..Way::NOWHERE }; NODES_PER_CELL]);
+        }
+        *first as usize + node as usize % NODES_PER_CELL
+    }
+}
+
+/// A step along an axis counts for its part along the field's direction.
+#[inline]
+fn step_length(now: &Situation, field: usize, node: u32, word: u32, cost_word: u32) -> Length {
+    let (world, direction) = (now.world, direction_in(word) / 127.0);
+    let (factor, hazard_cost) =
+        if cost_word & KIND == FREE { costs_in(cost_word) } else { (1.0, 0.0) };
+    let metres = NODE_SPACING * direction.abs().max_element() * factor * (1.0 + hazard_cost);
+    let number = world.lattice.surface_of(node) as usize;
+    let surface = &world.terrain.surfaces[number];
+    if surface.up_factor == 0.0 {
+        return Vec3::X * metres;
+    }
+    let rise = surface.slope.dot(direction);
+    let (on_stairs, speed_factor) =
+        if rise > 0.0 { (Vec3::Y, surface.up_factor) } else { (Vec3::Z, surface.down_factor) };
+    let along_slope = metres / world.ground_costs[field][number] * (1.0 + rise * rise).sqrt();
+    along_slope / speed_factor * if surface.is_stair == 1 { on_stairs } else { Vec3::X }
+}

@@ -1,0 +1,148 @@
+//! Has people choose their way as the run goes on.
+
+use std::time::Instant;
+
+use super::simulation::Simulation;
+use crate::error::Result;
+use crate::model::records::columns::{CHOSEN_FIELD, Columns, SQUEEZING};
+use crate::model::records::{NONE, Person, SEARCHING};
+use crate::sim::backend::routing::may_be_obstructed;
+use crate::sim::choice::decision::{MINDS, Outcome, Round};
+use crate::sim::choice::situation::Situation;
+use crate::sim::choice::{detours, obstructions};
+use crate::world::navigation::conditions::Diversions;
+
+/// Seconds between rounds of choices. They follow the head count alone, not the size of the plan.
+const INTERVALS: std::ops::RangeInclusive<f64> = 1.0..=4.0;
+/// People for each of those seconds. A round reads the whole crowd.
+const PEOPLE_A_SECOND: f64 = 10_000.0;
+/// Seconds after which someone thinks again, or at the next round.
+const RECONSIDERING: f64 = 3.0;
+/// Rounds at the start, in which everyone chooses until hardly anyone would choose otherwise.
+const FIRST_ROUNDS: usize = 12;
+/// Share of people who still switch in a round that counts as settled.
+const SETTLED: f64 = 0.005;
+/// Times that the detours are revised at the start.
+const FIRST_REVISIONS: usize = 3;
+/// Rounds from one change of the diversions to the next. Each has all fields solved at once.
+const ROUNDS_A_REVISION: u32 = 4;
+
+impl Simulation {
+    fn round_steps(&self) -> u32 {
+        let seconds = (self.world.head_count() as f64 / PEOPLE_A_SECOND).ceil();
+        self.world.scenario.step_at(seconds.clamp(*INTERVALS.start(), *INTERVALS.end()))
+    }
+
+    /// The first step from `step` on before which a round is due, or `NONE`.
+    pub(super) fn round_due(&self, step: u32) -> u32 {
+        let has_rounds = self.world.scenario.has_choice || self.may_be_obstructed();
+        if has_rounds { step.next_multiple_of(self.round_steps()) } else { NONE }
+    }
+
+    fn may_be_obstructed(&self) -> bool {
+        let has_late_starters = self.step <= self.last_start.saturating_add(self.round_steps())
+            && self.world.scenario.has_late_starters();
+        may_be_obstructed(&self.world)
+            && (has_late_starters
+                || self.tally.fallen > 0
+                || !self.diversions.obstructions.is_empty())
+    }
+
+    /// With `is_for_all`, everyone chooses and not only those whose turn it is.
+    pub(in crate::sim) fn choose_ways(&mut self, is_for_all: bool) -> Result<()> {
+        let (started, solving) = (Instant::now(), self.backend.routing_time());
+        let (people, step) = (self.backend.people()?, self.step);
+        let mut minds = Columns::default();
+        for index in MINDS {
+            minds.0[index] = self.backend.column(index)?;
+        }
+        let before = minds.clone();
+        let is_due = self
+            .diversions
+            .revised
+            .is_none_or(|revised| step >= revised + ROUNDS_A_REVISION * self.round_steps());
+        let mut outcome = self.hold_rounds(&people, &mut minds, is_for_all)?;
+        for _ in 0..if step == 0 { FIRST_REVISIONS } else { usize::from(is_due) } {
+            let diversions = self.revised_diversions(&people, &minds, outcome.as_ref());
+            if diversions == self.diversions {
+                break;
+            }
+            self.diversions = Diversions { revised: Some(step), ..diversions };
+            self.reroute()?;
+            outcome = self.hold_rounds(&people, &mut minds, is_for_all)?;
+        }
+        for index in MINDS.into_iter().filter(|&index| minds.0[index] != before.0[index]) {
+            self.backend.set_column(index, &minds.0[index]);
+        }
+        if self.world.column_length(SQUEEZING.index) > 0 && self.diversions.revised.is_some() {
+            let squeezing =
+                obstructions::squeezing(&self.world, &people, step, &self.diversions.obstructions);
+            self.backend.set_column(SQUEEZING.index, &squeezing);
+        }
+        self.choosing_time +=
+            started.elapsed().saturating_sub(self.backend.routing_time() - solving);
+        Ok(())
+    }
+
+    /// `None` if nobody has a choice.
+    fn hold_rounds(
+        &mut self,
+        people: &[Person],
+        minds: &mut Columns,
+        is_for_all: bool,
+    ) -> Result<Option<Outcome>> {
+        if !self.world.scenario.has_choice {
+            return Ok(None);
+        }
+        let (fields, round_steps) = (self.fields()?, self.round_steps());
+        let turns = (self.world.scenario.step_at(RECONSIDERING) / round_steps).max(1);
+        let now = Situation {
+            world: &self.world,
+            parameters: &self.parameters,
+            people,
+            fields: &fields,
+            cost_grids: &self.cost_grids,
+            gate_states: &self.gate_states,
+            diversions: &self.diversions,
+            step: self.step,
+        };
+        self.ways.keep_up(&now, self.fields_version);
+        let is_due = |id: u32| is_for_all || id % turns == now.step / round_steps % turns;
+        let mut outcome = Round::hold(&now, minds, &mut self.ways, is_due);
+        for _ in 1..if now.step == 0 { FIRST_ROUNDS } else { 1 } {
+            if outcome.switched as f64 <= SETTLED * people.len() as f64 {
+                break;
+            }
+            outcome = Round::hold(&now, minds, &mut self.ways, is_due);
+        }
+        Ok(Some(outcome))
+    }
+
+    fn revised_diversions(
+        &self,
+        people: &[Person],
+        minds: &Columns,
+        outcome: Option<&Outcome>,
+    ) -> Diversions {
+        let (world, mut diversions) = (&self.world, self.diversions.clone());
+        if self.may_be_obstructed() {
+            diversions.obstructions =
+                obstructions::find(world, people, self.step, &diversions.obstructions);
+        }
+        if let Some(outcome) = outcome {
+            let mut is_followed = vec![false; world.field_routes.len()];
+            let chosen = people.iter().map(|person| minds.of(CHOSEN_FIELD, person.id));
+            chosen
+                .filter(|&field| field < SEARCHING)
+                .for_each(|field| is_followed[world.field_number(field)] = true);
+            detours::revise(
+                world,
+                &self.gate_states,
+                &outcome.longest_waits,
+                &is_followed,
+                &mut diversions,
+            );
+        }
+        diversions
+    }
+}

@@ -1,0 +1,55 @@
+//! All that changes the cost of a way during a run, but for the delays.
+
+use serde::{Deserialize, Serialize};
+
+/// What hazards do to routes.
+#[derive(Default)]
+pub(crate) struct HazardCosts {
+    /// Nodes that burn, or soon will.
+    pub barred: Vec<u32>,
+    /// Nodes so near those that no route leads in. Whoever is pushed there finds a way out.
+    pub margin: Vec<u32>,
+    /// By node, the extra metres that a metre is worth. Empty for none.
+    pub costs: Vec<f32>,
+}
+
+/// Someone who does not move, and has held another up.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Obstruction {
+    pub id: u32,
+    pub surface: u32,
+    pub position: [f32; 2],
+    pub radius: f32,
+    pub has_fallen: bool,
+}
+
+/// What the crowd does to routes.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Diversions {
+    /// By field, the bottlenecks that a detour avoids, in order. It may end before the last field.
+    pub shut: Vec<Vec<u32>>,
+    /// By id.
+    pub obstructions: Vec<Obstruction>,
+    /// The step at which either last changed.
+    pub revised: Option<u32>,
+}
+
+impl Diversions {
+    pub fn shut_in(&self, field: usize) -> &[u32] {
+        self.shut.get(field).map_or(&[], Vec::as_slice)
+    }
+}
+
+#[derive(Default)]
+pub(crate) struct Conditions {
+    pub gate_states: Vec<u32>,
+    pub hazard_costs: HazardCosts,
+    pub diversions: Diversions,
+}
+
+impl Conditions {
+    /// With no hazard, and nobody in the way.
+    pub fn clear(gate_states: &[u32]) -> Self {
+        Self { gate_states: gate_states.to_vec(), ..Self::default() }
+    }
+}
