@@ -46,6 +46,7 @@ pub use error::Error;
 pub use problem::Problems;
 pub use scenario::Scenario;
 pub use sim::results::location::Location;
+pub use sim::results::route_choice::{KnownExits, KnownQueues, RouteChoice};
 pub use sim::results::stall_cause::{Stall, StallCause};
 pub use sim::results::summary::{Causes, Cluster, Crush, Milestones, Passage, Peak};
 pub use sim::{Agent, BackendChoice, Edit, Options, Simulation, Status, Summary};

@@ -22,6 +22,7 @@ fn layer_colour(word: u32) -> vec4f {
     let number = bitcast<f32>(word);
     switch view.layer {
         case LAYER_FIELD: { return field_colour(word >> 16u); }
+        case LAYER_EXITS: { return vec4f(exit_colour(word), select(0.3, 0.0, word == NONE)); }
         case LAYER_LOAD: { return danger_colour(number / view.injury_load); }
         case LAYER_TURBULENCE: { return danger_colour(number / TURBULENT); }
         case LAYER_MARKERS: { return select(vec4f(own_colour(word), 1.0), vec4f(1.0, 1.0, 1.0, 0.12), word == 0u); }

@@ -27,12 +27,7 @@ fn own_colour(id: u32) -> vec3f {
 }
 
 // Grey for those who are not on their way to an exit.
-fn exit_colour(route: Route, surface: u32, position: vec2f) -> vec3f {
-    let map_cell = map_cell_at(surface, position);
-    if route.field == NONE || route.next != NONE || map_cell == NONE {
-        return SMOKE;
-    }
-    let exit = table[route.field / PATCH_WORDS * MAP_CELLS_PER_CELL + map_cell];
+fn exit_colour(exit: u32) -> vec3f {
     var palette = PALETTE;
     return select(palette[exit % PALETTE_SIZE], SMOKE, exit == NONE);
 }
@@ -49,7 +44,7 @@ fn colour_of(motion: vec4f, panic: f32, identity: vec3u) -> vec3f {
         case BY_PANIC: { return ramp(1.0 - panic); }
         case BY_DENSITY: { return ramp(1.0 - density_at(surface, motion.xy) / DENSEST_SHOWN); }
         case BY_CROWD: { return palette[route.crowd % PALETTE_SIZE]; }
-        case BY_EXIT: { return exit_colour(route, surface, motion.xy); }
+        case BY_EXIT: { return exit_colour(table[identity.x]); }
         default: { return ramp(length(motion.zw) / FASTEST_SHOWN); }
     }
 }

@@ -1,7 +1,7 @@
 // What a picture looks up by place. `common/terrain.wgsl` finds the place.
 
 @group(1) @binding(0) var<storage, read> lookup: array<u32>;
-// The map cells, a field, each map cell's exit or each person's load: whichever is being drawn.
+// The map cells, a field, or each person's exit or load: whichever is being drawn.
 @group(1) @binding(1) var<storage, read> table: array<u32>;
 // Never bound, as no picture needs a cell's record.
 @group(1) @binding(2) var<storage, read> cells: array<Cell>;

@@ -20,17 +20,19 @@ use crate::study::{Aim, Design, Findings, Precision, Range, Runner, Shard, Store
 use crate::world::World;
 
 const MOST_USUAL_TASKS: usize = 50;
+const BRACKET: &str = "routing.assume=nearest,familiar,balanced";
 
 #[derive(clap::Args)]
 #[command(
     group(ArgGroup::new("source").required(true).args(["scenarios", "from", "merge"])),
-    group(ArgGroup::new("asked").multiple(true).conflicts_with_all(["from", "merge"]).args(["runs", "precision", "sweep", "close_each_exit", "tune", "settings", "seed", "max_time"])),
+    group(ArgGroup::new("asked").multiple(true).conflicts_with_all(["from", "merge"]).args(["runs", "precision", "sweep", "bracket", "close_each_exit", "tune", "settings", "seed", "max_time"])),
     mut_arg("seed", |flag| flag.help("The first seed")),
     after_help = "\
 Examples:
   throng study room --runs 100 --out study
   throng study room --sweep exit.east.width=1,1.5,2 --sweep crowd.visitors.count=100,200
   throng study room-one-exit room-two-exits --precision 1%
+  throng study room --bracket
   throng study stadium --close-each-exit --runs 5 --out gates --slurm --partition short
   throng study room --tune exit.north.slide=0..15 --out door
 
@@ -52,6 +54,9 @@ pub(super) struct Arguments {
     /// Try these values of a scenario key; several sweeps give every combination
     #[arg(long, value_name = "KEY=A,B,C")]
     sweep: Vec<Sweep>,
+    /// Compare three assumptions: the nearest exit, the familiar exit, and the best balance
+    #[arg(long, conflicts_with_all = ["close_each_exit", "tune"])]
+    bracket: bool,
     /// Close each exit in turn, and rank the exits by what their loss costs
     #[arg(long, conflicts_with = "sweep")]
     close_each_exit: bool,
@@ -156,13 +161,28 @@ impl Arguments {
             .collect::<Result<_>>()?;
         let backend =
             self.machine.backend.to_possible_value().map(|value| value.get_name().to_owned());
-        let mut design =
-            Design::new(&scenarios, &self.sweep, self.runs, &backend.unwrap_or_default())?;
+        let mut sweeps = self.sweep.clone();
+        if self.bracket {
+            sweeps.push(
+                BRACKET
+                    .parse()
+                    .map_err(|cause| Error::input(format!("{cause}"), "leave out `--bracket`"))?,
+            );
+        }
+        let mut design = Design::new(&scenarios, &sweeps, self.runs, &backend.unwrap_or_default())?;
         // Later variants may be refused, as a finding. If the first is, that is a mistake.
         for first in
             design.variants.chunk_by(|a, b| a.layout == b.layout).map(|variants| &variants[0])
         {
             warn_about(&World::compile(&design.scenario(first, design.first_seed)?)?);
+        }
+        if self.bracket {
+            let mut crowds = scenarios.iter().flat_map(|(_, scenario)| &scenario.crowds);
+            if crowds.any(|crowd| crowd.familiar.is_none() && crowd.exits.len() > 1) {
+                note(
+                    "For `familiar`, a crowd that does not say which exits it knows is taken to know only its first.",
+                );
+            }
         }
         design.precision = self.precision.map(|precision| (precision, self.max_runs));
         match self.tune.is_empty() {

@@ -64,6 +64,8 @@ impl Simulation {
             timeline: &timeline,
             maps: &maps,
             bottlenecks: &bottlenecks,
+            entries_and_exits: &outcomes.entries_and_exits,
+            capacities: &self.capacities(),
         };
         write_file(&file("report.html"), report.html())?;
         // Last, so that a folder with a summary is complete.

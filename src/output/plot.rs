@@ -3,7 +3,7 @@
 use plotters::prelude::*;
 
 /// Okabe and Ito's colours, and then two more; references are grey.
-const COLOURS: [[u8; 3]; 8] = [
+pub(crate) const COLOURS: [[u8; 3]; 8] = [
     [0, 114, 178],
     [213, 94, 0],
     [0, 158, 115],

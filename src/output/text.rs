@@ -106,6 +106,14 @@ pub(crate) fn summary(summary: &Summary) -> String {
     if summary.edited {
         text += "  edited while it ran, so its scenario does not repeat it\n";
     }
+    if let Some(choice) = summary
+        .route_choice
+        .filter(|choice| summary.exits.len() > 1 || choice.changes_of_mind > 0.0)
+    {
+        let best = if choice.is_best_case() { " (a best case)" } else { "" };
+        text +=
+            &format!("  {choice}{best}; {:.2} changes of mind a person\n", choice.changes_of_mind);
+    }
     text += &dangers(summary);
     text += &passages("exit", &summary.exits);
     text += &passages("counter", &summary.counters);

@@ -11,10 +11,11 @@ use super::look::Colouring;
 use super::shader::{TRAIL_INTERVAL, TRAIL_LENGTH};
 use crate::error::Result;
 use crate::gpu::Gpu;
-use crate::model::records::Person;
 use crate::model::records::columns::LOAD;
+use crate::model::records::{NONE, Person};
 use crate::sim::Simulation;
 use crate::world::World;
+use crate::world::navigation::catchments::catchments;
 
 /// Bytes for all the earlier copies of the people. A huge crowd gets shorter trails.
 const TRAIL_MEMORY: u64 = 256 << 20;
@@ -43,7 +44,7 @@ pub(crate) struct Scene {
     /// Of the layer's spots: a buffer, and the byte at which they start.
     pub(super) words: Option<(Buffer, u64)>,
     pub(super) map_cells: Option<Buffer>,
-    /// By field and map cell.
+    /// By id.
     pub(super) exits: Option<Buffer>,
     /// By id, from a word of a buffer on.
     pub(super) loads: Option<(Buffer, u32)>,
@@ -89,8 +90,8 @@ pub(crate) struct SceneFeed {
     words: (Option<Layer>, Upload),
     map_cells: Upload,
     loads: Upload,
-    /// With the version of the fields that they were traced on.
-    exits: (Option<u64>, Upload),
+    /// By id and by node, with the second and the version of the fields at which each was traced.
+    exits: [(Option<(u32, u64)>, Upload); 2],
     /// Each with its step, oldest first.
     trails: VecDeque<(u32, People)>,
 }
@@ -104,7 +105,8 @@ impl SceneFeed {
     /// The GPU backend's own buffers, or copies of the CPU backend's. Only colouring by exit reads
     /// anything back.
     pub fn latest(&mut self, simulation: &mut Simulation, wanted: Subject) -> Result<Scene> {
-        let (world, step, gpu) = (Arc::clone(&simulation.world), simulation.steps(), &self.gpu);
+        let (world, step, gpu) =
+            (Arc::clone(&simulation.world), simulation.steps(), &self.gpu.clone());
         let subject = Subject {
             colouring: if wanted.colouring.missing_from(&world).is_some() {
                 Colouring::default()
@@ -128,6 +130,7 @@ impl SceneFeed {
             (Some(Words::FirstField(length)), None) => {
                 Some((self.words.1.put(gpu, &simulation.fields()?[..length], 0), 0))
             }
+            (Some(Words::Exits), _) => Some((self.exits(simulation, true)?, 0)),
             (Some(Words::Column(index)), _) => {
                 let (buffer, first) = self.words.1.column(gpu, simulation, index)?;
                 Some((buffer, 4 * u64::from(first)))
@@ -138,20 +141,9 @@ impl SceneFeed {
             Some(buffers) => Some(buffers.map_cells.clone()),
             None => Some(self.map_cells.put(gpu, &simulation.map_cells()?, 0)),
         };
-        if subject.colouring == Colouring::Exit
-            && self.exits.0.replace(simulation.fields_version) != self.exits.0
-        {
-            self.exits.1.put(
-                gpu,
-                &world.venue().goals_by_map_cell(
-                    &world.field_routes,
-                    &world.seeds,
-                    &simulation.fields()?,
-                    &simulation.gate_states,
-                ),
-                0,
-            );
-        }
+        let exits = (subject.colouring == Colouring::Exit)
+            .then(|| self.exits(simulation, false))
+            .transpose()?;
         let loads = (subject.colouring == Colouring::Load)
             .then(|| self.loads.column(gpu, simulation, LOAD.index))
             .transpose()?;
@@ -172,7 +164,7 @@ impl SceneFeed {
                 world.scenario.step_at(TRAIL_INTERVAL.into()),
                 subject.layer == Some(Layer::Trails),
             ),
-            exits: self.exits.1.0.clone().filter(|_| subject.colouring == Colouring::Exit),
+            exits,
             gate_states: simulation.gate_states.clone(),
             injury_load: simulation.parameters.injury_load,
             world,
@@ -183,6 +175,25 @@ impl SceneFeed {
             map_cells,
             loads,
         })
+    }
+
+    /// The exits that people are heading for, by node or else by id.
+    fn exits(&mut self, simulation: &mut Simulation, by_node: bool) -> Result<Buffer> {
+        let (traced, upload) = &mut self.exits[usize::from(by_node)];
+        let now = (simulation.time() as u32, simulation.fields_version);
+        if let Some(buffer) = upload.0.clone().filter(|_| *traced == Some(now)) {
+            return Ok(buffer);
+        }
+        let (bound, world) = (simulation.bound_for()?, &simulation.world);
+        let exits = if by_node {
+            catchments(&world.lattice, bound.into_iter().map(|[_, node, exit]| (node, exit)))
+        } else {
+            let mut by_id = vec![NONE; world.head_count()];
+            bound.into_iter().for_each(|[id, _, exit]| by_id[id as usize] = exit);
+            by_id
+        };
+        *traced = Some(now);
+        Ok(upload.put(&self.gpu, &exits, 0))
     }
 
     fn trails(

@@ -33,6 +33,8 @@ pub(crate) enum Layer {
     Trails,
     /// The cells in which people look for neighbours
     Grid,
+    /// The exit that those at each place are heading for
+    Exits,
 }
 
 /// Where a layer's words are.
@@ -41,6 +43,8 @@ pub(super) enum Words {
     FirstField(usize),
     /// By its index in the table.
     Column(usize),
+    /// By node.
+    Exits,
 }
 
 #[repr(C)]
@@ -83,7 +87,9 @@ impl Layer {
         let scenario = &world.scenario;
         let (is_there, needed) = match self {
             Self::Density | Self::Trails | Self::Grid => return None,
-            Self::Field => (!world.field_routes.is_empty(), "a crowd that heads for an exit"),
+            Self::Field | Self::Exits => {
+                (!world.field_routes.is_empty(), "a crowd that heads for an exit")
+            }
             Self::Load | Self::Turbulence => {
                 (scenario.has_crush, "a `[crush]` or `[panic]` section")
             }
@@ -97,6 +103,7 @@ impl Layer {
         Some(match self {
             Self::Density | Self::Trails | Self::Grid => return None,
             Self::Field => Words::FirstField(world.terrain.cells.len() * PATCH_WORDS as usize),
+            Self::Exits => Words::Exits,
             Self::Load => Words::Column(NODE_LOAD.index),
             Self::Turbulence => Words::Column(NODE_TURBULENCE.index),
             Self::Markers => Words::Column(MARKER_CLAIM.index),
@@ -116,7 +123,9 @@ impl Layer {
                 }
                 Spot::all(by_word, NODE_SPACING)
             }
-            Self::Load | Self::Turbulence => Spot::all(nodes(&world.lattice), NODE_SPACING),
+            Self::Load | Self::Turbulence | Self::Exits => {
+                Spot::all(nodes(&world.lattice), NODE_SPACING)
+            }
             Self::Density | Self::Trails | Self::Grid => Vec::new(),
             Self::Markers => Spot::all(world.venue().markers(), MARKER_SIZE),
             Self::Trace => Spot::all(world.venue().sites(), SITE_SIDE),

@@ -30,6 +30,7 @@ shared_constants! {
     LAYER_LOAD: u32 = Layer::Load as u32;
     LAYER_TURBULENCE: u32 = Layer::Turbulence as u32;
     LAYER_MARKERS: u32 = Layer::Markers as u32;
+    LAYER_EXITS: u32 = Layer::Exits as u32;
     /// Bands of the field, from the goal to the furthest place.
     CONTOURS: u32 = 24;
     /// The trace that is drawn at full strength.

@@ -81,10 +81,19 @@ pub struct Scenario {
 impl Scenario {
     /// Whether people steer for different places, so that they may meet.
     pub(crate) fn has_streams(&self) -> bool {
+        self.has_streams_if(self.has_choice)
+    }
+
+    /// The same, before the plan has been looked at.
+    pub(super) fn may_have_streams(&self) -> bool {
+        self.has_streams_if(self.weighs_ways())
+    }
+
+    fn has_streams_if(&self, has_choice: bool) -> bool {
         let differs = |crowd: &Crowd| {
             let first = &self.crowds[0];
             !crowd.via.is_empty()
-                || (self.has_random_exits || self.has_choice) && crowd.exits.len() > 1
+                || (self.has_random_exits || has_choice) && crowd.exits.len() > 1
                 || crowd.exits != first.exits
                 || crowd.direction != first.direction
         };
@@ -102,6 +111,26 @@ impl Scenario {
     /// Whether anyone may not know an exit.
     pub(crate) fn has_strangers(&self) -> bool {
         self.crowds.iter().any(|crowd| crowd.familiar.is_some())
+    }
+
+    /// Who knows which exits, in words; `None` if everyone knows all.
+    pub(crate) fn familiar_exits(&self) -> Option<String> {
+        const MOST_NAMED: usize = 8;
+        let known = self.crowds.iter().flat_map(|crowd| {
+            let shares =
+                crowd.familiar.iter().flatten().zip(&self.gates).filter(|(share, _)| **share > 0.0);
+            shares.map(|(share, exit)| {
+                format!("{} to {:.0} % of {}", exit.name, 100.0 * share, crowd.name)
+            })
+        });
+        let mut named: Vec<String> = known.take(MOST_NAMED + 1).collect();
+        named.iter_mut().skip(MOST_NAMED).for_each(|last| *last = "and more".to_owned());
+        self.has_strangers().then(|| {
+            format!(
+                "Familiar: {}",
+                if named.is_empty() { "no exit".to_owned() } else { named.join(", ") }
+            )
+        })
     }
 
     /// Whether anyone may stay put for so long that others have to get past.

@@ -12,11 +12,23 @@ use super::statistics::{quantile, sorted};
 use crate::output::page::{self, facts, figure, headline, table};
 use crate::output::plot::{MOST_LINES, Plot};
 use crate::output::text::decimal;
+use crate::scenario::Scenario;
+use crate::sim::results::route_choice::RouteChoice;
 
 /// Of the plot of distributions.
 const MOST_ROWS: usize = 60;
 const MOST_DOTS_A_ROW: usize = 300;
 const BINS: usize = 16;
+
+fn model(scenario: &Scenario) -> String {
+    format!("{}, {} profile", scenario.model.name(), scenario.profile.name())
+}
+
+fn route_choice(scenario: &Scenario) -> String {
+    let choice = RouteChoice::assumed(scenario, &scenario.parameters);
+    let familiar = scenario.familiar_exits().map(|exits| format!(" ({exits})")).unwrap_or_default();
+    choice.map_or("nobody has a route".to_owned(), |choice| format!("{choice}{familiar}"))
+}
 
 impl Findings<'_> {
     pub(super) fn html(&self) -> String {
@@ -44,7 +56,8 @@ impl Findings<'_> {
             h2 { "How this was computed" }
             (facts(&[
                 ("Seeds", format!("{} to {}, the same for every variant", design.seeds().start, design.seeds().end - 1)),
-                ("Model", self.models()),
+                ("Model", self.in_words(model)),
+                ("Choice of way", self.in_words(route_choice)),
                 ("Device", Vec::from_iter(self.devices.iter().cloned()).join("; ")),
                 ("Version", format!("Throng {}", design.version)),
             ]))
@@ -54,19 +67,12 @@ impl Findings<'_> {
         page::document(&format!("{title}: study"), &body)
     }
 
-    fn models(&self) -> String {
-        let scenarios = self
-            .design
-            .variants
-            .iter()
-            .take(MOST_ROWS)
-            .filter_map(|variant| self.design.scenario(variant, 0).ok());
-        let models: BTreeSet<String> = scenarios
-            .map(|scenario| {
-                format!("{}, {} profile", scenario.model.name(), scenario.profile.name())
-            })
-            .collect();
-        Vec::from_iter(models).join("; ")
+    /// What the variants come to, each answer once.
+    fn in_words(&self, describe: fn(&Scenario) -> String) -> String {
+        let variants = self.design.variants.iter().take(MOST_ROWS);
+        let scenarios = variants.filter_map(|variant| self.design.scenario(variant, 0).ok());
+        let answers: BTreeSet<String> = scenarios.map(|scenario| describe(&scenario)).collect();
+        Vec::from_iter(answers).join("; ")
     }
 
     /// A plot for each key that is swept over numbers, with a line for each combination of the rest.

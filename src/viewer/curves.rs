@@ -16,6 +16,8 @@ pub(super) struct Curves {
     pub remaining: Curve,
     /// Persons a second, for each exit with its name.
     pub flows: Vec<(String, Curve)>,
+    /// Persons a second, for those of them that have not been deleted.
+    pub capacities: Vec<f64>,
 }
 
 impl Curves {
@@ -56,6 +58,7 @@ impl Curves {
             (0..times.len()).map(|point| [times[point], value(point)]).collect()
         };
         Ok(Self {
+            capacities: simulation.capacities(),
             remaining: curve(&|point| counts[exits.len()][point]),
             flows: exits
                 .iter()

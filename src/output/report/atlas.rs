@@ -15,6 +15,9 @@ const MOST_PIXELS: f32 = 900.0;
 /// Beyond it, the names of exits would hide the plan.
 const MOST_NAMES: usize = 24;
 
+/// Metres.
+const BODY_WIDTH: f64 = 0.34;
+
 /// A place on a surface, and the class of its value.
 pub(super) type Sample = (u32, Vec2, u8);
 
@@ -103,19 +106,25 @@ impl<'a> Atlas<'a> {
         }
     }
 
-    /// With the exits named, and a disc with a label at each mark.
-    pub fn marked(&self, title: &str, marks: &[(u32, Vec2, String)]) -> Markup {
+    fn exit_names(&self, panel: u32) -> Markup {
         let [width, height] = self.page.size();
         let exits: Vec<_> = self.world.exit_places().collect();
+        html! {
+            @for (gate, _, position) in exits.iter().filter(|(_, surface, _)| exits.len() <= MOST_NAMES && self.panel_of(*surface) == panel) {
+                @let [x, y] = self.page.pixel(coord(*position));
+                @let anchor = ["start", "middle", "middle", "middle", "end"][(x / width * 4.99) as usize % 5];
+                text x=(x) y=(if y < height / 2.0 { y - 8.0 } else { y + 16.0 }) text-anchor=(anchor) fill="#00704f" stroke="white" stroke-width="3" paint-order="stroke" {
+                    (self.world.scenario.gates[*gate].name)
+                }
+            }
+        }
+    }
+
+    /// With the exits named, and a disc with a label at each mark.
+    pub fn marked(&self, title: &str, marks: &[(u32, Vec2, String)]) -> Markup {
         let over = |panel: u32| {
             html! {
-                @for (gate, _, position) in exits.iter().filter(|(_, surface, _)| exits.len() <= MOST_NAMES && self.panel_of(*surface) == panel) {
-                    @let [x, y] = self.page.pixel(coord(*position));
-                    @let anchor = ["start", "middle", "middle", "middle", "end"][(x / width * 4.99) as usize % 5];
-                    text x=(x) y=(if y < height / 2.0 { y - 8.0 } else { y + 16.0 }) text-anchor=(anchor) fill="#00704f" stroke="white" stroke-width="3" paint-order="stroke" {
-                        (self.world.scenario.gates[*gate].name)
-                    }
-                }
+                (self.exit_names(panel))
                 @for (_, position, label) in marks.iter().rev().filter(|(surface, ..)| self.panel_of(*surface) == panel) {
                     @let [x, y] = self.page.pixel(coord(*position));
                     circle cx=(x) cy=(y) r=(7 + 2 * label.len()) fill="#c24e00" stroke="white" {}
@@ -126,30 +135,57 @@ impl<'a> Atlas<'a> {
         self.figures(title, |_| html! {}, over)
     }
 
-    /// Where several map cells share a pixel, the highest class shows.
+    /// A pale map of `floor`, with people as `dots` and the exits named.
+    pub fn dotted(
+        &self,
+        title: &str,
+        floor: &[Sample],
+        dots: &[Sample],
+        colours: &[[u8; 3]],
+    ) -> Markup {
+        let diameter = (BODY_WIDTH * self.page.pixels_a_metre).clamp(1.5, 8.0);
+        let over = |panel: u32| {
+            html! {
+                @for (class, [red, green, blue]) in (0..).zip(colours) {
+                    @let own = dots.iter().filter(|(surface, _, own)| *own == class && self.panel_of(*surface) == panel);
+                    @let path: String = own.map(|(_, at, _)| self.page.pixel(coord(*at))).map(|[x, y]| format!("M{x} {y}h0")).collect();
+                    path d=(path) stroke={ "rgb(" (red) "," (green) "," (blue) ")" } stroke-width=(diameter) stroke-linecap="round" {}
+                }
+                (self.exit_names(panel))
+            }
+        };
+        self.figures(
+            title,
+            |panel| html! { g opacity="0.3" { (self.raster(panel, floor, colours)) } },
+            over,
+        )
+    }
+
     pub fn map(&self, title: &str, samples: &[Sample], colours: &[[u8; 3]]) -> Markup {
+        self.figures(title, |panel| self.raster(panel, samples, colours), |_| html! {})
+    }
+
+    /// Where several map cells share a pixel, the highest class shows.
+    fn raster(&self, panel: u32, samples: &[Sample], colours: &[[u8; 3]]) -> Markup {
         let (min, max) = self.world.plan.bounds();
         let side = MAP_CELL_SIDE
             * ((max - min).max_element() / MAP_CELL_SIDE / MOST_PIXELS).ceil().max(1.0);
         // Map cells lie between multiples of their side, and a rim holds those that the edge cuts.
         let corner = ((min / side).floor() - 1.0) * side;
         let size = ((max - corner) / side).ceil().as_uvec2() + 1;
-        let under = |panel: u32| {
-            let mut pixels = vec![0; size.element_product() as usize];
-            for (_, position, class) in
-                samples.iter().filter(|(surface, ..)| self.panel_of(*surface) == panel)
-            {
-                let at = ((*position - corner) / side).as_uvec2().min(size - 1);
-                let pixel = &mut pixels[((size.y - 1 - at.y) * size.x + at.x) as usize];
-                *pixel = (class + 1).max(*pixel);
-            }
-            let [x, y] = self.page.pixel(coord(corner + Vec2::Y * size.y as f32 * side));
-            let extent = size.as_dvec2() * f64::from(side) * self.page.pixels_a_metre;
-            let data = base64::engine::general_purpose::STANDARD
-                .encode(indexed_png(&pixels, size, colours).unwrap_or_default());
-            html! { image x=(x) y=(y) width=(extent.x) height=(extent.y) preserveAspectRatio="none" href={ "data:image/png;base64," (data) } {} }
-        };
-        self.figures(title, under, |_| html! {})
+        let mut pixels = vec![0; size.element_product() as usize];
+        for (_, position, class) in
+            samples.iter().filter(|(surface, ..)| self.panel_of(*surface) == panel)
+        {
+            let at = ((*position - corner) / side).as_uvec2().min(size - 1);
+            let pixel = &mut pixels[((size.y - 1 - at.y) * size.x + at.x) as usize];
+            *pixel = (class + 1).max(*pixel);
+        }
+        let [x, y] = self.page.pixel(coord(corner + Vec2::Y * size.y as f32 * side));
+        let extent = size.as_dvec2() * f64::from(side) * self.page.pixels_a_metre;
+        let data = base64::engine::general_purpose::STANDARD
+            .encode(indexed_png(&pixels, size, colours).unwrap_or_default());
+        html! { image x=(x) y=(y) width=(extent.x) height=(extent.y) preserveAspectRatio="none" href={ "data:image/png;base64," (data) } {} }
     }
 }
 

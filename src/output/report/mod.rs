@@ -1,6 +1,7 @@
 //! `report.html` for one run.
 
 mod atlas;
+mod choice;
 mod maps;
 
 use std::collections::BTreeMap;
@@ -9,6 +10,7 @@ use glam::{DVec2, Vec2};
 use maud::{Markup, html};
 
 use self::atlas::Atlas;
+use self::choice::ExitUse;
 use super::bottlenecks::Bottleneck;
 use super::maps::Maps;
 use super::page::{self, facts, figure, headline, table};
@@ -16,7 +18,7 @@ use super::plot::{MOST_LINES, Plot};
 use super::text::{causes, decimal, duration, grouped, in_natural_order};
 use super::timeline::Timeline;
 use crate::sim::results::summary::Passage;
-use crate::sim::{Status, Summary};
+use crate::sim::{EntryAndExit, Status, Summary};
 use crate::world::World;
 
 /// Seconds over which the peak of a flow is taken.
@@ -30,6 +32,9 @@ pub(super) struct Report<'a> {
     pub timeline: &'a Timeline,
     pub maps: &'a Maps,
     pub bottlenecks: &'a [Bottleneck],
+    pub entries_and_exits: &'a [EntryAndExit],
+    /// By exit, in persons a second.
+    pub capacities: &'a [f64],
 }
 
 fn header(names: &[&str]) -> Vec<Vec<String>> {
@@ -39,6 +44,8 @@ fn header(names: &[&str]) -> Vec<Vec<String>> {
 impl Report<'_> {
     pub fn html(&self) -> String {
         let (summary, atlas) = (self.summary, Atlas::new(self.world));
+        let &Self { world, timeline, entries_and_exits, capacities, .. } = self;
+        let exit_use = ExitUse { world, timeline, entries_and_exits, capacities };
         let body = html! {
             (atlas.definitions())
             p.note { "Evacuation report" }
@@ -49,6 +56,7 @@ impl Report<'_> {
             (figure(&self.curves("people", &[("out", &self.timeline.evacuated), ("inside", &self.timeline.inside)])))
             @if summary.remaining > 0 { (self.remaining(&atlas)) }
             (self.passages("Exits", &summary.exits, &self.timeline.exits))
+            @if let Some(choice) = &summary.route_choice { (exit_use.section(&atlas, choice)) }
             (self.passages("Doors and counters", &summary.counters, &self.timeline.counters))
             @if self.maps.map_cells.is_empty() {
                 p.note { "This run kept no maps." }
@@ -85,6 +93,7 @@ impl Report<'_> {
                 p.warning { strong { (grouped(summary.remaining)) " of " (grouped(summary.agents)) " people did not get out." } " At " (end) ", " (ending) "." }
             }
             (headline(&figures))
+            @if let Some(choice) = &summary.route_choice { (choice::assumption(self.world, choice)) }
             @if summary.edited {
                 p.warning { strong { "This run was edited while it ran," } " so its scenario does not repeat it. The plans show its last state." }
             }

@@ -84,20 +84,30 @@ fn routing(scenario: &Scenario) -> Vec<Rule> {
     vec![
         (
             has_no_routes,
-            &["routing.patience", "routing.memory", "routing.smoke_cost", "routing.stair_cost"],
+            &[
+                "routing.patience",
+                "routing.memory",
+                "routing.smoke_cost",
+                "routing.stair_cost",
+                "routing.queues",
+                "routing.reluctance",
+                "routing.stair_flow",
+                "routing.sight_range",
+                "routing.assume",
+            ],
             no_routes.0,
             no_routes.1,
         ),
         (has_no_routes && !scenario.quickest, &["routing.choice"], no_routes.0, no_routes.1),
         (
             !scenario.quickest,
-            &["routing.patience", "routing.memory"],
+            &["routing.patience", "routing.memory", "routing.queues", "routing.stair_flow"],
             "the shortest route ignores queues",
             "use `routing.choice = \"quickest\"`",
         ),
         (
             is_patient,
-            &["routing.memory"],
+            &["routing.memory", "routing.queues"],
             "at a `patience` of 1 routes ignore queues",
             "lower `routing.patience`",
         ),
@@ -109,9 +119,28 @@ fn routing(scenario: &Scenario) -> Vec<Rule> {
         ),
         (
             !scenario.flights.iter().any(|flight| flight.is_stair),
-            &["routing.stair_cost"],
+            &["routing.stair_cost", "routing.stair_flow"],
             "there is no stair",
             "add a `[[stair]]`",
+        ),
+        (
+            !scenario.has_strangers(),
+            &["routing.conformity", "routing.search_time"],
+            "everyone knows every exit",
+            "give a crowd `familiar`",
+        ),
+        (
+            !scenario.has_strangers() && scenario.signs.is_empty(),
+            &["routing.unfamiliar_cost"],
+            "everyone knows every exit, and there is no sign",
+            "give a crowd `familiar`",
+        ),
+        (
+            !scenario.has_strangers()
+                && (scenario.parameters.knows_all_queues() || !scenario.quickest),
+            &["routing.sight_range"],
+            "nobody has to see an exit or a queue to know of it",
+            "give a crowd `familiar`, or use `routing.queues = \"visible\"`",
         ),
         (
             scenario.has_random_exits && holds_for_all(scenario, |crowd| crowd.exits.len() < 2),
@@ -158,14 +187,14 @@ fn steering(scenario: &Scenario) -> Vec<Rule> {
             "raise that",
         ),
         (
-            p.sidestep == 0.0 && (p.side_keeping == 0.0 || !scenario.has_streams()),
+            p.sidestep == 0.0 && (p.side_keeping == 0.0 || !scenario.may_have_streams()),
             &["model.keep_right"],
             "`model.sidestep` is 0, and no streams keep to a side",
             "raise that",
         ),
         (p.keep_right == 0.0, &["model.side_keeping"], "`model.keep_right` is 0", "choose a side"),
         (
-            !scenario.crowds.is_empty() && !scenario.has_streams(),
+            !scenario.crowds.is_empty() && !scenario.may_have_streams(),
             &[
                 "model.side_keeping",
                 "model.lane_forming",
@@ -300,7 +329,7 @@ fn steering(scenario: &Scenario) -> Vec<Rule> {
             "raise that",
         ),
         (
-            p.creep_speed == 0.0 && (p.opposing_creep == 0.0 || !scenario.has_streams()),
+            p.creep_speed == 0.0 && (p.opposing_creep == 0.0 || !scenario.may_have_streams()),
             &["model.squeeze"],
             "`model.creep_speed` is 0",
             "raise that",

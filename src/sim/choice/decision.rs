@@ -3,6 +3,7 @@
 
 use super::forecast::Forecast;
 use super::knowledge::{self, View};
+use super::single_file::{goes_against, having_to_turn, is_in_single_file};
 use super::situation::Situation;
 use super::traveller::Traveller;
 use super::ways::{Stop, Way, Ways};
@@ -47,6 +48,8 @@ pub(crate) struct Round<'a, 'b> {
     ways: &'b mut Ways,
     forecast: Forecast,
     view: View<'a>,
+    /// See `having_to_turn`.
+    turning: Vec<u32>,
     /// People who have taken another way.
     switched: usize,
 }
@@ -68,15 +71,17 @@ impl<'a, 'b> Round<'a, 'b> {
         let travellers = Traveller::all(now, minds, ways);
         let (forecast, view) =
             (Forecast::new(now, ways, &travellers), View::new(now, ways, &travellers));
-        let mut round = Self { now, minds, ways, forecast, view, switched: 0 };
-        let (mut choosing, mut leaders) = (Vec::new(), Vec::new());
+        let turning = having_to_turn(now, &travellers);
+        let (mut choosing, mut leaders) = (Vec::new(), turning.clone());
+        let mut round = Self { now, minds, ways, forecast, view, turning, switched: 0 };
         for traveller in
             travellers.iter().filter(|traveller| now.route(traveller.person).next == NONE)
         {
             let person = traveller.person;
             let has_to = round.observe(traveller, is_due(person.leader()));
             leaders.extend(has_to.then_some(person.leader()));
-            choosing.extend((has_to || person.group != 0).then_some(*traveller));
+            let may_have_to = person.group != 0 || round.turning.binary_search(&person.id).is_ok();
+            choosing.extend((has_to || may_have_to).then_some(*traveller));
         }
         leaders.sort_unstable();
         choosing.sort_unstable_by_key(|traveller| traveller.person.id);
@@ -158,15 +163,45 @@ impl<'a, 'b> Round<'a, 'b> {
         (own.chain(exits).find(|&exit| exit != NONE).unwrap_or(NONE), is_bound)
     }
 
-    fn decide(&mut self, party: &[Traveller]) {
-        let (now, person) = (self.now, party[0].person);
-        let (chosen, is_bound) = self.commitment(party);
+    /// Those of the candidates that a party knows of, and has room to set out on.
+    fn known_candidates(
+        &mut self,
+        party: &[Traveller],
+        has_set_out: bool,
+    ) -> Vec<(usize, Candidate)> {
+        let (now, first) = (self.now, &party[0]);
+        let has_to_turn = self.turning.binary_search(&first.person.leader()).is_ok();
         let all = self.candidates(party);
+        if has_to_turn {
+            let own = self.fields(first.person).count() - 1;
+            if let Some(candidate) = self.candidate(first, own) {
+                knowledge::learn(now, self.minds, first.person, candidate.exit);
+                return vec![(own, candidate)];
+            }
+        }
         let mut known = all.clone();
-        known.retain(|(_, candidate)| knowledge::knows(now, self.minds, person, candidate.exit));
+        known.retain(|(_, candidate)| {
+            knowledge::knows(now, self.minds, first.person, candidate.exit)
+        });
         if known.is_empty() {
             known.extend(self.search(party, &all));
         }
+        let is_against = |field: usize| goes_against(now, first, field);
+        // Whoever has set out against the others may go on, as the way may be free.
+        let may_go_on = has_set_out && first.field.is_some_and(is_against);
+        let against = known.iter().filter(|(_, candidate)| is_against(candidate.field)).count();
+        if (1..known.len()).contains(&against) && !may_go_on && is_in_single_file(now, first.person)
+        {
+            known.retain(|(_, candidate)| !is_against(candidate.field));
+        }
+        known
+    }
+
+    fn decide(&mut self, party: &[Traveller]) {
+        let (now, person) = (self.now, party[0].person);
+        let (chosen, is_bound) = self.commitment(party);
+        let has_set_out = now.step > 0 && party.iter().any(|member| member.start == 0.0);
+        let mut known = self.known_candidates(party, has_set_out);
         if is_bound && known.iter().any(|(_, candidate)| candidate.exit == chosen) {
             known.retain(|(_, candidate)| candidate.exit == chosen);
         }
@@ -175,9 +210,11 @@ impl<'a, 'b> Round<'a, 'b> {
             pace: party.iter().map(|member| member.pace).fold(party[0].pace, glam::Vec3::max),
             ..party[0]
         };
-        let has_set_out = now.step > 0 && party.iter().any(|member| member.start == 0.0);
-        let next = self.minds.of(NEXT_BOTTLENECK, person.id);
-        let next = leader.way.filter(|&way| self.ways.goal(way) == chosen).map(|_| next);
+        let next = leader
+            .way
+            .and_then(|way| self.ways.first_stop(way))
+            .filter(|stop| stop.goal == chosen)
+            .map(|stop| stop.crossing);
         let (preferences, mut best) =
             (self.preferences(person, &known), None::<(f32, usize, bool)>);
         for (&(number, candidate), preference) in known.iter().zip(preferences) {

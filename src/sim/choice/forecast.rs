@@ -4,9 +4,16 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use super::single_file::PASSING_WIDTH;
 use super::situation::Situation;
 use super::traveller::Traveller;
 use super::ways::{Stop, Way, Ways};
+use crate::world::navigation::bottlenecks::Bottleneck;
+
+/// Seconds before and after their own arrival, in which someone would meet those who come the other
+/// way through a gap that is too narrow for two; and the seconds that each of those costs.
+const MEETING: [f32; 2] = [5.0, 15.0];
+const GIVING_WAY: f32 = 3.0;
 
 #[derive(Default)]
 struct Queue {
@@ -14,26 +21,37 @@ struct Queue {
     headway: f32,
     /// Of each person in order: when they arrive, and when the next may pass.
     served: Vec<[f32; 2]>,
+    /// Only in a gap that is too narrow for two: when people pass, by direction.
+    passes: Option<[Vec<f32>; 2]>,
     /// Those who have chosen it since: how many, and the first arrival.
     joined: Option<(f32, f32)>,
 }
 
 impl Queue {
-    fn serve(&mut self, arrival: f32) -> f32 {
+    fn serve(&mut self, crossing: u32, arrival: f32) -> f32 {
         let passes = self.served.last().map_or(arrival, |[_, free]| free.max(arrival));
         self.served.push([arrival, passes + self.headway]);
+        self.passes
+            .iter_mut()
+            .for_each(|by_direction| by_direction[crossing as usize & 1].push(passes));
         passes
     }
 
     /// All who have joined since count as ahead, and none who have left as gone. Erring that way
     /// keeps a crowd from swinging.
-    fn wait(&self, arrival: f32) -> f32 {
+    fn wait(&self, crossing: u32, arrival: f32) -> f32 {
         let ahead = self.served.partition_point(|[earlier, _]| *earlier < arrival);
         let free = self.served[..ahead].last().map_or(0.0, |[_, free]| *free);
         let free = self
             .joined
             .map_or(free, |(count, first)| free.max(first.min(arrival)) + count * self.headway);
-        (free - arrival).max(0.0)
+        let opposing = self.passes.as_ref().map_or(0, |by_direction| {
+            let until = |time: f32| {
+                by_direction[!crossing as usize & 1].partition_point(|passes| *passes < time)
+            };
+            until(arrival + MEETING[1]) - until(arrival - MEETING[0])
+        });
+        (free - arrival).max(0.0) + opposing as f32 * GIVING_WAY
     }
 }
 
@@ -52,13 +70,12 @@ pub(super) struct Estimate {
 impl Forecast {
     pub fn new(now: &Situation, ways: &Ways, travellers: &[Traveller]) -> Self {
         let (world, surfaces) = (now.world, &now.world.terrain.surfaces);
-        let headways = world
-            .bottlenecks
-            .all
-            .iter()
-            .map(|bottleneck| 1.0 / bottleneck.capacity(surfaces, now.parameters).max(0.01));
-        let mut queues: Vec<Queue> =
-            headways.map(|headway| Queue { headway, ..Queue::default() }).collect();
+        let queue = |bottleneck: &Bottleneck| Queue {
+            headway: 1.0 / bottleneck.capacity(surfaces, now.parameters).max(0.01),
+            passes: (bottleneck.width < PASSING_WIDTH).then(Default::default),
+            ..Queue::default()
+        };
+        let mut queues: Vec<Queue> = world.bottlenecks.all.iter().map(queue).collect();
         // Times are not negative, so they are in the order of their bits. Ids break ties, as slots may not.
         let event = |time: f32, index: usize| {
             Reverse((
@@ -75,9 +92,9 @@ impl Forecast {
         while let Some(Reverse((key, index))) = events.pop() {
             let (arrival, index) = (f32::from_bits((key >> 32) as u32), index as usize);
             let Some(stop) = next[index] else { continue };
-            let passes = stop
-                .bottleneck()
-                .map_or(arrival, |bottleneck| queues[bottleneck as usize].serve(arrival));
+            let passes = stop.bottleneck().map_or(arrival, |bottleneck| {
+                queues[bottleneck as usize].serve(stop.crossing, arrival)
+            });
             next[index] = ways.first_stop(stop.onward);
             if let Some(following) = next[index] {
                 let walk =
@@ -103,7 +120,7 @@ impl Forecast {
                 .map_or(0.0, |left| traveller.seconds_for(left - stop.onward.length));
             time += walk.max(0.0);
             if let Some(bottleneck) = stop.bottleneck() {
-                let wait = self.queues[bottleneck as usize].wait(time);
+                let wait = self.queues[bottleneck as usize].wait(stop.crossing, time);
                 if counts(bottleneck, time, wait) {
                     (time, waiting) = (time + wait, waiting + wait);
                 }

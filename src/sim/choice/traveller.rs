@@ -15,10 +15,12 @@ const QUEUEING_RATIO: f32 = 0.5;
 const QUEUE_PACE: Vec3 = Vec3::new(0.7, 1.4, 1.4);
 
 #[derive(Clone, Copy)]
-pub(super) struct Traveller<'a> {
+pub(crate) struct Traveller<'a> {
     pub person: &'a Person,
     pub node: u32,
-    /// The one that they follow; `None` if that leads nowhere, or while they search.
+    /// The number of the field that they follow; `None` while they search.
+    pub field: Option<usize>,
+    /// Where that leads, if anywhere.
     pub way: Option<Way>,
     /// Seconds until they start.
     pub start: f32,
@@ -34,20 +36,18 @@ impl<'a> Traveller<'a> {
         let of = |person: &'a Person| {
             let own = now.route(person).field;
             let node = venue.node_at(person.surface(), person.position).filter(|_| own != NONE)?;
-            let way = match minds.of(CHOSEN_FIELD, person.id) {
+            let field = match minds.of(CHOSEN_FIELD, person.id) {
                 SEARCHING => None,
-                chosen => ways.trace(
-                    now,
-                    world.field_number(if chosen == NONE { own } else { chosen }),
-                    node,
-                ),
+                chosen => Some(world.field_number(if chosen == NONE { own } else { chosen })),
             };
+            let way = field.and_then(|field| ways.trace(now, field, node));
             let [up, down] = [STAIR_SPEED_UP, STAIR_SPEED_DOWN]
                 .map(|column| on_stairs / world.drawn.of(column, person.id).max(0.01));
             let start = person.due_step.saturating_sub(now.step) as f32 * world.scenario.dt as f32;
             Some(Self {
                 person,
                 node,
+                field,
                 way,
                 start,
                 pace: Vec3::new(1.0 / person.desired_speed, up, down),

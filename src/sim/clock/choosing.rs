@@ -9,6 +9,7 @@ use crate::model::records::{NONE, Person, SEARCHING};
 use crate::sim::backend::routing::may_be_obstructed;
 use crate::sim::choice::decision::{MINDS, Outcome, Round};
 use crate::sim::choice::situation::Situation;
+use crate::sim::choice::traveller::Traveller;
 use crate::sim::choice::{detours, obstructions};
 use crate::world::navigation::conditions::Diversions;
 
@@ -96,26 +97,53 @@ impl Simulation {
         }
         let (fields, round_steps) = (self.fields()?, self.round_steps());
         let turns = (self.world.scenario.step_at(RECONSIDERING) / round_steps).max(1);
-        let now = Situation {
-            world: &self.world,
-            parameters: &self.parameters,
-            people,
-            fields: &fields,
-            cost_grids: &self.cost_grids,
-            gate_states: &self.gate_states,
-            diversions: &self.diversions,
-            step: self.step,
-        };
-        self.ways.keep_up(&now, self.fields_version);
+        let mut ways = std::mem::take(&mut self.ways);
+        let now = self.situation(people, &fields);
+        ways.keep_up(&now, self.fields_version);
         let is_due = |id: u32| is_for_all || id % turns == now.step / round_steps % turns;
-        let mut outcome = Round::hold(&now, minds, &mut self.ways, is_due);
+        let mut outcome = Round::hold(&now, minds, &mut ways, is_due);
         for _ in 1..if now.step == 0 { FIRST_ROUNDS } else { 1 } {
             if outcome.switched as f64 <= SETTLED * people.len() as f64 {
                 break;
             }
-            outcome = Round::hold(&now, minds, &mut self.ways, is_due);
+            outcome = Round::hold(&now, minds, &mut ways, is_due);
         }
+        self.ways = ways;
         Ok(Some(outcome))
+    }
+
+    fn situation<'a>(&'a self, people: &'a [Person], fields: &'a [u32]) -> Situation<'a> {
+        let Self { world, parameters, cost_grids, gate_states, diversions, step, .. } = self;
+        Situation {
+            world,
+            parameters,
+            people,
+            fields,
+            cost_grids,
+            gate_states,
+            diversions,
+            step: *step,
+        }
+    }
+
+    /// For everyone who is on their way to an exit: their id, their node, and that exit.
+    pub(crate) fn bound_for(&mut self) -> Result<Vec<[u32; 3]>> {
+        let (people, fields, mut minds) =
+            (self.backend.people()?, self.fields()?, Columns::default());
+        minds.0[CHOSEN_FIELD.index] = self.backend.column(CHOSEN_FIELD.index)?;
+        let mut ways = std::mem::take(&mut self.ways);
+        let now = self.situation(&people, &fields);
+        ways.keep_up(&now, self.fields_version);
+        let travellers = Traveller::all(&now, &minds, &mut ways);
+        let leaving =
+            travellers.iter().filter(|traveller| now.route(traveller.person).next == NONE);
+        let bound = leaving
+            .filter_map(|traveller| {
+                Some([traveller.person.id, traveller.node, ways.goal(traveller.way?)])
+            })
+            .collect();
+        self.ways = ways;
+        Ok(bound)
     }
 
     fn revised_diversions(

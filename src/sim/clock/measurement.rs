@@ -4,7 +4,7 @@ use geo::{Area, BooleanOps};
 use glam::Vec2;
 use rstar::RTree;
 
-use crate::model::records::{NONE, Person};
+use crate::model::records::{NONE, Person, SEARCHING};
 use crate::model::terrain::unit;
 use crate::world::World;
 use crate::world::geometry::scanline::Scanline;
@@ -54,7 +54,14 @@ impl Series {
         world.scenario.areas.iter().map(series).collect()
     }
 
-    pub(super) fn sample(&mut self, world: &World, fields: &[u32], people: &[Person], time: f64) {
+    /// `chosen` is the column `CHOSEN_FIELD`.
+    pub(super) fn sample(
+        &mut self,
+        world: &World,
+        (fields, chosen): (&[u32], &[u32]),
+        people: &[Person],
+        time: f64,
+    ) {
         let (mut count, mut sums) = (0, [0.0; 2]);
         let (mut directions, mut positions) = (Vec2::ZERO, Vec::new());
         for person in people {
@@ -64,7 +71,8 @@ impl Series {
                 continue;
             }
             let route = &world.terrain.routes[person.route() as usize];
-            let direction = match route.field {
+            let chosen = chosen.get(person.id as usize).copied().filter(|&field| field < SEARCHING);
+            let direction = match chosen.unwrap_or(route.field) {
                 NONE => route.direction,
                 field => {
                     world

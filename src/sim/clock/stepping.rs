@@ -7,6 +7,7 @@ use super::simulation::Simulation;
 use super::status::Status;
 use crate::error::Result;
 use crate::model::records::NONE;
+use crate::model::records::columns::CHOSEN_FIELD;
 use crate::scenario::GateKind;
 use crate::sim::backend::interface::LONGEST_STRETCH;
 
@@ -92,7 +93,10 @@ impl Simulation {
         let world = Arc::clone(&self.world);
         if !self.series.is_empty() && self.step.is_multiple_of(self.sample_steps()) {
             let (people, fields, time) = (self.people_by_id()?, self.fields()?, self.time());
-            self.series.iter_mut().for_each(|series| series.sample(&world, &fields, &people, time));
+            let chosen = self.column(CHOSEN_FIELD)?;
+            self.series
+                .iter_mut()
+                .for_each(|series| series.sample(&world, (&fields, &chosen), &people, time));
         }
         if self.history.has_maps && self.step.is_multiple_of(self.map_steps()) {
             self.sample_density()?;

@@ -5,6 +5,9 @@ use glam::Vec2;
 use crate::error::Result;
 use crate::model::person::watch::FORCES;
 use crate::model::records::Person;
+use crate::model::records::columns::{
+    CHOSEN_EXIT, CHOSEN_FIELD, Column, NEXT_BOTTLENECK, SQUEEZING,
+};
 use crate::sim::backend::cpu::CpuBackend;
 use crate::sim::backend::interface::Backend;
 use crate::sim::backend::workers::Workers;
@@ -36,6 +39,9 @@ impl Probe {
         let wraps = simulation.world.plan.walkable_areas[person.surface() as usize].wrap.is_some();
         people.retain(|other| wraps || other.position.distance(person.position) < NEIGHBOURHOOD);
         backend.set_parameters(&simulation.parameters);
+        for Column { index, .. } in [CHOSEN_FIELD, CHOSEN_EXIT, NEXT_BOTTLENECK, SQUEEZING] {
+            backend.set_column(index, &simulation.column_words(index)?);
+        }
         let (step, fields) = (simulation.steps(), simulation.fields()?);
         Ok(Some((person, backend.forces_on(id, people, step, fields, &simulation.gate_states))))
     }

@@ -4,9 +4,8 @@ use std::fmt;
 
 use serde::Serialize;
 
-use crate::model::records::NONE;
 use crate::model::records::columns::{CHANGES_OF_MIND, Columns};
-use crate::scenario::Parameters;
+use crate::scenario::{Parameters, Scenario};
 use crate::world::World;
 
 /// Which exits people choose from.
@@ -54,7 +53,19 @@ pub struct RouteChoice {
 impl RouteChoice {
     /// `None` if nobody has a route.
     pub(super) fn of(world: &World, parameters: &Parameters, columns: &Columns) -> Option<Self> {
-        let (scenario, changes) = (&world.scenario, columns.get(CHANGES_OF_MIND));
+        let (mut choice, changes) =
+            (Self::assumed(&world.scenario, parameters)?, columns.get(CHANGES_OF_MIND));
+        if world.is_too_large_for_choice && choice.queues != KnownQueues::None {
+            choice.queues = KnownQueues::Short;
+        }
+        let total: u64 = changes.iter().map(|&count| u64::from(count)).sum();
+        choice.changes_of_mind = (total as f64 / changes.len().max(1) as f64 * 1e4).round() / 1e4;
+        choice.changed_more_than_once = changes.iter().filter(|&&count| count > 1).count() as u32;
+        Some(choice)
+    }
+
+    /// As the scenario asks, before anyone has moved.
+    pub(crate) fn assumed(scenario: &Scenario, parameters: &Parameters) -> Option<Self> {
         let exits = match (scenario.has_random_exits, scenario.has_strangers()) {
             (true, _) => KnownExits::Random,
             (_, true) => KnownExits::Familiar,
@@ -62,17 +73,15 @@ impl RouteChoice {
         };
         let queues = match parameters.knows_all_queues() {
             _ if !scenario.quickest || parameters.impatience() == 0.0 => KnownQueues::None,
-            _ if world.is_too_large_for_choice => KnownQueues::Short,
             true => KnownQueues::All,
             false => KnownQueues::Visible,
         };
-        let mean = changes.iter().map(|&count| f64::from(count)).sum::<f64>()
-            / changes.len().max(1) as f64;
-        world.terrain.routes.iter().any(|route| route.field != NONE).then(|| Self {
+        let has_routes = scenario.crowds.iter().any(|crowd| crowd.direction.is_none());
+        has_routes.then_some(Self {
             exits,
             queues,
-            changes_of_mind: (mean * 1e4).round() / 1e4 + 0.0,
-            changed_more_than_once: changes.iter().filter(|&&count| count > 1).count() as u32,
+            changes_of_mind: 0.0,
+            changed_more_than_once: 0,
         })
     }
 

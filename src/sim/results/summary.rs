@@ -191,6 +191,15 @@ impl Simulation {
         present.map(|(index, gate)| (index, &gate.name)).chain((gates.len() as u32..).zip(former))
     }
 
+    /// By exit, the persons a second that people expect of it.
+    pub(crate) fn capacities(&self) -> Vec<f64> {
+        let exits = &self.world.bottlenecks.all[..self.world.scenario.exit_count()];
+        exits
+            .iter()
+            .map(|exit| exit.capacity(&self.world.terrain.surfaces, &self.parameters).into())
+            .collect()
+    }
+
     /// The results so far.
     pub fn summary(&mut self) -> Result<Summary> {
         let Outcomes { people, entries_and_exits, columns, outcomes } = self.outcomes()?;

@@ -1,6 +1,7 @@
 //! The list of cases. Their scenarios are in `scenarios/validation/`.
 
 mod buildings;
+mod choice;
 mod corridors;
 mod doors;
 mod experiments;
@@ -92,6 +93,8 @@ pub(super) const CASES: &[Case] = &[
     long("calm-queue", Calibration, "A calm queue is loose", queues::calm_queue),
     long("motivation", Calibration, "Calm and motivated queues", queues::motivation),
     long("pushing", Calibration, "Pushing at a narrow door and a wide one", queues::pushing),
+    long("choice", Calibration, "Queues count in the choice of a way", choice::queues_count),
+    long("library", Calibration, "A drill with a familiar exit", choice::library),
     long(
         "invariance",
         Calibration,
@@ -135,6 +138,8 @@ pub(super) const CASES: &[Case] = &[
     long("iso-12", Independent, "Flow against the width of a stair", iso::iso_12),
     long("iso-13", Independent, "Speed and flow against density", iso::iso_13),
     long("iso-14", Calibration, "A group stays together", iso::iso_14),
+    long("iso-15", Calibration, "People follow others to an exit", choice::iso_15),
+    long("iso-16", Independent, "People favour a familiar exit", choice::iso_16),
 ];
 
 /// The tests of ISO 20414 that are, near enough, another guideline's.

@@ -71,6 +71,7 @@ fn of_floor(scene: &Scene) -> Option<(&'static str, Entries)> {
         Layer::Load => ("Peak load", up_to(scene.injury_load.round(), "N/m")),
         Layer::Turbulence => ("Peak turbulence", up_to(TURBULENT, "/s²")),
         Layer::Trace | Layer::Trails => ("Floor", named(&[(palette::TRACE, "lately walked")])),
+        Layer::Exits => ("Floor", named(&[(palette::CROWDS[0], "as the exit of those on it")])),
         Layer::Grid => ("Floor", named(&[(palette::SMOKE, "cells of 1.5 m")])),
         Layer::Markers => return None,
     })

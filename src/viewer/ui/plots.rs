@@ -16,14 +16,22 @@ type Lines = Vec<(String, Curve, Color32)>;
 pub(super) fn show(ui: &mut Ui, report: &Report) {
     let remaining =
         |curves: &Curves| vec![("remaining".to_owned(), curves.remaining.clone(), ACCENT)];
-    let flows = |curves: &Curves| {
+    let flows = |curves: &Curves| -> Lines {
         let coloured = curves.flows.iter().zip(CROWDS.into_iter().cycle()).take(MOST_EXITS);
         coloured.map(|((name, curve), own)| (name.clone(), curve.clone(), colour(own))).collect()
     };
+    let usage = |curves: &Curves| {
+        let in_percent = |((name, mut curve, own), capacity): ((String, Curve, Color32), &f64)| {
+            curve.iter_mut().for_each(|[_, flow]| *flow *= 100.0 / capacity);
+            (name, curve, own)
+        };
+        flows(curves).into_iter().zip(&curves.capacities).map(in_percent).collect()
+    };
     ui.add_space(2.0);
-    ui.columns(2, |columns| {
+    ui.columns(3, |columns| {
         plot(&mut columns[0], "People remaining", report, &remaining);
-        plot(&mut columns[1], "People a second by exit, over the last 10 s", report, &flows);
+        plot(&mut columns[1], "People a second by exit, over 10 s", report, &flows);
+        plot(&mut columns[2], "Use of each exit, % of capacity", report, &usage);
     });
 }
 

@@ -140,7 +140,8 @@ impl Bottlenecks {
     /// As `Passage::crossing`, if a step from a node passes a bottleneck.
     #[inline]
     pub fn crossing(&self, node: u32, step: usize) -> Option<u32> {
-        if self.has_passage[node as usize / NODES_PER_CELL] >> (node as usize % NODES_PER_CELL) & 1
+        if self.has_passage.get(node as usize / NODES_PER_CELL)? >> (node as usize % NODES_PER_CELL)
+            & 1
             == 0
         {
             return None;

@@ -2,11 +2,11 @@
 
 pub(crate) mod alternatives;
 pub(crate) mod bottlenecks;
+pub(crate) mod catchments;
 pub(crate) mod conditions;
 pub(crate) mod cost_grid;
 pub(crate) mod eikonal;
 pub(crate) mod field_kind;
-pub(crate) mod goals;
 mod necks;
 pub(crate) mod rooms;
 pub(crate) mod routes;

@@ -1,0 +1,67 @@
+//! Where two cannot pass each other, as in a row of seats, people who chose opposite ways would stand
+//! face to face for ever. There everyone goes as their route's own field does, whose ways never meet head-on.
+
+use glam::Vec2;
+
+use super::situation::Situation;
+use super::squares::{Squares, is_stuck, runs_into};
+use super::traveller::Traveller;
+use crate::model::records::*;
+use crate::world::grid::lattice::Lattice;
+
+/// Metres of width that two people need to pass each other with any ease.
+pub(super) const PASSING_WIDTH: f32 = 0.8;
+/// Cosine, below which two walls lie to either side of someone.
+const EITHER_SIDE: f32 = -0.7;
+
+pub(super) fn is_in_single_file(now: &Situation, person: &Person) -> bool {
+    let terrain = &now.world.terrain;
+    let walls = terrain
+        .edges_near(terrain.cell_at(person.surface(), person.position))
+        .filter(|edge| edge.kind == WALL);
+    let offsets = walls.map(|wall| wall.closest_point(person.position) - person.position);
+    let near = offsets.filter(|offset| offset.length_squared() < PASSING_WIDTH * PASSING_WIDTH);
+    let Some(nearest) =
+        near.clone().min_by(|a, b| a.length_squared().total_cmp(&b.length_squared()))
+    else {
+        return false;
+    };
+    near.into_iter().any(|other| {
+        other.length() + nearest.length() < PASSING_WIDTH
+            && other.normalize_or_zero().dot(nearest.normalize_or_zero()) < EITHER_SIDE
+    })
+}
+
+/// Whether the field with this number sets out against the route's own.
+pub(super) fn goes_against(now: &Situation, traveller: &Traveller, field: usize) -> bool {
+    let direction = |first: usize| -> Vec2 {
+        direction_in(now.fields[first + Lattice::word_of(traveller.node)])
+    };
+    direction(field * now.world.field_length())
+        .dot(direction(now.route(traveller.person).field as usize))
+        < 0.0
+}
+
+/// The leaders, in order, of those who are stuck face to face with someone and go against their route's own field.
+pub(super) fn having_to_turn(now: &Situation, travellers: &[Traveller]) -> Vec<u32> {
+    let stuck = || travellers.iter().filter(|traveller| is_stuck(traveller.person));
+    let goes_against = |traveller: &&Traveller| {
+        traveller.field.is_some_and(|field| goes_against(now, traveller, field))
+    };
+    let against: Vec<&Person> = stuck()
+        .filter(goes_against)
+        .map(|traveller| traveller.person)
+        .filter(|person| is_in_single_file(now, person))
+        .collect();
+    let (squares, mut leaders) = (Squares::new(against.into_iter()), Vec::new());
+    if !squares.is_empty() {
+        for Traveller { person, .. } in stuck() {
+            let facing = squares.near(person).filter(|other| {
+                runs_into(now.world, person, other) && runs_into(now.world, other, person)
+            });
+            leaders.extend(facing.map(Person::leader));
+        }
+    }
+    leaders.sort_unstable();
+    leaders
+}
