@@ -5,8 +5,8 @@ use super::forecast::Forecast;
 use super::knowledge::{self, View};
 use super::single_file::{goes_against, having_to_turn, is_in_single_file};
 use super::situation::Situation;
-use super::traveller::Traveller;
-use super::ways::{Stop, Way, Ways};
+use super::traveller::{Pace, Traveller};
+use super::ways::{Way, Ways};
 use crate::model::records::columns::*;
 use crate::model::records::*;
 use crate::random::Purpose;
@@ -206,10 +206,9 @@ impl<'a, 'b> Round<'a, 'b> {
             known.retain(|(_, candidate)| candidate.exit == chosen);
         }
         // A group walks at the pace of its slowest.
-        let leader = Traveller {
-            pace: party.iter().map(|member| member.pace).fold(party[0].pace, glam::Vec3::max),
-            ..party[0]
-        };
+        let pace =
+            party.iter().map(|member| member.own_pace(now.world)).fold(Pace::ZERO, Pace::max);
+        let leader = &party[0];
         let next = leader
             .way
             .and_then(|way| self.ways.first_stop(way))
@@ -221,7 +220,7 @@ impl<'a, 'b> Round<'a, 'b> {
             let crossing = self.ways.first_stop(candidate.way).map(|stop| stop.crossing);
             let is_change =
                 chosen != NONE && (candidate.exit != chosen || next.is_some() && crossing != next);
-            let time = self.time(&leader, candidate);
+            let time = self.time(leader, pace, candidate);
             let reluctance = match (is_change, has_set_out) {
                 (false, _) => 0.0,
                 (true, false) => UNCOMMITTED_RELUCTANCE,
@@ -242,20 +241,19 @@ impl<'a, 'b> Round<'a, 'b> {
     }
 
     /// Seconds, with the waits that someone knows of, weighted by their impatience.
-    fn time(&mut self, traveller: &Traveller, candidate: Candidate) -> f32 {
+    fn time(&mut self, traveller: &Traveller, pace: Pace, candidate: Candidate) -> f32 {
         let Self { now, minds, ways, forecast, .. } = self;
+        let walking = candidate.way.length.dot(pace);
         if !now.world.scenario.quickest {
-            return traveller.seconds_for(candidate.way.length);
+            return walking;
         }
-        let own = traveller.way.filter(|_| traveller.is_queueing());
         let estimate = forecast.estimate(ways, traveller, candidate.way, |bottleneck, _, wait| {
-            let is_in_it = !now.parameters.knows_all_queues()
-                && own.is_some_and(|own| {
-                    ways.stops(own).filter_map(Stop::bottleneck).any(|ahead| ahead == bottleneck)
-                });
+            let is_in_it = || traveller.is_queueing() && traveller.is_bound_for(ways, bottleneck);
             knowledge::knows_queue(now, minds, traveller.person, (bottleneck, wait), is_in_it)
         });
-        estimate.walking + estimate.waiting * now.parameters.impatience()
+        // The queue moves on while someone slower than their crowd walks up to it.
+        let waiting = (estimate.waiting - (walking - estimate.walking).max(0.0)).max(0.0);
+        walking + waiting * now.parameters.impatience()
     }
 
     /// For each candidate, the seconds that count against its exit.

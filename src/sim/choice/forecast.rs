@@ -14,6 +14,11 @@ use crate::world::navigation::bottlenecks::Bottleneck;
 /// way through a gap that is too narrow for two; and the seconds that each of those costs.
 const MEETING: [f32; 2] = [5.0, 15.0];
 const GIVING_WAY: f32 = 3.0;
+/// Seconds. Whoever comes by another way than they meant to joins at the back, behind those who would have
+/// arrived up to this much later. Otherwise everyone would hope to get ahead in the other.
+const JOINING: f32 = 15.0;
+/// Seconds of wait from which there is a queue to join.
+const A_QUEUE: f32 = 4.0;
 
 #[derive(Default)]
 struct Queue {
@@ -39,9 +44,15 @@ impl Queue {
 
     /// All who have joined since count as ahead, and none who have left as gone. Erring that way
     /// keeps a crowd from swinging.
-    fn wait(&self, crossing: u32, arrival: f32) -> f32 {
-        let ahead = self.served.partition_point(|[earlier, _]| *earlier < arrival);
-        let free = self.served[..ahead].last().map_or(0.0, |[_, free]| *free);
+    fn wait(&self, crossing: u32, arrival: f32, is_new: bool) -> f32 {
+        let before = |time: f32| self.served.partition_point(|[earlier, _]| *earlier < time);
+        let ahead = before(arrival);
+        let mut free = self.served[..ahead].last().map_or(0.0, |[_, free]| *free);
+        if is_new && free > arrival {
+            free += (before(arrival + JOINING) - ahead) as f32
+                * self.headway
+                * ((free - arrival) / A_QUEUE).min(1.0);
+        }
         let free = self
             .joined
             .map_or(free, |(count, first)| free.max(first.min(arrival)) + count * self.headway);
@@ -99,7 +110,7 @@ impl Forecast {
             if let Some(following) = next[index] {
                 let walk =
                     travellers[index].seconds_for(stop.onward.length - following.onward.length);
-                events.push(event(passes + walk.max(0.0), index));
+                events.push(event(passes + walk, index));
             }
         }
         Self { queues }
@@ -114,13 +125,17 @@ impl Forecast {
         mut counts: impl FnMut(u32, f32, f32) -> bool,
     ) -> Estimate {
         let (mut time, mut waiting, mut left) = (traveller.first_arrival(ways, way), 0.0, None);
+        let (mut own, mut is_new) = (traveller.way.into_iter().flat_map(|own| ways.stops(own)), false);
         for stop in ways.stops(way) {
+            is_new |= own.next().is_none_or(|own| own.crossing != stop.crossing);
             let walk = left
                 .replace(stop.onward.length)
                 .map_or(0.0, |left| traveller.seconds_for(left - stop.onward.length));
-            time += walk.max(0.0);
+            time += walk;
             if let Some(bottleneck) = stop.bottleneck() {
-                let wait = self.queues[bottleneck as usize].wait(stop.crossing, time);
+                let wait = self.queues[bottleneck as usize].wait(
+                    stop.crossing,
+                    time, is_new);
                 if counts(bottleneck, time, wait) {
                     (time, waiting) = (time + wait, waiting + wait);
                 }
@@ -136,15 +151,8 @@ impl Forecast {
             arrivals.push((bottleneck, arrival));
             true
         });
-        let old: Vec<u32> = traveller
-            .way
-            .iter()
-            .flat_map(|&old| ways.stops(old))
-            .filter_map(Stop::bottleneck)
-            .collect();
-        for (bottleneck, arrival) in
-            arrivals.into_iter().filter(|(bottleneck, _)| !old.contains(bottleneck))
-        {
+        arrivals.retain(|(bottleneck, _)| !traveller.is_bound_for(ways, *bottleneck));
+        for (bottleneck, arrival) in arrivals {
             let (count, first) =
                 self.queues[bottleneck as usize].joined.get_or_insert((0.0, arrival));
             (*count, *first) = (*count + 1.0, first.min(arrival));

@@ -62,7 +62,7 @@ pub(super) fn knows_queue(
     minds: &mut Columns,
     person: &Person,
     (bottleneck, wait): (u32, f32),
-    is_in_it: bool,
+    is_in_it: impl Fn() -> bool,
 ) -> bool {
     if now.parameters.knows_all_queues() || wait == 0.0 {
         return true;
@@ -71,7 +71,7 @@ pub(super) fn knows_queue(
     if seen.contains(&bottleneck) {
         return true;
     }
-    let is_seen = is_in_it || now.sees_bottleneck(person, bottleneck);
+    let is_seen = is_in_it() || now.sees_bottleneck(person, bottleneck);
     if is_seen && wait > MEMORABLE {
         seen.rotate_right(1);
         seen[0] = bottleneck;

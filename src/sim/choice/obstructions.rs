@@ -1,7 +1,7 @@
 //! Finds those who do not move and hold others up. Routes then lead round them, and where there is no
 //! other way people edge past a late starter.
 
-use super::squares::{Squares, is_in_view, is_stuck, runs_into, touches};
+use super::squares::{Squares, is_in_view, is_stuck, touches};
 use crate::model::records::*;
 use crate::scenario::LONG_WAIT;
 use crate::world::World;
@@ -30,7 +30,7 @@ pub(crate) fn find(
     let mut found: Vec<&Person> = unmoving.filter(|person| is_among(known, person)).collect();
     if !new.is_empty() {
         for person in people.iter().filter(|person| is_walking(person, step) && is_stuck(person)) {
-            if new.near(person).any(|other| runs_into(world, person, other)) {
+            if new.near(person).any(|other| touches(world, person, other)) {
                 found.extend(new.near(person).filter(|other| is_in_view(world, person, other)));
             }
         }

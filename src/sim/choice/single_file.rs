@@ -1,10 +1,12 @@
 //! Where two cannot pass each other, as in a row of seats, people who chose opposite ways would stand
 //! face to face for ever. There everyone goes as their route's own field does, whose ways never meet head-on.
 
+use std::collections::HashMap;
+
 use glam::Vec2;
 
 use super::situation::Situation;
-use super::squares::{Squares, is_stuck, runs_into};
+use super::squares::{Squares, is_stuck, touches};
 use super::traveller::Traveller;
 use crate::model::records::*;
 use crate::world::grid::lattice::Lattice;
@@ -32,34 +34,40 @@ pub(super) fn is_in_single_file(now: &Situation, person: &Person) -> bool {
     })
 }
 
-/// Whether the field with this number sets out against the route's own.
+/// Of the field with this number, where someone stands.
+fn direction(now: &Situation, traveller: &Traveller, field: usize) -> Vec2 {
+    direction_in(now.fields[field * now.world.field_length() + Lattice::word_of(traveller.node)])
+}
+
+/// Whether a field sets out against the route's own.
 pub(super) fn goes_against(now: &Situation, traveller: &Traveller, field: usize) -> bool {
-    let direction = |first: usize| -> Vec2 {
-        direction_in(now.fields[first + Lattice::word_of(traveller.node)])
-    };
-    direction(field * now.world.field_length())
-        .dot(direction(now.route(traveller.person).field as usize))
-        < 0.0
+    let own = now.world.field_number(now.route(traveller.person).field);
+    field != own && direction(now, traveller, field).dot(direction(now, traveller, own)) < 0.0
 }
 
 /// The leaders, in order, of those who are stuck face to face with someone and go against their route's own field.
 pub(super) fn having_to_turn(now: &Situation, travellers: &[Traveller]) -> Vec<u32> {
-    let stuck = || travellers.iter().filter(|traveller| is_stuck(traveller.person));
-    let goes_against = |traveller: &&Traveller| {
-        traveller.field.is_some_and(|field| goes_against(now, traveller, field))
-    };
-    let against: Vec<&Person> = stuck()
-        .filter(goes_against)
-        .map(|traveller| traveller.person)
-        .filter(|person| is_in_single_file(now, person))
+    let stuck = travellers.iter().filter(|traveller| is_stuck(traveller.person));
+    let stuck = stuck.filter_map(|traveller| Some((traveller, traveller.field?)));
+    let against = stuck.clone().filter(|&(traveller, field)| {
+        goes_against(now, traveller, field) && is_in_single_file(now, traveller.person)
+    });
+    let goals: HashMap<u32, (&Person, Vec2)> = against
+        .map(|(traveller, field)| {
+            (traveller.person.id, (traveller.person, direction(now, traveller, field)))
+        })
         .collect();
-    let (squares, mut leaders) = (Squares::new(against.into_iter()), Vec::new());
+    let (squares, mut leaders) =
+        (Squares::new(goals.values().map(|(person, _)| *person)), Vec::new());
     if !squares.is_empty() {
-        for Traveller { person, .. } in stuck() {
-            let facing = squares.near(person).filter(|other| {
-                runs_into(now.world, person, other) && runs_into(now.world, other, person)
-            });
-            leaders.extend(facing.map(Person::leader));
+        for (traveller @ Traveller { person, .. }, field) in stuck {
+            let faces = |other: &&Person| {
+                let offset = other.position - person.position;
+                offset.dot(direction(now, traveller, field)) > 0.0
+                    && offset.dot(goals[&other.id].1) < 0.0
+                    && touches(now.world, person, other)
+            };
+            leaders.extend(squares.near(person).filter(faces).map(Person::leader));
         }
     }
     leaders.sort_unstable();

@@ -1,6 +1,6 @@
 //! The moment at which people choose.
 
-use glam::Vec2;
+use glam::{Vec2, Vec3};
 
 use crate::model::person::exposure::sight_in_smoke;
 use crate::model::records::*;
@@ -23,6 +23,8 @@ pub(crate) struct Situation<'a> {
     pub cost_grids: &'a [CostGrid],
     pub gate_states: &'a [u32],
     pub diversions: &'a Diversions,
+    /// By crowd; see `mean_paces`.
+    pub paces: &'a [Vec3],
     pub step: u32,
 }
 

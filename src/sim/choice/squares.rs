@@ -9,8 +9,6 @@ use crate::world::World;
 
 /// Metres between two bodies, within which one holds up the other.
 const TOUCHING: f32 = 0.4;
-/// Cosine, above which someone is in one's way.
-const AHEAD: f32 = 0.3;
 /// Share of their desired speed below which someone is held up.
 const STUCK_RATIO: f32 = 0.3;
 
@@ -54,10 +52,4 @@ pub(super) fn touches(world: &World, person: &Person, other: &Person) -> bool {
 
 pub(super) fn is_stuck(person: &Person) -> bool {
     person.speed_ratio < STUCK_RATIO
-}
-
-/// Whether someone walks into another.
-pub(super) fn runs_into(world: &World, person: &Person, other: &Person) -> bool {
-    (other.position - person.position).normalize_or_zero().dot(person.heading) > AHEAD
-        && touches(world, person, other)
 }

@@ -1,18 +1,36 @@
 //! Someone on their way, and the time that a way takes them.
 
-use glam::Vec3;
+use glam::{DVec3, Vec3};
 
 use super::situation::Situation;
 use super::ways::{Length, Way, Ways};
 use crate::model::records::columns::{CHOSEN_FIELD, Columns, STAIR_SPEED_DOWN, STAIR_SPEED_UP};
 use crate::model::records::*;
 use crate::scenario::USUAL_STAIR_COST;
+use crate::world::World;
 
 /// Share of their desired speed below which someone is in a queue.
 const QUEUEING_RATIO: f32 = 0.5;
-/// Seconds a metre on the level, up and down, that order those in a queue. Their place decides who is
-/// next, and no longer their speed.
-const QUEUE_PACE: Vec3 = Vec3::new(0.7, 1.4, 1.4);
+
+/// Seconds for a metre of each part of a `Length`.
+pub(crate) type Pace = Vec3;
+
+fn pace(world: &World, person: &Person) -> Pace {
+    let on_stairs = (world.scenario.stair_cost / USUAL_STAIR_COST) as f32;
+    let [up, down] = [STAIR_SPEED_UP, STAIR_SPEED_DOWN]
+        .map(|column| on_stairs / world.drawn.of(column, person.id).max(0.01));
+    Pace::new(1.0 / person.desired_speed, up, down)
+}
+
+/// By crowd.
+pub(crate) fn mean_paces(world: &World) -> Vec<Pace> {
+    let mut sums = vec![(DVec3::ZERO, 0.0_f64); world.scenario.crowds.len()];
+    for person in world.present.iter().chain(&world.queued) {
+        let (sum, count) = &mut sums[world.terrain.routes[person.route() as usize].crowd as usize];
+        (*sum, *count) = (*sum + pace(world, person).as_dvec3(), *count + 1.0);
+    }
+    sums.into_iter().map(|(sum, count)| (sum / count.max(1.0)).as_vec3()).collect()
+}
 
 #[derive(Clone, Copy)]
 pub(crate) struct Traveller<'a> {
@@ -24,15 +42,14 @@ pub(crate) struct Traveller<'a> {
     pub way: Option<Way>,
     /// Seconds until they start.
     pub start: f32,
-    /// Seconds for a metre of each part of a `Length`.
-    pub pace: Vec3,
+    /// That of their crowd, which decides their place in a queue: few overtake on the way to one.
+    pace: Pace,
 }
 
 impl<'a> Traveller<'a> {
     /// Everyone who has a route and a node to set out from.
     pub fn all(now: &Situation<'a>, minds: &Columns, ways: &mut Ways) -> Vec<Self> {
         let (world, venue) = (now.world, now.world.venue());
-        let on_stairs = (world.scenario.stair_cost / USUAL_STAIR_COST) as f32;
         let of = |person: &'a Person| {
             let own = now.route(person).field;
             let node = venue.node_at(person.surface(), person.position).filter(|_| own != NONE)?;
@@ -41,8 +58,6 @@ impl<'a> Traveller<'a> {
                 chosen => Some(world.field_number(if chosen == NONE { own } else { chosen })),
             };
             let way = field.and_then(|field| ways.trace(now, field, node));
-            let [up, down] = [STAIR_SPEED_UP, STAIR_SPEED_DOWN]
-                .map(|column| on_stairs / world.drawn.of(column, person.id).max(0.01));
             let start = person.due_step.saturating_sub(now.step) as f32 * world.scenario.dt as f32;
             Some(Self {
                 person,
@@ -50,7 +65,7 @@ impl<'a> Traveller<'a> {
                 field,
                 way,
                 start,
-                pace: Vec3::new(1.0 / person.desired_speed, up, down),
+                pace: now.paces[now.route(person).crowd as usize],
             })
         };
         now.people.iter().filter(|person| person.state == PRESENT).filter_map(of).collect()
@@ -60,18 +75,27 @@ impl<'a> Traveller<'a> {
         self.person.speed_ratio < QUEUEING_RATIO
     }
 
+    pub fn own_pace(&self, world: &World) -> Pace {
+        pace(world, self.person)
+    }
+
+    /// At the pace of their crowd.
     pub fn seconds_for(&self, length: Length) -> f32 {
-        length.dot(self.pace)
+        length.dot(self.pace).max(0.0)
     }
 
     /// When they would get to the first stop of a way. In their own queue they keep their place.
     pub fn first_arrival(&self, ways: &Ways, way: Way) -> f32 {
         let crossing = |way: Way| ways.first_stop(way).map(|stop| stop.crossing);
-        let own = self.way.filter(|&own| crossing(own) == crossing(way));
-        let way = own.unwrap_or(way);
-        let length =
-            way.length - ways.first_stop(way).map_or(Length::ZERO, |stop| stop.onward.length);
+        let way = self.way.filter(|&own| crossing(own) == crossing(way)).unwrap_or(way);
         self.start
-            + length.dot(if own.is_some() && self.is_queueing() { QUEUE_PACE } else { self.pace })
+            + self.seconds_for(
+                way.length - ways.first_stop(way).map_or(Length::ZERO, |stop| stop.onward.length),
+            )
+    }
+
+    pub fn is_bound_for(&self, ways: &Ways, bottleneck: u32) -> bool {
+        self.way
+            .is_some_and(|way| ways.stops(way).any(|stop| stop.bottleneck() == Some(bottleneck)))
     }
 }

@@ -113,7 +113,7 @@ impl Simulation {
     }
 
     fn situation<'a>(&'a self, people: &'a [Person], fields: &'a [u32]) -> Situation<'a> {
-        let Self { world, parameters, cost_grids, gate_states, diversions, step, .. } = self;
+        let Self { world, parameters, cost_grids, gate_states, diversions, paces, step, .. } = self;
         Situation {
             world,
             parameters,
@@ -122,6 +122,7 @@ impl Simulation {
             cost_grids,
             gate_states,
             diversions,
+            paces,
             step: *step,
         }
     }

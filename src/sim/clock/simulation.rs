@@ -20,6 +20,7 @@ use crate::sim::backend::interface::{Backend, DeviceBuffers, Tally};
 use crate::sim::backend::options::Options;
 use crate::sim::backend::routing::first_refresh;
 use crate::sim::backend::workers::{Workers, cpu_name};
+use crate::sim::choice::traveller::{Pace, mean_paces};
 use crate::sim::choice::ways::Ways;
 use crate::world::World;
 use crate::world::navigation::conditions::Diversions;
@@ -47,6 +48,8 @@ pub struct Simulation {
     pub(in crate::sim) cost_grids: Arc<Vec<CostGrid>>,
     pub(in crate::sim) diversions: Diversions,
     pub(in crate::sim) ways: Ways,
+    /// By crowd.
+    pub(in crate::sim) paces: Vec<Pace>,
     /// The step at which the last pre-movement time ends.
     pub(in crate::sim) last_start: u32,
     /// Spent on people's choices so far.
@@ -130,6 +133,7 @@ impl Simulation {
             cost_grids: Arc::clone(&world.first_cost_grids),
             diversions: Diversions::default(),
             ways: Ways::default(),
+            paces: mean_paces(&world),
             last_start: world
                 .present
                 .iter()
