@@ -153,12 +153,12 @@ parameters! {
     routing.patience = 0.5, 0.1..=1.0, "", "At 0.5 a second of delay weighs as much as one of walking; at 1, nothing";
     routing.memory = 10.0, 1.0..=120.0, "s", "Time over which the delay of a queue is averaged; at least four refreshes";
     routing.smoke_cost = 4.0, 1.0..=20.0, "", "Metres in clear air that a metre in smoke is worth; less in smoke thinner than 3/m";
-    routing.queues = 0.0 or 1.0, 0.0..=1.0, "", "Which queues people know of: all, or those that they have seen", &["all", "visible"];
+    routing.queues = 0.0 or 1.0, 0.0..=1.0, "", "Which queues people know of: all, or those that they see", &["all", "visible"];
     routing.reluctance = 3.0, 0.0..=600.0, "s", "What another way must save, besides a twentieth of the time, for a first change of mind";
-    routing.door_flow = 1.9 or 1.2, 0.1..=10.0, "/(m s)", "Flow that people expect of a door or gap, when they judge its queue";
-    routing.stair_flow = 1.15 or 0.85, 0.1..=10.0, "/(m s)", "The same, of a stair";
-    routing.sight_range = 30.0, 0.0..=1000.0, "m", "From how far people see an exit or a queue, in clear air";
-    routing.unfamiliar_cost = 150.0, 0.0..=10000.0, "s", "Mean of what an exit that someone has only just learnt of must save them";
+    routing.door_flow = 1.9 or 1.0, 0.1..=10.0, "/(m s)", "Flow that people expect of a door or gap, when they judge its queue";
+    routing.stair_flow = 1.1 or 0.5, 0.1..=10.0, "/(m s)", "The same, of a stair";
+    routing.sight_range = 100.0, 0.0..=1000.0, "m", "From how far people see an exit or a queue, in clear air";
+    routing.unfamiliar_cost = 250.0, 0.0..=10000.0, "s", "Mean of what an exit that someone has only just learnt of must save them";
     routing.conformity = 10.0, 0.0..=600.0, "s", "What going with those around is worth to someone who has no familiar exit";
     routing.search_time = 60.0, 0.0..=10000.0, "s", "Time for which someone who knows no way out wanders, before they come upon one";
     panic.rule = 0.0, 0.0..=1.0, "", "Whether panic rises and fades, or is all or nothing", &["graded", "binary"];

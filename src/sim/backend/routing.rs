@@ -23,8 +23,9 @@ const LONGEST_WITH_FIRE: f64 = 2.0;
 const NODES_A_PERSON: f64 = 12.0;
 /// Plans that this many people would pay for are cheap enough to refresh for anyone.
 const FEWEST_PAYING: usize = 5000;
-/// The same with the fields of the other ways, so that another exit hardly slows the refresh of a small plan.
-const FEWEST_PAYING_FOR_CHOICE: usize = 15_000;
+/// The same with the alternatives, so that another exit hardly slows the refresh of a small plan. They
+/// count twice, to leave time for choosing among them.
+const FEWEST_PAYING_FOR_CHOICE: usize = 20_000;
 /// Extra cost of a metre. Where no node has more, the fields are left as they are.
 const WORTH_SOLVING: f32 = 0.05;
 
@@ -117,11 +118,12 @@ pub(crate) fn ever_reroutes(world: &World) -> bool {
 
 /// In steps. It follows sizes, never the clock, so that runs repeat.
 pub(crate) fn interval(world: &World, people: usize) -> u32 {
+    let (own, all) = (world.alternatives.len(), world.field_routes.len());
     let seconds_for = |fields: usize, fewest: usize| {
         (world.lattice.node_count() * fields) as f64 / people.max(fewest) as f64 / NODES_A_PERSON
     };
-    let seconds = seconds_for(world.alternatives.len(), FEWEST_PAYING)
-        .max(seconds_for(world.field_routes.len(), FEWEST_PAYING_FOR_CHOICE));
+    let seconds = seconds_for(own, FEWEST_PAYING)
+        .max(seconds_for(all + (all - own), FEWEST_PAYING_FOR_CHOICE));
     let longest = if has_spreading_hazard(world) { LONGEST_WITH_FIRE } else { *INTERVALS.end() };
     world.scenario.step_at(seconds.round().clamp(*INTERVALS.start(), longest))
 }

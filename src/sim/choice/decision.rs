@@ -13,17 +13,20 @@ use crate::random::Purpose;
 use crate::world::navigation::field_kind::FieldKind;
 
 /// The columns that hold what people know and have chosen.
-pub(crate) const MINDS: [usize; 8] = [
+pub(crate) const MINDS: [usize; 7] = [
     CHOSEN_FIELD.index,
     CHOSEN_EXIT.index,
     NEXT_BOTTLENECK.index,
     CHANGES_OF_MIND.index,
-    SEEN_QUEUES.index,
     LEARNT_EXITS.index,
     SEARCH_STEP.index,
     SIGNED_EXIT.index,
 ];
 
+/// Seconds after which someone thinks again. It is longer where there is much to weigh: the bottlenecks of
+/// all their ways, at so many a second.
+const RECONSIDERING: std::ops::RangeInclusive<f32> = 3.0..=20.0;
+const WEIGHINGS_A_SECOND: f32 = 4.0;
 /// Of its time, the share that another way must save on top of `routing.reluctance`.
 const RELATIVE_RELUCTANCE: f32 = 0.05;
 /// Seconds that another way must save someone who has not set out.
@@ -55,22 +58,32 @@ pub(crate) struct Round<'a, 'b> {
 }
 
 pub(crate) struct Outcome {
+    /// People who had their turn, and those of them who took another way.
+    pub choosers: usize,
     pub switched: usize,
     /// By bottleneck, in seconds, before anyone switched.
     pub longest_waits: Vec<f32>,
 }
 
 impl<'a, 'b> Round<'a, 'b> {
-    /// Those choose whose leader's id `is_due`, and all who have to.
+    /// Those choose whose turn it is, and all who have to. `number` counts the rounds, which come every
+    /// so many `seconds`. With no number, it is everyone's turn.
     pub fn hold(
         now: &'b Situation<'a>,
         minds: &'b mut Columns,
         ways: &'b mut Ways,
-        is_due: impl Fn(u32) -> bool,
+        (number, seconds): (Option<u32>, f32),
     ) -> Outcome {
         let travellers = Traveller::all(now, minds, ways);
         let (forecast, view) =
             (Forecast::new(now, ways, &travellers), View::new(now, ways, &travellers));
+        let weighings = forecast.stops_a_way * now.world.field_routes.len() as f32
+            / now.world.alternatives.len() as f32;
+        let turns = ((weighings / WEIGHINGS_A_SECOND)
+            .clamp(*RECONSIDERING.start(), *RECONSIDERING.end())
+            / seconds)
+            .ceil() as u32;
+        let is_due = |id: u32| number.is_none_or(|number| id % turns == number % turns);
         let turning = having_to_turn(now, &travellers);
         let (mut choosing, mut leaders) = (Vec::new(), turning.clone());
         let mut round = Self { now, minds, ways, forecast, view, turning, switched: 0 };
@@ -93,7 +106,11 @@ impl<'a, 'b> Round<'a, 'b> {
             parties.map(|party| (round.time_left(&party[0]), party)).collect();
         parties.sort_by(|a, b| b.0.total_cmp(&a.0));
         parties.into_iter().for_each(|(_, party)| round.decide(party));
-        Outcome { switched: round.switched, longest_waits: round.forecast.longest_waits() }
+        Outcome {
+            choosers: leaders.len(),
+            switched: round.switched,
+            longest_waits: round.forecast.longest_waits(),
+        }
     }
 
     /// Notes where someone's way leads, and what they see. Returns whether they choose now.
@@ -205,55 +222,100 @@ impl<'a, 'b> Round<'a, 'b> {
         if is_bound && known.iter().any(|(_, candidate)| candidate.exit == chosen) {
             known.retain(|(_, candidate)| candidate.exit == chosen);
         }
-        // A group walks at the pace of its slowest.
-        let pace =
-            party.iter().map(|member| member.own_pace(now.world)).fold(Pace::ZERO, Pace::max);
-        let leader = &party[0];
-        let next = leader
-            .way
-            .and_then(|way| self.ways.first_stop(way))
-            .filter(|stop| stop.goal == chosen)
-            .map(|stop| stop.crossing);
-        let (preferences, mut best) =
-            (self.preferences(person, &known), None::<(f32, usize, bool)>);
-        for (&(number, candidate), preference) in known.iter().zip(preferences) {
-            let crossing = self.ways.first_stop(candidate.way).map(|stop| stop.crossing);
-            let is_change =
-                chosen != NONE && (candidate.exit != chosen || next.is_some() && crossing != next);
-            let time = self.time(leader, pace, candidate);
-            let reluctance = match (is_change, has_set_out) {
-                (false, _) => 0.0,
-                (true, false) => UNCOMMITTED_RELUCTANCE,
-                (true, true) => {
-                    (now.parameters.reluctance + RELATIVE_RELUCTANCE * time)
-                        * (1 + self.minds.of(CHANGES_OF_MIND, person.id)) as f32
-                }
-            };
-            let cost =
-                time + preference + reluctance + handicap(&now.world.field_kinds[candidate.field]);
-            if best.is_none_or(|(least, ..)| cost < least) {
-                best = Some((cost, number, is_change));
-            }
-        }
-        if let Some((_, number, is_change)) = best {
-            party.iter().for_each(|member| self.take(member, number, is_change, has_set_out));
+        let preferences = self.preferences(person, &known);
+        if let Some((number, is_change)) =
+            self.best(party, known.into_iter().zip(preferences), chosen, has_set_out)
+        {
+            party.iter().for_each(|member| {
+                self.take(member, number, is_change && chosen != NONE && has_set_out)
+            });
         }
     }
 
-    /// Seconds, with the waits that someone knows of, weighted by their impatience.
-    fn time(&mut self, traveller: &Traveller, pace: Pace, candidate: Candidate) -> f32 {
-        let Self { now, minds, ways, forecast, .. } = self;
-        let walking = candidate.way.length.dot(pace);
-        if !now.world.scenario.quickest {
-            return walking;
+    /// The number of the candidate that costs a party least, and whether it is another way than now.
+    /// Each comes with the seconds that count against its exit.
+    fn best(
+        &self,
+        party: &[Traveller],
+        candidates: impl Iterator<Item = ((usize, Candidate), f32)>,
+        chosen: u32,
+        has_set_out: bool,
+    ) -> Option<(usize, bool)> {
+        let (now, leader) = (self.now, &party[0]);
+        // A group walks at the pace of its slowest.
+        let pace =
+            party.iter().map(|member| member.own_pace(now.world)).fold(Pace::ZERO, Pace::max);
+        let impatience =
+            if now.world.scenario.quickest { now.parameters.impatience() } else { 0.0 };
+        let own = leader.way.and_then(|way| self.ways.first_stop(way));
+        // Before any choice, people lean to the nearest exit if they know it well.
+        let leaning = own
+            .map(|stop| stop.goal)
+            .filter(|&exit| knowledge::is_familiar(now, leader.person, exit));
+        let exit = if chosen == NONE { leaning } else { Some(chosen) };
+        let next = own.filter(|stop| Some(stop.goal) == exit).map(|stop| stop.crossing);
+        let is_change = |candidate: &Candidate| {
+            let crossing = self.ways.first_stop(candidate.way).map(|stop| stop.crossing);
+            exit.is_some_and(|exit| exit != candidate.exit) || next.is_some() && crossing != next
+        };
+        let (fixed, times) = match has_set_out && chosen != NONE {
+            true => {
+                (now.parameters.reluctance, 1 + self.minds.of(CHANGES_OF_MIND, leader.person.id))
+            }
+            false => (UNCOMMITTED_RELUCTANCE, 1),
+        };
+        let own_waiting = leader
+            .way
+            .filter(|_| impatience > 0.0)
+            .map_or(0.0, |way| self.waiting(leader, pace, way));
+        // Those that are no change come first, so that most others can be ruled out by their length.
+        let mut candidates = Vec::from_iter(candidates);
+        candidates.sort_by_key(|((_, candidate), _)| is_change(candidate));
+        let (mut least, mut best) = (f32::MAX, None);
+        for ((number, candidate), preference) in candidates {
+            let Candidate { field, way, .. } = candidate;
+            let cost_with = |waiting: f32| {
+                let time = way.length.dot(pace) + waiting * impatience;
+                let reluctance = if is_change(&candidate) {
+                    (fixed + RELATIVE_RELUCTANCE * time) * times as f32
+                } else {
+                    0.0
+                };
+                time + preference + reluctance + handicap(&now.world.field_kinds[field])
+            };
+            let cost = cost_with(if impatience == 0.0 || cost_with(0.0) >= least {
+                0.0
+            } else if Some(field) == leader.field {
+                own_waiting
+            } else {
+                let unseen = if self.can_judge(leader, way) { 0.0 } else { own_waiting };
+                self.waiting(leader, pace, way).max(unseen)
+            });
+            if cost < least {
+                (least, best) = (cost, Some((number, is_change(&candidate))));
+            }
         }
-        let estimate = forecast.estimate(ways, traveller, candidate.way, |bottleneck, _, wait| {
-            let is_in_it = || traveller.is_queueing() && traveller.is_bound_for(ways, bottleneck);
-            knowledge::knows_queue(now, minds, traveller.person, (bottleneck, wait), is_in_it)
+        best
+    }
+
+    /// Seconds that someone at this pace expects to wait on a way, at the queues that they know of.
+    fn waiting(&self, traveller: &Traveller, pace: Pace, way: Way) -> f32 {
+        let Self { now, ways, forecast, .. } = self;
+        let estimate = forecast.estimate(ways, traveller, way, |bottleneck, _, wait| {
+            now.parameters.knows_all_queues()
+                || wait == 0.0
+                || traveller.is_queueing() && traveller.is_bound_for(ways, bottleneck)
+                || now.sees_bottleneck(traveller.person, bottleneck)
         });
         // The queue moves on while someone slower than their crowd walks up to it.
-        let waiting = (estimate.waiting - (walking - estimate.walking).max(0.0)).max(0.0);
-        walking + waiting * now.parameters.impatience()
+        (estimate.waiting - (way.length.dot(pace) - estimate.walking).max(0.0)).max(0.0)
+    }
+
+    /// Whether someone can tell that a way is any freer than their own.
+    fn can_judge(&self, traveller: &Traveller, way: Way) -> bool {
+        let is_in_view = |bottleneck: u32| self.now.sees_bottleneck(traveller.person, bottleneck);
+        self.now.parameters.knows_all_queues()
+            || self.forecast.tightest_new(self.ways, traveller, way).is_none_or(is_in_view)
     }
 
     /// For each candidate, the seconds that count against its exit.
@@ -317,7 +379,7 @@ impl<'a, 'b> Round<'a, 'b> {
         None
     }
 
-    fn take(&mut self, member: &Traveller, number: usize, is_change: bool, has_set_out: bool) {
+    fn take(&mut self, member: &Traveller, number: usize, is_change_of_mind: bool) {
         let id = member.person.id as usize;
         // Whoever cannot go with their group goes as they can.
         let own = self.fields(member.person).count() - 1;
@@ -337,7 +399,7 @@ impl<'a, 'b> Round<'a, 'b> {
         self.minds.get_mut(CHOSEN_EXIT)[id] = exit;
         self.minds.get_mut(NEXT_BOTTLENECK)[id] =
             self.ways.first_stop(way).map_or(NONE, |stop| stop.crossing);
-        self.minds.get_mut(CHANGES_OF_MIND)[id] += u32::from(is_change && has_set_out);
+        self.minds.get_mut(CHANGES_OF_MIND)[id] += u32::from(is_change_of_mind);
         self.minds.reset(SEARCH_STEP, id as u32);
     }
 }

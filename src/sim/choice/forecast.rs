@@ -14,61 +14,78 @@ use crate::world::navigation::bottlenecks::Bottleneck;
 /// way through a gap that is too narrow for two; and the seconds that each of those costs.
 const MEETING: [f32; 2] = [5.0, 15.0];
 const GIVING_WAY: f32 = 3.0;
-/// Seconds. Whoever comes by another way than they meant to joins at the back, behind those who would have
-/// arrived up to this much later. Otherwise everyone would hope to get ahead in the other.
+/// Seconds. Whoever comes by another way than they meant to joins at the back, behind those who would
+/// have arrived up to this much later. Otherwise everyone would hope to get ahead in the other queue.
 const JOINING: f32 = 15.0;
 /// Seconds of wait from which there is a queue to join.
 const A_QUEUE: f32 = 4.0;
+/// Ratio of capacities, below which two bottlenecks are as tight as each other.
+const NARROWER: f32 = 1.05;
+/// Passages of a bottleneck that a forecast follows: in any crowd, and for each person of a large one.
+/// Beyond that, one person stands for several.
+const FEWEST_PASSAGES: usize = 8000;
+const PASSAGES_A_PERSON: usize = 2;
 
 #[derive(Default)]
 struct Queue {
     /// Seconds from one person to the next.
     headway: f32,
-    /// Of each person in order: when they arrive, and when the next may pass.
+    /// Of each person in the sample, in order: when they arrive, and when the next may pass.
     served: Vec<[f32; 2]>,
-    /// Only in a gap that is too narrow for two: when people pass, by direction.
+    /// Seconds.
+    longest_wait: f32,
+    /// Only in a gap that is too narrow for two: when they pass, by direction.
     passes: Option<[Vec<f32>; 2]>,
     /// Those who have chosen it since: how many, and the first arrival.
     joined: Option<(f32, f32)>,
 }
 
 impl Queue {
-    fn serve(&mut self, crossing: u32, arrival: f32) -> f32 {
+    /// Serves `weight` people, and returns when the first of them passes.
+    fn serve(&mut self, crossing: u32, arrival: f32, weight: f32) -> f32 {
         let passes = self.served.last().map_or(arrival, |[_, free]| free.max(arrival));
-        self.served.push([arrival, passes + self.headway]);
-        self.passes
-            .iter_mut()
-            .for_each(|by_direction| by_direction[crossing as usize & 1].push(passes));
+        self.served.push([arrival, passes + weight * self.headway]);
+        self.longest_wait = self.longest_wait.max(passes - arrival);
+        if let Some(by_direction) = &mut self.passes {
+            by_direction[crossing as usize & 1].push(passes);
+        }
         passes
     }
 
     /// All who have joined since count as ahead, and none who have left as gone. Erring that way
     /// keeps a crowd from swinging.
-    fn wait(&self, crossing: u32, arrival: f32, is_new: bool) -> f32 {
-        let before = |time: f32| self.served.partition_point(|[earlier, _]| *earlier < time);
-        let ahead = before(arrival);
-        let mut free = self.served[..ahead].last().map_or(0.0, |[_, free]| *free);
-        if is_new && free > arrival {
-            free += (before(arrival + JOINING) - ahead) as f32
-                * self.headway
-                * ((free - arrival) / A_QUEUE).min(1.0);
+    fn wait(&self, crossing: u32, arrival: f32, weight: f32, is_new: bool) -> f32 {
+        let mut free = 0.0;
+        if self.longest_wait > 0.0 {
+            let ahead = self.served.partition_point(|[earlier, _]| *earlier < arrival);
+            free = self.served[..ahead].last().map_or(0.0, |[_, free]| *free);
+            if is_new && free > arrival {
+                let later =
+                    self.served[ahead..].partition_point(|[other, _]| *other < arrival + JOINING);
+                free +=
+                    later as f32 * weight * self.headway * ((free - arrival) / A_QUEUE).min(1.0);
+            }
         }
-        let free = self
-            .joined
-            .map_or(free, |(count, first)| free.max(first.min(arrival)) + count * self.headway);
+        if let Some((count, first)) = self.joined {
+            free = free.max(first.min(arrival)) + count * self.headway;
+        }
         let opposing = self.passes.as_ref().map_or(0, |by_direction| {
             let until = |time: f32| {
                 by_direction[!crossing as usize & 1].partition_point(|passes| *passes < time)
             };
             until(arrival + MEETING[1]) - until(arrival - MEETING[0])
         });
-        (free - arrival).max(0.0) + opposing as f32 * GIVING_WAY
+        (free - arrival).max(0.0) + opposing as f32 * weight * GIVING_WAY
     }
 }
 
 pub(super) struct Forecast {
     /// By bottleneck.
     queues: Vec<Queue>,
+    /// People for each one in the sample.
+    weight: f32,
+    /// Bottlenecks on the average way.
+    pub stops_a_way: f32,
 }
 
 /// Seconds.
@@ -76,6 +93,16 @@ pub(super) struct Forecast {
 pub(super) struct Estimate {
     pub walking: f32,
     pub waiting: f32,
+}
+
+/// The time of an event with an id under it, as a number that sorts alike. Times are not negative, so
+/// they are in the order of their bits.
+fn in_order(time: f32, id: u32) -> u64 {
+    u64::from(time.to_bits()) << 32 | u64::from(id)
+}
+
+fn time_of(key: u64) -> f32 {
+    f32::from_bits((key >> 32) as u32)
 }
 
 impl Forecast {
@@ -87,33 +114,39 @@ impl Forecast {
             ..Queue::default()
         };
         let mut queues: Vec<Queue> = world.bottlenecks.all.iter().map(queue).collect();
-        // Times are not negative, so they are in the order of their bits. Ids break ties, as slots may not.
-        let event = |time: f32, index: usize| {
-            Reverse((
-                u64::from(time.max(0.0).to_bits()) << 32 | u64::from(travellers[index].person.id),
-                index as u32,
-            ))
-        };
-        let mut next: Vec<Option<&Stop>> =
-            travellers.iter().map(|traveller| ways.first_stop(traveller.way?)).collect();
-        let starts = travellers.iter().enumerate().filter_map(|(index, traveller)| {
-            Some(event(traveller.first_arrival(ways, traveller.way?), index))
-        });
-        let mut events: BinaryHeap<_> = starts.collect();
-        while let Some(Reverse((key, index))) = events.pop() {
-            let (arrival, index) = (f32::from_bits((key >> 32) as u32), index as usize);
-            let Some(stop) = next[index] else { continue };
-            let passes = stop.bottleneck().map_or(arrival, |bottleneck| {
-                queues[bottleneck as usize].serve(stop.crossing, arrival)
-            });
-            next[index] = ways.first_stop(stop.onward);
-            if let Some(following) = next[index] {
-                let walk =
-                    travellers[index].seconds_for(stop.onward.length - following.onward.length);
-                events.push(event(passes + walk, index));
+        let mut starts: Vec<(u64, &Stop, &Traveller)> =
+            Vec::from_iter(travellers.iter().filter_map(|traveller| {
+                let way = traveller.way?;
+                Some((
+                    in_order(traveller.first_arrival(ways, way), traveller.person.id),
+                    ways.first_stop(way)?,
+                    traveller,
+                ))
+            }));
+        let passages: usize = starts.iter().map(|(_, stop, _)| stop.count as usize).sum();
+        let stops_a_way = passages as f32 / starts.len().max(1) as f32;
+        let weight =
+            passages.div_ceil(FEWEST_PASSAGES.max(PASSAGES_A_PERSON * starts.len())).max(1);
+        // Taking every so many in this order keeps the count of each way nearly exact.
+        starts.sort_unstable_by_key(|(key, stop, _)| (stop.goal, stop.crossing, *key));
+        let mut sample: Vec<_> = starts.into_iter().skip(weight / 2).step_by(weight).collect();
+        let mut events: BinaryHeap<_> = (0..)
+            .zip(&sample)
+            .map(|(index, (key, ..))| Reverse(in_order(time_of(*key), index)))
+            .collect();
+        while let Some(Reverse(key)) = events.pop() {
+            let (arrival, (_, stop, traveller)) = (time_of(key), &mut sample[key as u32 as usize]);
+            let serve = |bottleneck: u32| {
+                queues[bottleneck as usize].serve(stop.crossing, arrival, weight as f32)
+            };
+            let passes = stop.bottleneck().map_or(arrival, serve);
+            if let Some(next) = ways.first_stop(stop.onward) {
+                let walk = traveller.seconds_for(stop.onward.length - next.onward.length);
+                events.push(Reverse(in_order(passes + walk, key as u32)));
+                *stop = next;
             }
         }
-        Self { queues }
+        Self { queues, weight: weight as f32, stops_a_way }
     }
 
     /// `counts` is given each bottleneck with the arrival and the wait there, and says whether that wait is known.
@@ -125,17 +158,16 @@ impl Forecast {
         mut counts: impl FnMut(u32, f32, f32) -> bool,
     ) -> Estimate {
         let (mut time, mut waiting, mut left) = (traveller.first_arrival(ways, way), 0.0, None);
-        let (mut own, mut is_new) = (traveller.way.into_iter().flat_map(|own| ways.stops(own)), false);
+        let (mut own, mut is_new) =
+            (traveller.way.into_iter().flat_map(|own| ways.stops(own)), false);
         for stop in ways.stops(way) {
-            is_new |= own.next().is_none_or(|own| own.crossing != stop.crossing);
-            let walk = left
-                .replace(stop.onward.length)
-                .map_or(0.0, |left| traveller.seconds_for(left - stop.onward.length));
-            time += walk;
+            is_new = is_new || own.next().is_none_or(|own| own.crossing != stop.crossing);
+            if let Some(left) = left.replace(stop.onward.length) {
+                time += traveller.seconds_for(left - stop.onward.length);
+            }
             if let Some(bottleneck) = stop.bottleneck() {
-                let wait = self.queues[bottleneck as usize].wait(
-                    stop.crossing,
-                    time, is_new);
+                let wait =
+                    self.queues[bottleneck as usize].wait(stop.crossing, time, self.weight, is_new);
                 if counts(bottleneck, time, wait) {
                     (time, waiting) = (time + wait, waiting + wait);
                 }
@@ -159,15 +191,22 @@ impl Forecast {
         }
     }
 
+    /// Of the bottlenecks on a way that someone is not bound for now, the first of those that pass the fewest people.
+    pub fn tightest_new(&self, ways: &Ways, traveller: &Traveller, way: Way) -> Option<u32> {
+        let new = ways
+            .stops(way)
+            .filter_map(Stop::bottleneck)
+            .filter(|&bottleneck| !traveller.is_bound_for(ways, bottleneck));
+        let headway = |bottleneck: u32| self.queues[bottleneck as usize].headway;
+        new.reduce(
+            |tightest, next| {
+                if headway(next) > headway(tightest) * NARROWER { next } else { tightest }
+            },
+        )
+    }
+
     /// By bottleneck, in seconds.
     pub fn longest_waits(&self) -> Vec<f32> {
-        let longest = |queue: &Queue| {
-            queue
-                .served
-                .iter()
-                .map(|[arrival, free]| free - queue.headway - arrival)
-                .fold(0.0, f32::max)
-        };
-        self.queues.iter().map(longest).collect()
+        self.queues.iter().map(|queue| queue.longest_wait).collect()
     }
 }

@@ -1,4 +1,4 @@
-//! What people know of exits and queues, and how they learn more.
+//! What people know of the exits, and how they learn more.
 
 use std::collections::HashMap;
 
@@ -7,7 +7,7 @@ use glam::{IVec2, Vec2};
 use super::situation::Situation;
 use super::traveller::Traveller;
 use super::ways::Ways;
-use crate::model::records::columns::{Columns, LEARNT_EXITS, SEEN_QUEUES, SIGNED_EXIT};
+use crate::model::records::columns::{Columns, LEARNT_EXITS, SIGNED_EXIT};
 use crate::model::records::*;
 use crate::random::{Purpose, WayfindingDraw};
 use crate::world::grid::lattice::Lattice;
@@ -20,8 +20,6 @@ const ANOTHER_WAY: f32 = 0.5;
 /// Cosines between a sign's arrow and the way to an exit: the least, and by how much the nearest exit may fall short of the best.
 const POINTS_THERE: f32 = 0.1;
 const POINTS_AS_WELL: f32 = 0.1;
-/// Seconds. A shorter wait is not worth remembering.
-const MEMORABLE: f32 = 3.0;
 
 pub(super) fn is_familiar(now: &Situation, person: &Person, exit: u32) -> bool {
     let shares = now.crowd(person).familiar.as_ref();
@@ -54,29 +52,6 @@ pub(super) fn learn(now: &Situation, minds: &mut Columns, person: &Person, exit:
         minds.get_mut(LEARNT_EXITS)[word] |= bit;
     }
     is_news
-}
-
-/// Whether someone knows of a wait at a bottleneck: they see it or `is_in_it`, now or did so lately.
-pub(super) fn knows_queue(
-    now: &Situation,
-    minds: &mut Columns,
-    person: &Person,
-    (bottleneck, wait): (u32, f32),
-    is_in_it: impl Fn() -> bool,
-) -> bool {
-    if now.parameters.knows_all_queues() || wait == 0.0 {
-        return true;
-    }
-    let seen = &mut minds.get_mut(SEEN_QUEUES).as_chunks_mut::<4>().0[person.leader() as usize];
-    if seen.contains(&bottleneck) {
-        return true;
-    }
-    let is_seen = is_in_it() || now.sees_bottleneck(person, bottleneck);
-    if is_seen && wait > MEMORABLE {
-        seen.rotate_right(1);
-        seen[0] = bottleneck;
-    }
-    is_seen
 }
 
 /// What there is to see at one moment.

@@ -8,9 +8,14 @@ use glam::Vec3;
 use super::situation::Situation;
 use crate::model::records::*;
 use crate::world::grid::lattice::Lattice;
+use crate::world::navigation::bottlenecks::BottleneckKind;
 use crate::world::navigation::cost_grid::costs_in;
 
 const UNTRACED: u32 = NONE - 1;
+/// Gaps within so many metres, and with this ratio of widths, are one passage: both faces of a wall,
+/// or an aisle between rows.
+const ONE_PASSAGE: f32 = 4.0;
+const ALIKE: std::ops::Range<f32> = 0.9..1.1;
 
 /// Metres on the level, up stairs and down stairs, each stretched by all that slows or deters everyone alike.
 pub(crate) type Length = Vec3;
@@ -31,6 +36,8 @@ pub(crate) struct Stop {
     pub onward: Way,
     /// The gate at which the way ends.
     pub goal: u32,
+    /// Of the stops from this one on.
+    pub count: u32,
 }
 
 impl Way {
@@ -100,7 +107,7 @@ impl Ways {
                 let goal = cost_grid.gates[seed];
                 let crossing =
                     if (goal as usize) < world.scenario.exit_count() { 2 * goal } else { NONE };
-                let first = self.add(Stop { crossing, onward: Way::NOWHERE, goal });
+                let first = self.add(Stop { crossing, onward: Way::NOWHERE, goal, count: 1 });
                 self.traced[place] =
                     Way { length: Vec3::X * cost_grid.seeds[seed].distance.max(0.0), first };
                 break self.traced[place];
@@ -116,9 +123,12 @@ impl Ways {
                 way.first = match crossing {
                     // To and fro along a bottleneck's line is no passage.
                     Some(crossing) if crossing ^ 1 == next.crossing => next.onward.first,
-                    Some(crossing) if crossing != next.crossing => {
-                        self.add(Stop { crossing, onward: way, goal: next.goal })
-                    }
+                    Some(crossing) if adds_to(now, crossing, &next, way) => self.add(Stop {
+                        crossing,
+                        onward: way,
+                        goal: next.goal,
+                        count: next.count + 1,
+                    }),
                     _ => way.first,
                 };
                 way.length += length;
@@ -141,6 +151,23 @@ impl Ways {
             self.traced.extend([Way { first: UNTRACED, ..Way::NOWHERE }; NODES_PER_CELL]);
         }
         *first as usize + node as usize % NODES_PER_CELL
+    }
+}
+
+/// Whether a crossing may hold people up, beyond what the `next` stop of the `way` from there does.
+fn adds_to(now: &Situation, crossing: u32, next: &Stop, way: Way) -> bool {
+    let bottleneck = |number: u32| &now.world.bottlenecks.all[number as usize];
+    let (own, following) = (bottleneck(crossing / 2), next.bottleneck().map(bottleneck));
+    match own.kind {
+        _ if crossing == next.crossing => false,
+        // The queue is before a flight.
+        BottleneckKind::Flight(_) => crossing & 1 == 1,
+        BottleneckKind::Gate(_) => true,
+        BottleneckKind::Gap => !following.is_some_and(|following| {
+            following.kind == BottleneckKind::Gap
+                && ALIKE.contains(&(following.width / own.width))
+                && (way.length - next.onward.length).element_sum() < ONE_PASSAGE
+        }),
     }
 }
 

@@ -17,10 +17,8 @@ use crate::world::navigation::conditions::Diversions;
 const INTERVALS: std::ops::RangeInclusive<f64> = 1.0..=4.0;
 /// People for each of those seconds. A round reads the whole crowd.
 const PEOPLE_A_SECOND: f64 = 10_000.0;
-/// Seconds after which someone thinks again, or at the next round.
-const RECONSIDERING: f64 = 3.0;
-/// Rounds at the start, in which everyone chooses until hardly anyone would choose otherwise.
-const FIRST_ROUNDS: usize = 12;
+/// Rounds at the start, in which people choose until hardly anyone would choose otherwise.
+const FIRST_ROUNDS: u32 = 12;
 /// Share of people who still switch in a round that counts as settled.
 const SETTLED: f64 = 0.005;
 /// Times that the detours are revised at the start.
@@ -96,17 +94,19 @@ impl Simulation {
             return Ok(None);
         }
         let (fields, round_steps) = (self.fields()?, self.round_steps());
-        let turns = (self.world.scenario.step_at(RECONSIDERING) / round_steps).max(1);
         let mut ways = std::mem::take(&mut self.ways);
         let now = self.situation(people, &fields);
         ways.keep_up(&now, self.fields_version);
-        let is_due = |id: u32| is_for_all || id % turns == now.step / round_steps % turns;
-        let mut outcome = Round::hold(&now, minds, &mut ways, is_due);
-        for _ in 1..if now.step == 0 { FIRST_ROUNDS } else { 1 } {
-            if outcome.switched as f64 <= SETTLED * people.len() as f64 {
+        let (number, seconds) =
+            (now.step / round_steps, now.world.scenario.time_of(round_steps) as f32);
+        let mut outcome =
+            Round::hold(&now, minds, &mut ways, ((!is_for_all).then_some(number), seconds));
+        for number in 1..if now.step == 0 { FIRST_ROUNDS } else { 1 } {
+            if outcome.switched as f64 <= SETTLED * outcome.choosers as f64 {
                 break;
             }
-            outcome = Round::hold(&now, minds, &mut ways, is_due);
+            let turn = (people.len() as f64 > PEOPLE_A_SECOND).then_some(number);
+            outcome = Round::hold(&now, minds, &mut ways, (turn, seconds));
         }
         self.ways = ways;
         Ok(Some(outcome))

@@ -28,7 +28,7 @@ pub enum KnownExits {
 pub enum KnownQueues {
     /// Every one, with those who are still on their way to it.
     All,
-    /// Those that they have seen.
+    /// Those that they see.
     Visible,
     /// Only the delay of a short one, as the plan and its crowd are too large for more.
     Short,

@@ -36,7 +36,7 @@ pub(crate) enum BottleneckKind {
 pub(crate) struct Passage {
     pub node: u32,
     pub step: usize,
-    /// Twice the bottleneck's number, and 1 for one of its two directions.
+    /// Twice the bottleneck's number, and 1 for one of its two directions: at a flight, that onto it.
     pub crossing: u32,
 }
 

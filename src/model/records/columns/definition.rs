@@ -32,7 +32,6 @@ impl Per {
     pub const PERSON_AND_32_COUNTERS: Self = Self { is_person: true, width: counter_words };
     pub const PERSON_AND_32_EXITS: Self =
         Self { is_person: true, width: |scenario| scenario.exit_count().div_ceil(32) };
-    pub const PERSON_FOUR_TIMES: Self = Self { is_person: true, width: |_| 4 };
     pub const NODE: Self = Self { is_person: false, width: |_| NODES_PER_CELL };
     pub const MARKER: Self =
         Self { is_person: false, width: |scenario| marker_side(scenario).pow(2) as usize };

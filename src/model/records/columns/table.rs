@@ -87,8 +87,6 @@ columns! {
         /// The next bottleneck on the chosen way, twice its number and the direction.
         NEXT_BOTTLENECK: Word = NONE, Per::PERSON, with_choice;
         CHANGES_OF_MIND: Word = 0, Per::PERSON, with_choice, "changes_of_mind";
-        /// The last bottlenecks at which the person has seen a queue.
-        SEEN_QUEUES: Word = NONE, Per::PERSON_FOUR_TIMES, with_choice;
         /// A bit for each exit that the person has learnt of on the way.
         LEARNT_EXITS: Word = 0, Per::PERSON_AND_32_EXITS, with_strangers;
         /// When the person began to search for an exit.
