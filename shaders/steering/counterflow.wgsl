@@ -23,11 +23,11 @@ struct Counterflow {
 var<private> counterflow: Counterflow;
 
 // As `Step::stream`.
-fn stream_of(person: Person) -> u32 {
+fn stream_for(person: Person) -> u32 {
     if HAS_CHOICE {
-        let exit = chosen_exit_of(person.id);
-        if exit != NONE {
-            return exit | BOUND_FOR_EXIT;
+        let chosen = stream_of(person.id);
+        if chosen != NONE {
+            return chosen;
         }
     }
     let leg = routes[route_of(person.surface_and_route)];
@@ -67,8 +67,8 @@ fn meet(slot: u32, other: ptr<function, Other>, panic: f32, outlook: Outlook) {
     // People who converge on one door are at an angle too. Only their route tells them apart.
     if along < CROSSING_ONSET && any(heading != vec2f()) && outlook.desired_speed > 0.0 {
         let them = person_in(slot);
-        let theirs = stream_of(them);
-        let own = stream_of(me);
+        let theirs = stream_for(them);
+        let own = stream_for(me);
         if theirs != own && !converges(them.id) {
             conflict = min((along - CROSSING_ONSET) / (CROSSING - CROSSING_ONSET), 1.0);
             goes_first = right_of_way(theirs) > right_of_way(own);

@@ -5,7 +5,7 @@ use super::crossing::Crossing;
 use super::watch::Watch;
 use crate::model::cell_list::{CellList, Ticket};
 use crate::model::records::columns::{
-    AtomicColumns, CHOSEN_EXIT, CHOSEN_FIELD, NEXT_BOTTLENECK, SQUEEZING,
+    AtomicColumns, CHOSEN_FIELD, NEXT_BOTTLENECK, SQUEEZING, STREAM,
 };
 use crate::model::records::*;
 use crate::model::settings::{Features, Settings};
@@ -84,8 +84,8 @@ impl Step<'_> {
     /// The same for all who are bound for the same place.
     #[inline(always)]
     pub fn stream(&self, person: &Person) -> u32 {
-        let exit = if self.has.choice { self.columns.get(CHOSEN_EXIT, person.id) } else { NONE };
-        if exit == NONE { self.route(person).stream() } else { exit | BOUND_FOR_EXIT }
+        let chosen = if self.has.choice { self.columns.get(STREAM, person.id) } else { NONE };
+        if chosen == NONE { self.route(person).stream() } else { chosen }
     }
 
     /// Whether two people make for the same bottleneck, wherever they go from there.

@@ -8,7 +8,7 @@ use fearless_simd::prelude::*;
 use super::block::{Block, LaneScratch};
 use super::constants::*;
 use super::sight::{InSight, Other};
-use crate::model::lanes::{Numbers, Pair, lanes_in};
+use crate::model::lanes::{MOST_LANES, Numbers, Pair, lanes_in};
 use crate::model::person::step::{Step, saturate};
 use crate::model::records::columns::IN_COUNTERFLOW;
 use crate::model::records::{NONE, PRESENT, Person};
@@ -20,6 +20,8 @@ use crate::scenario::Parameters;
 pub(super) struct Counterflow<S: Simd> {
     /// As the column `IN_COUNTERFLOW`, after the last step.
     lately: S::f32s,
+    /// By lane; see `Step::stream`.
+    streams: [u32; MOST_LANES],
     /// Of other streams: everyone, their headings, and the part that comes head-on.
     pub density: S::f32s,
     headings: Pair<S>,
@@ -45,9 +47,16 @@ impl Step<'_> {
 
 impl<S: Simd> Counterflow<S> {
     #[inline(always)]
-    pub fn new(simd: S, step: &Step, block: &Block<S>) -> Self {
-        let zero = Pair::zero(simd);
+    pub fn new(simd: S, step: &Step, block: &Block<S>, people: &[Person]) -> Self {
+        let (zero, mut streams) = (Pair::zero(simd), [0; MOST_LANES]);
+        if step.has.streams {
+            streams
+                .iter_mut()
+                .zip(people)
+                .for_each(|(stream, person)| *stream = step.stream(person));
+        }
         Self {
+            streams,
             lately: match step.has.streams {
                 true => {
                     S::f32s::from_fn(simd, |lane| step.columns.get(IN_COUNTERFLOW, block.id[lane]))
@@ -114,7 +123,7 @@ impl<S: Simd> Counterflow<S> {
             let (mut is_apart, mut goes_first) = (0, 0);
             for lane in lanes_in(is_at_an_angle.to_bitmask() & block.is_going) {
                 let them = &step.cell_list.people[in_sight.slot(lane, number)];
-                let [own, theirs] = [&people[lane], them].map(|person| step.stream(person));
+                let (own, theirs) = (self.streams[lane], step.stream(them));
                 if own != theirs && !step.converge([&people[lane], them]) {
                     is_apart |= 1 << lane;
                     goes_first |=

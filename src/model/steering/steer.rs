@@ -52,7 +52,7 @@ impl Step<'_> {
             if block.acts != 0 {
                 in_sight.look(simd, self, &block, cells, &scratch.arounds);
                 let (mut seen, mut flock) = (Neighbourhood::empty(simd), Flock::empty(simd));
-                let mut counterflow = Counterflow::new(simd, self, &block);
+                let mut counterflow = Counterflow::new(simd, self, &block, people);
                 counterflow.keep_to_plain_way(self, &mut block, people, scratch);
                 for first in (0..in_sight.most).step_by(AT_A_TIME) {
                     let others = in_sight.fetch(simd, self, &block, first, &mut others);

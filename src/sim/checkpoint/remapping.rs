@@ -184,7 +184,7 @@ impl<'a> Remapping<'a> {
         );
         columns.overlay(&world.drawn);
         // These number the fields and bottlenecks of the old world.
-        for column in [CHOSEN_FIELD, NEXT_BOTTLENECK] {
+        for column in [CHOSEN_FIELD, NEXT_BOTTLENECK, STREAM] {
             columns.get_mut(column).fill(NONE);
         }
         columns.get_mut(SQUEEZING).fill(0);

@@ -3,7 +3,7 @@
 
 use super::forecast::Forecast;
 use super::knowledge::{self, View};
-use super::single_file::{goes_against, having_to_turn, is_in_single_file};
+use super::single_file::{having_to_turn, is_in_single_file};
 use super::situation::Situation;
 use super::traveller::{Pace, Traveller};
 use super::ways::{Way, Ways};
@@ -13,10 +13,11 @@ use crate::random::Purpose;
 use crate::world::navigation::field_kind::FieldKind;
 
 /// The columns that hold what people know and have chosen.
-pub(crate) const MINDS: [usize; 7] = [
+pub(crate) const MINDS: [usize; 8] = [
     CHOSEN_FIELD.index,
     CHOSEN_EXIT.index,
     NEXT_BOTTLENECK.index,
+    STREAM.index,
     CHANGES_OF_MIND.index,
     LEARNT_EXITS.index,
     SEARCH_STEP.index,
@@ -27,12 +28,14 @@ pub(crate) const MINDS: [usize; 7] = [
 /// all their ways, at so many a second.
 const RECONSIDERING: std::ops::RangeInclusive<f32> = 3.0..=20.0;
 const WEIGHINGS_A_SECOND: f32 = 4.0;
-/// Of its time, the share that another way must save on top of `routing.reluctance`.
+/// Of the time from setting out to leaving, the share that another way must save on top of `routing.reluctance`.
 const RELATIVE_RELUCTANCE: f32 = 0.05;
 /// Seconds that another way must save someone who has not set out.
 const UNCOMMITTED_RELUCTANCE: f32 = 0.5;
 /// Seconds by which a stranger may like one exit better, where nothing else decides.
 const WHIM: f32 = 1.0;
+/// Cosine between a way and that of the route's own field, below which it is another stream.
+const SAME_STREAM: f32 = 0.7;
 /// Metres from its exit within which one member commits a whole group.
 const ALMOST_OUT: f32 = 5.0;
 
@@ -119,6 +122,8 @@ impl<'a, 'b> Round<'a, 'b> {
         let next = traveller.way.and_then(|way| self.ways.first_stop(way)).copied();
         self.minds.get_mut(NEXT_BOTTLENECK)[person.id as usize] =
             next.map_or(NONE, |stop| stop.crossing);
+        self.minds.get_mut(STREAM)[person.id as usize] =
+            self.stream(traveller, traveller.field, next.map(|stop| stop.goal));
         let is_on_course =
             next.is_some_and(|stop| stop.goal == self.minds.of(CHOSEN_EXIT, person.id));
         let has_read = self.view.read_signs(now, self.minds, self.ways, person);
@@ -127,6 +132,13 @@ impl<'a, 'b> Round<'a, 'b> {
             self.view.look_around(now, self.minds, traveller);
         }
         chooses
+    }
+
+    /// For the column `STREAM`.
+    fn stream(&self, traveller: &Traveller, field: Option<usize>, exit: Option<u32>) -> u32 {
+        let is_apart =
+            field.is_some_and(|field| traveller.agreement(self.now, field) < SAME_STREAM);
+        exit.filter(|_| is_apart).map_or(NONE, |exit| exit | BOUND_FOR_EXIT)
     }
 
     fn time_left(&self, traveller: &Traveller) -> f32 {
@@ -203,7 +215,7 @@ impl<'a, 'b> Round<'a, 'b> {
         if known.is_empty() {
             known.extend(self.search(party, &all));
         }
-        let is_against = |field: usize| goes_against(now, first, field);
+        let is_against = |field: usize| first.agreement(now, field) < 0.0;
         // Whoever has set out against the others may go on, as the way may be free.
         let may_go_on = has_set_out && first.field.is_some_and(is_against);
         let against = known.iter().filter(|(_, candidate)| is_against(candidate.field)).count();
@@ -264,6 +276,8 @@ impl<'a, 'b> Round<'a, 'b> {
             }
             false => (UNCOMMITTED_RELUCTANCE, 1),
         };
+        let spent =
+            now.world.scenario.time_of(now.step.saturating_sub(leader.person.due_step)) as f32;
         let own_waiting = leader
             .way
             .filter(|_| impatience > 0.0)
@@ -277,7 +291,7 @@ impl<'a, 'b> Round<'a, 'b> {
             let cost_with = |waiting: f32| {
                 let time = way.length.dot(pace) + waiting * impatience;
                 let reluctance = if is_change(&candidate) {
-                    (fixed + RELATIVE_RELUCTANCE * time) * times as f32
+                    (fixed + RELATIVE_RELUCTANCE * (spent + time)) * times as f32
                 } else {
                     0.0
                 };
@@ -315,7 +329,7 @@ impl<'a, 'b> Round<'a, 'b> {
     fn can_judge(&self, traveller: &Traveller, way: Way) -> bool {
         let is_in_view = |bottleneck: u32| self.now.sees_bottleneck(traveller.person, bottleneck);
         self.now.parameters.knows_all_queues()
-            || self.forecast.tightest_new(self.ways, traveller, way).is_none_or(is_in_view)
+            || self.forecast.tightest_new(self.ways, traveller, way).into_iter().all(is_in_view)
     }
 
     /// For each candidate, the seconds that count against its exit.
@@ -397,6 +411,7 @@ impl<'a, 'b> Round<'a, 'b> {
         }
         self.minds.get_mut(CHOSEN_FIELD)[id] = self.now.world.field_routes[field].field;
         self.minds.get_mut(CHOSEN_EXIT)[id] = exit;
+        self.minds.get_mut(STREAM)[id] = self.stream(member, Some(field), Some(exit));
         self.minds.get_mut(NEXT_BOTTLENECK)[id] =
             self.ways.first_stop(way).map_or(NONE, |stop| stop.crossing);
         self.minds.get_mut(CHANGES_OF_MIND)[id] += u32::from(is_change_of_mind);

@@ -20,7 +20,7 @@ const JOINING: f32 = 15.0;
 /// Seconds of wait from which there is a queue to join.
 const A_QUEUE: f32 = 4.0;
 /// Ratio of capacities, below which two bottlenecks are as tight as each other.
-const NARROWER: f32 = 1.05;
+const AS_TIGHT: f32 = 1.5;
 /// Passages of a bottleneck that a forecast follows: in any crowd, and for each person of a large one.
 /// Beyond that, one person stands for several.
 const FEWEST_PASSAGES: usize = 8000;
@@ -191,18 +191,15 @@ impl Forecast {
         }
     }
 
-    /// Of the bottlenecks on a way that someone is not bound for now, the first of those that pass the fewest people.
-    pub fn tightest_new(&self, ways: &Ways, traveller: &Traveller, way: Way) -> Option<u32> {
-        let new = ways
-            .stops(way)
-            .filter_map(Stop::bottleneck)
-            .filter(|&bottleneck| !traveller.is_bound_for(ways, bottleneck));
-        let headway = |bottleneck: u32| self.queues[bottleneck as usize].headway;
-        new.reduce(
-            |tightest, next| {
-                if headway(next) > headway(tightest) * NARROWER { next } else { tightest }
-            },
-        )
+    /// Of the bottlenecks on a way that someone is not bound for now, those that pass the fewest people.
+    pub fn tightest_new(&self, ways: &Ways, traveller: &Traveller, way: Way) -> Vec<u32> {
+        let new = ways.stops(way).filter_map(Stop::bottleneck);
+        let mut new: Vec<u32> =
+            new.filter(|&bottleneck| !traveller.is_bound_for(ways, bottleneck)).collect();
+        let headway = |bottleneck: &u32| self.queues[*bottleneck as usize].headway;
+        let longest = new.iter().map(headway).fold(0.0, f32::max);
+        new.retain(|bottleneck| headway(bottleneck) * AS_TIGHT >= longest);
+        new
     }
 
     /// By bottleneck, in seconds.

@@ -9,7 +9,6 @@ use super::situation::Situation;
 use super::squares::{Squares, is_stuck, touches};
 use super::traveller::Traveller;
 use crate::model::records::*;
-use crate::world::grid::lattice::Lattice;
 
 /// Metres of width that two people need to pass each other with any ease.
 pub(super) const PASSING_WIDTH: f32 = 0.8;
@@ -34,27 +33,16 @@ pub(super) fn is_in_single_file(now: &Situation, person: &Person) -> bool {
     })
 }
 
-/// Of the field with this number, where someone stands.
-fn direction(now: &Situation, traveller: &Traveller, field: usize) -> Vec2 {
-    direction_in(now.fields[field * now.world.field_length() + Lattice::word_of(traveller.node)])
-}
-
-/// Whether a field sets out against the route's own.
-pub(super) fn goes_against(now: &Situation, traveller: &Traveller, field: usize) -> bool {
-    let own = now.world.field_number(now.route(traveller.person).field);
-    field != own && direction(now, traveller, field).dot(direction(now, traveller, own)) < 0.0
-}
-
 /// The leaders, in order, of those who are stuck face to face with someone and go against their route's own field.
 pub(super) fn having_to_turn(now: &Situation, travellers: &[Traveller]) -> Vec<u32> {
     let stuck = travellers.iter().filter(|traveller| is_stuck(traveller.person));
     let stuck = stuck.filter_map(|traveller| Some((traveller, traveller.field?)));
     let against = stuck.clone().filter(|&(traveller, field)| {
-        goes_against(now, traveller, field) && is_in_single_file(now, traveller.person)
+        traveller.agreement(now, field) < 0.0 && is_in_single_file(now, traveller.person)
     });
     let goals: HashMap<u32, (&Person, Vec2)> = against
         .map(|(traveller, field)| {
-            (traveller.person.id, (traveller.person, direction(now, traveller, field)))
+            (traveller.person.id, (traveller.person, traveller.direction(now, field)))
         })
         .collect();
     let (squares, mut leaders) =
@@ -63,7 +51,7 @@ pub(super) fn having_to_turn(now: &Situation, travellers: &[Traveller]) -> Vec<u
         for (traveller @ Traveller { person, .. }, field) in stuck {
             let faces = |other: &&Person| {
                 let offset = other.position - person.position;
-                offset.dot(direction(now, traveller, field)) > 0.0
+                offset.dot(traveller.direction(now, field)) > 0.0
                     && offset.dot(goals[&other.id].1) < 0.0
                     && touches(now.world, person, other)
             };

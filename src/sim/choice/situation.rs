@@ -55,8 +55,9 @@ impl Situation<'_> {
                 .danger_at(surface, at)
                 .is_some_and(|danger| distance > sight_in_smoke(danger.extinction_in(self.step)))
         };
+        let is_dim = self.world.scenario.has_panic && self.parameters.strangers > 0.0;
         surface == person.surface()
-            && distance <= range.min(self.parameters.visibility)
+            && distance <= if is_dim { range.min(self.parameters.visibility) } else { range }
             && ![from, target].into_iter().any(is_through_smoke)
             && self.world.venue().is_clear_of(
                 surface,

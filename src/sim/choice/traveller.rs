@@ -1,6 +1,6 @@
 //! Someone on their way, and the time that a way takes them.
 
-use glam::{DVec3, Vec3};
+use glam::{DVec3, Vec2, Vec3};
 
 use super::situation::Situation;
 use super::ways::{Length, Way, Ways};
@@ -8,6 +8,7 @@ use crate::model::records::columns::{CHOSEN_FIELD, Columns, STAIR_SPEED_DOWN, ST
 use crate::model::records::*;
 use crate::scenario::USUAL_STAIR_COST;
 use crate::world::World;
+use crate::world::grid::lattice::Lattice;
 
 /// Share of their desired speed below which someone is in a queue.
 const QUEUEING_RATIO: f32 = 0.5;
@@ -73,6 +74,18 @@ impl<'a> Traveller<'a> {
 
     pub fn is_queueing(&self) -> bool {
         self.person.speed_ratio < QUEUEING_RATIO
+    }
+
+    /// Of the field with this number, where they stand. It is zero in an exit, and else of length 1.
+    pub fn direction(&self, now: &Situation, field: usize) -> Vec2 {
+        direction_in(now.fields[field * now.world.field_length() + Lattice::word_of(self.node)])
+            / 127.0
+    }
+
+    /// The cosine between that and the direction of their route's own field.
+    pub fn agreement(&self, now: &Situation, field: usize) -> f32 {
+        let own = now.world.field_number(now.route(self.person).field);
+        if field == own { 1.0 } else { self.direction(now, field).dot(self.direction(now, own)) }
     }
 
     pub fn own_pace(&self, world: &World) -> Pace {

@@ -32,6 +32,11 @@ impl Simulation {
         self.world.scenario.step_at(seconds.clamp(*INTERVALS.start(), *INTERVALS.end()))
     }
 
+    /// Whether it costs too much to have everyone choose again and again.
+    fn is_large_crowd(&self) -> bool {
+        self.world.head_count() as f64 > PEOPLE_A_SECOND
+    }
+
     /// The first step from `step` on before which a round is due, or `NONE`.
     pub(super) fn round_due(&self, step: u32) -> u32 {
         let has_rounds = self.world.scenario.has_choice || self.may_be_obstructed();
@@ -61,14 +66,15 @@ impl Simulation {
             .revised
             .is_none_or(|revised| step >= revised + ROUNDS_A_REVISION * self.round_steps());
         let mut outcome = self.hold_rounds(&people, &mut minds, is_for_all)?;
-        for _ in 0..if step == 0 { FIRST_REVISIONS } else { usize::from(is_due) } {
+        let is_first = step == 0 && !self.is_large_crowd();
+        for _ in 0..if is_first { FIRST_REVISIONS } else { usize::from(is_due) } {
             let diversions = self.revised_diversions(&people, &minds, outcome.as_ref());
             if diversions == self.diversions {
                 break;
             }
             self.diversions = Diversions { revised: Some(step), ..diversions };
             self.reroute()?;
-            outcome = self.hold_rounds(&people, &mut minds, is_for_all)?;
+            outcome = self.hold_rounds(&people, &mut minds, !self.is_large_crowd())?;
         }
         for index in MINDS.into_iter().filter(|&index| minds.0[index] != before.0[index]) {
             self.backend.set_column(index, &minds.0[index]);
@@ -105,7 +111,7 @@ impl Simulation {
             if outcome.switched as f64 <= SETTLED * outcome.choosers as f64 {
                 break;
             }
-            let turn = (people.len() as f64 > PEOPLE_A_SECOND).then_some(number);
+            let turn = self.is_large_crowd().then_some(number);
             outcome = Round::hold(&now, minds, &mut ways, (turn, seconds));
         }
         self.ways = ways;

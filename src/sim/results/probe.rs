@@ -5,9 +5,7 @@ use glam::Vec2;
 use crate::error::Result;
 use crate::model::person::watch::FORCES;
 use crate::model::records::Person;
-use crate::model::records::columns::{
-    CHOSEN_EXIT, CHOSEN_FIELD, Column, NEXT_BOTTLENECK, SQUEEZING,
-};
+use crate::model::records::columns::{CHOSEN_FIELD, Column, NEXT_BOTTLENECK, SQUEEZING, STREAM};
 use crate::sim::backend::cpu::CpuBackend;
 use crate::sim::backend::interface::Backend;
 use crate::sim::backend::workers::Workers;
@@ -39,7 +37,7 @@ impl Probe {
         let wraps = simulation.world.plan.walkable_areas[person.surface() as usize].wrap.is_some();
         people.retain(|other| wraps || other.position.distance(person.position) < NEIGHBOURHOOD);
         backend.set_parameters(&simulation.parameters);
-        for Column { index, .. } in [CHOSEN_FIELD, CHOSEN_EXIT, NEXT_BOTTLENECK, SQUEEZING] {
+        for Column { index, .. } in [CHOSEN_FIELD, STREAM, NEXT_BOTTLENECK, SQUEEZING] {
             backend.set_column(index, &simulation.column_words(index)?);
         }
         let (step, fields) = (simulation.steps(), simulation.fields()?);

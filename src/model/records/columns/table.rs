@@ -86,6 +86,8 @@ columns! {
         CHOSEN_EXIT: Gate = NONE, Per::PERSON, with_choice;
         /// The next bottleneck on the chosen way, twice its number and the direction.
         NEXT_BOTTLENECK: Word = NONE, Per::PERSON, with_choice;
+        /// For someone whose way departs from that of their route's own field: their exit, with `BOUND_FOR_EXIT`.
+        STREAM: Word = NONE, Per::PERSON, with_choice;
         CHANGES_OF_MIND: Word = 0, Per::PERSON, with_choice, "changes_of_mind";
         /// A bit for each exit that the person has learnt of on the way.
         LEARNT_EXITS: Word = 0, Per::PERSON_AND_32_EXITS, with_strangers;
