@@ -24,10 +24,15 @@ fn a_run_that_is_broken_again_and_again_ends_with_the_same_bits() {
         .collect::<Vec<_>>()
         .join("\n");
     let plain = portable.replace(", max_flow = 1.5", "").replace(", group_size = 3", "");
+    let strangers = portable.replace(
+        "count = 150,",
+        "count = 150, familiar = { west = 0.5 }, delay = { uniform = [0, 30] },",
+    );
     let more = ["run.max_time=11", "area=[{rect=[3,0,9,6]}]"];
     for (text, setting) in [
         (EVERYTHING, "scare=[{circle=[8,3,3],time=4}]"),
         (&portable, "crowd.1.motivation={ uniform = [0, 1] }"),
+        (&strangers, "sign=[{ position = [5, 2], direction = [1, 0], share = 0.5 }]"),
         (&portable, "model.kind=biocrowds"),
         (&plain, "model.kind=floor-field"),
     ] {

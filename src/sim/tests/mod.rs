@@ -2,6 +2,7 @@ mod backends;
 mod behaviour;
 mod bundled;
 mod checkpoints;
+mod choice;
 mod crush;
 mod drawing;
 mod extremes;
@@ -9,10 +10,13 @@ mod flames;
 mod gates;
 mod hazards;
 mod inflow;
+mod knowledge;
 mod maps;
 pub(super) mod models;
+mod obstructions;
 mod panic;
 mod queues;
+mod random_exits;
 mod random_plans;
 mod routing;
 mod stalls;
@@ -63,6 +67,15 @@ fn finish(simulation: &mut Simulation) -> Summary {
     let summary = simulation.summary().unwrap();
     assert_eq!(status, Status::Evacuated, "{summary:#?}");
     summary
+}
+
+/// By id, the names of the exits by which people have left, and when.
+fn departures(simulation: &mut Simulation) -> Vec<(String, f64)> {
+    let (records, scenario) = (simulation.entries_and_exits().unwrap(), &simulation.world.scenario);
+    let name = |exit: u32| {
+        scenario.gates.get(exit as usize).map(|gate| gate.name.clone()).unwrap_or_default()
+    };
+    records.iter().map(|record| (name(record.exit), scenario.time_of(record.exit_step))).collect()
 }
 
 /// Everyone present once `seconds` have passed since the start.
