@@ -10,7 +10,7 @@ use super::shape::level;
 
 /// Metres.
 pub(super) const SIGN_RANGES: std::ops::RangeInclusive<f64> = 0.1..=1000.0;
-/// Metres from which the pictogram of a usual sign, 150 mm high and lit from outside, is legible (ISO 3864-1).
+/// Metres; our estimate for an ordinary exit sign.
 const USUAL_RANGE: f64 = 15.0;
 
 /// An arrow that points the way to an exit.

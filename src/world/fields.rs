@@ -110,11 +110,7 @@ impl World {
             };
             let kinds =
                 &self.field_kinds[self.alternatives[self.field_number(route.field)].clone()];
-            let has_own = |exit: usize| {
-                kinds
-                    .iter()
-                    .any(|kind| matches!(kind, FieldKind::Exits(exits) if exits[..] == [exit]))
-            };
+            let has_own = |exit: usize| kinds.iter().any(|kind| kind.is_only_to(exit));
             if let Some(&exit) =
                 crowd.exits.iter().find(|&&exit| shares[exit] > 0.0 && !has_own(exit))
             {

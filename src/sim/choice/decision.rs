@@ -1,5 +1,5 @@
-//! People weigh the ways that they know, each at their own moments and with a reluctance to change
-//! (after Kemloh Wagoum, Seyfried and Holl 2012, and the best responses of Ehtamo and others 2010).
+//! People weigh the ways that they know, each at their own moments and with a reluctance to change, as in
+//! FDS+Evac and Pathfinder. The terms are our own.
 
 use super::forecast::Forecast;
 use super::knowledge::{self, View};
@@ -127,7 +127,10 @@ impl<'a, 'b> Round<'a, 'b> {
         let is_on_course =
             next.is_some_and(|stop| stop.goal == self.minds.of(CHOSEN_EXIT, person.id));
         let has_read = self.view.read_signs(now, self.minds, self.ways, person);
-        let chooses = is_due || has_read || !is_on_course;
+        let chooses = is_due
+            || has_read
+            || !is_on_course
+            || traveller.field.is_some_and(|field| now.is_idle(field));
         if chooses {
             self.view.look_around(now, self.minds, traveller);
         }
@@ -158,9 +161,8 @@ impl<'a, 'b> Round<'a, 'b> {
     fn candidates(&mut self, party: &[Traveller]) -> Vec<(usize, Candidate)> {
         let (now, mut found, mut parting) = (self.now, Vec::new(), Vec::new());
         for (number, field) in self.fields(party[0].person).enumerate() {
-            let is_idle = matches!(now.world.field_kinds[field], FieldKind::Detour)
-                && now.diversions.shut_in(field).is_empty();
-            let Some(first) = (!is_idle).then(|| self.candidate(&party[0], number)).flatten()
+            let Some(first) =
+                (!now.is_idle(field)).then(|| self.candidate(&party[0], number)).flatten()
             else {
                 continue;
             };

@@ -1,4 +1,4 @@
-//! Makes a field lead round the worst queues, so that people have another way to choose.
+//! Makes fields lead round the worst queues, so that people have other ways to choose.
 
 use crate::model::records::*;
 use crate::world::World;
@@ -9,69 +9,83 @@ use crate::world::navigation::rooms::{Connected, Connection, OUTDOORS};
 
 /// Seconds. No way round is sought for a shorter wait.
 const WORTH_AVOIDING: f32 = 6.0;
+/// A detour avoids the waits above one of these shares of the longest.
+const LEVELS: [f32; 3] = [0.7, 0.4, 0.0];
+/// Two detours that have this share of their bottlenecks in common serve the same end.
+const ALIKE: f32 = 0.8;
 
-/// Gives a detour that is not `is_followed` the bottlenecks to avoid now, unless another has them.
-pub(crate) fn revise(
-    world: &World,
-    gate_states: &[u32],
-    waits: &[f32],
-    is_followed: &[bool],
-    diversions: &mut Diversions,
-) {
+/// What a revision of the detours goes by.
+pub(crate) struct Demand<'a> {
+    pub gate_states: &'a [u32],
+    /// By bottleneck, the longest, in seconds.
+    pub waits: &'a [f32],
+    /// By field.
+    pub followers: &'a [usize],
+    /// Whether a route's least used detour may be taken from those who follow it.
+    pub may_withdraw: bool,
+}
+
+/// Gives the detours that are no longer needed the bottlenecks to avoid now.
+pub(crate) fn revise(world: &World, demand: &Demand, diversions: &mut Diversions) {
     for (route, fields) in world.field_routes.iter().zip(&world.alternatives) {
         let kinds = &world.field_kinds;
-        let detours = fields.clone().filter(|&field| matches!(kinds[field], FieldKind::Detour));
-        let spare = detours.clone().filter(|&field| !is_followed[field]);
-        let Some(spare) = spare.min_by_key(|&field| !diversions.shut_in(field).is_empty()) else {
-            continue;
-        };
-        let shut = worst(world, route, gate_states, waits);
-        let has_own_field = |exit: u32| {
-            kinds[fields.clone()]
-                .iter()
-                .any(|kind| matches!(kind, FieldKind::Exits(exits) if exits[..] == [exit as usize]))
-        };
-        // The way round an exit alone is the field of another.
-        let is_needless = shut.iter().all(|&bottleneck| has_own_field(bottleneck))
-            && (0..world.scenario.exit_count() as u32)
-                .all(|exit| has_own_field(exit) || !world.terrain.is_goal(route, exit));
-        if !shut.is_empty()
-            && !is_needless
-            && detours.clone().all(|field| diversions.shut_in(field) != shut)
-        {
+        let detours: Vec<usize> =
+            fields.clone().filter(|&field| matches!(kinds[field], FieldKind::Detour)).collect();
+        let has_own_field =
+            |exit: u32| kinds[fields.clone()].iter().any(|kind| kind.is_only_to(exit as usize));
+        let mut exits = (0..world.scenario.exit_count() as u32)
+            .filter(|&exit| world.terrain.is_goal(route, exit));
+        let all_have_fields = exits.all(has_own_field);
+        let mut wanted: Vec<Vec<u32>> = Vec::new();
+        for level in LEVELS.into_iter().filter(|_| !detours.is_empty()) {
+            let shut = worst(world, route, demand, level);
+            // The way round an exit alone is the field of another.
+            let is_needless =
+                shut.iter().all(|&bottleneck| all_have_fields && has_own_field(bottleneck));
+            if !is_needless && !wanted.iter().any(|other| are_alike(other, &shut)) {
+                wanted.push(shut);
+            }
+        }
+        let is_wanted =
+            |field: &usize| wanted.iter().any(|shut| are_alike(shut, diversions.shut_in(*field)));
+        let (kept, mut spare): (Vec<usize>, Vec<usize>) = detours.into_iter().partition(is_wanted);
+        wanted.retain(|shut| !kept.iter().any(|&field| are_alike(shut, diversions.shut_in(field))));
+        spare
+            .sort_by_key(|&field| (demand.followers[field], !diversions.shut_in(field).is_empty()));
+        spare.truncate(
+            spare.partition_point(|&field| demand.followers[field] == 0)
+                + usize::from(demand.may_withdraw),
+        );
+        for (field, shut) in spare.into_iter().zip(wanted) {
             diversions.shut.resize(world.field_routes.len(), Vec::new());
-            diversions.shut[spare] = shut;
+            diversions.shut[field] = shut;
         }
     }
 }
 
-/// The bottlenecks whose wait is long for their rooms, less those without which a room has no way out.
-fn worst(world: &World, route: &Route, gate_states: &[u32], waits: &[f32]) -> Vec<u32> {
+/// Both are in order.
+fn are_alike(first: &[u32], second: &[u32]) -> bool {
+    let common = first.iter().filter(|bottleneck| second.binary_search(bottleneck).is_ok()).count();
+    common as f32 > ALIKE * (first.len() + second.len() - common) as f32
+}
+
+/// The bottlenecks whose wait is above a share of the longest, less those without which a room has no
+/// way out. In order.
+fn worst(world: &World, route: &Route, demand: &Demand, share: f32) -> Vec<u32> {
     let is_usable =
         |connection: &&Connection| match world.bottlenecks.all[connection.bottleneck as usize].kind
         {
             BottleneckKind::Gate(gate) => {
-                gate_states[gate as usize] != GATE_CLOSED
+                demand.gate_states[gate as usize] != GATE_CLOSED
                     && (connection.rooms[0] != OUTDOORS || world.terrain.is_goal(route, gate))
             }
             _ => true,
         };
     let usable = world.rooms.connections.iter().filter(is_usable);
-    let wait = |connection: &Connection| waits[connection.bottleneck as usize];
-    // By room: the sum of the waits, and their number.
-    let mut sums = vec![(0.0, 0.0); world.rooms.count];
-    for connection in usable.clone() {
-        for room in connection.rooms.into_iter().filter(|&room| room != OUTDOORS) {
-            let (sum, count) = &mut sums[room as usize];
-            (*sum, *count) = (*sum + wait(connection), *count + 1.0);
-        }
-    }
-    let is_long = |connection: &&Connection| {
-        let sums = connection.rooms.map(|room| sums[room as usize]);
-        wait(connection) > WORTH_AVOIDING
-            && sums.iter().all(|(sum, count)| wait(connection) * count >= *sum)
-    };
-    let (mut long, others): (Vec<&Connection>, Vec<&Connection>) = usable.partition(is_long);
+    let wait = |connection: &Connection| demand.waits[connection.bottleneck as usize];
+    let least = (share * usable.clone().map(wait).fold(0.0, f32::max)).max(WORTH_AVOIDING);
+    let (mut long, others): (Vec<&Connection>, Vec<&Connection>) =
+        usable.partition(|connection| wait(connection) > least);
     let mut connected = Connected::new(&world.rooms);
     for connection in others {
         connected.join(connection.rooms);

@@ -1,5 +1,5 @@
 //! The queues to come, if everyone keeps to their way. Each bottleneck serves people in the order
-//! of their arrival, at its capacity: the point queue of Vickrey (1969).
+//! of their arrival, at its capacity: a deterministic point queue.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;

@@ -9,6 +9,7 @@ use crate::scenario::{Crowd, Parameters};
 use crate::world::World;
 use crate::world::navigation::conditions::Diversions;
 use crate::world::navigation::cost_grid::CostGrid;
+use crate::world::navigation::field_kind::FieldKind;
 
 /// Metres by which sight stops short of its target, which may lie in a wall.
 const SHORT_OF_IT: f32 = 0.05;
@@ -35,6 +36,12 @@ impl Situation<'_> {
 
     pub fn crowd(&self, person: &Person) -> &Crowd {
         &self.world.scenario.crowds[self.route(person).crowd as usize]
+    }
+
+    /// Whether the field with this number is a detour that is not on offer.
+    pub fn is_idle(&self, field: usize) -> bool {
+        matches!(self.world.field_kinds[field], FieldKind::Detour)
+            && self.diversions.shut_in(field).is_empty()
     }
 
     /// Uniform on 0..1, and the same for a whole group throughout the run.

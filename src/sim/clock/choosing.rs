@@ -8,9 +8,10 @@ use crate::model::records::columns::{CHOSEN_FIELD, Columns, SQUEEZING};
 use crate::model::records::{NONE, Person, SEARCHING};
 use crate::sim::backend::routing::may_be_obstructed;
 use crate::sim::choice::decision::{MINDS, Outcome, Round};
+use crate::sim::choice::detours::{self, Demand};
+use crate::sim::choice::obstructions;
 use crate::sim::choice::situation::Situation;
 use crate::sim::choice::traveller::Traveller;
-use crate::sim::choice::{detours, obstructions};
 use crate::world::navigation::conditions::Diversions;
 
 /// Seconds between rounds of choices. They follow the head count alone, not the size of the plan.
@@ -24,7 +25,9 @@ const SETTLED: f64 = 0.005;
 /// Times that the detours are revised at the start.
 const FIRST_REVISIONS: usize = 3;
 /// Rounds from one change of the diversions to the next. Each has all fields solved at once.
-const ROUNDS_A_REVISION: u32 = 4;
+const ROUNDS_A_REVISION: u32 = 5;
+/// Seconds without such a change, after which a detour may be taken from those who follow it.
+const DETOUR_LIFE: f64 = 30.0;
 
 impl Simulation {
     fn round_steps(&self) -> u32 {
@@ -71,6 +74,17 @@ impl Simulation {
             let diversions = self.revised_diversions(&people, &minds, outcome.as_ref());
             if diversions == self.diversions {
                 break;
+            }
+            // Those who follow a detour that is to change choose another way, while it still shows theirs.
+            let mut is_withdrawn = false;
+            for (field, shut) in self.diversions.shut.iter_mut().enumerate() {
+                if !shut.is_empty() && shut != diversions.shut_in(field) {
+                    shut.clear();
+                    is_withdrawn = true;
+                }
+            }
+            if is_withdrawn {
+                self.hold_rounds(&people, &mut minds, false)?;
             }
             self.diversions = Diversions { revised: Some(step), ..diversions };
             self.reroute()?;
@@ -165,18 +179,20 @@ impl Simulation {
                 obstructions::find(world, people, self.step, &diversions.obstructions);
         }
         if let Some(outcome) = outcome {
-            let mut is_followed = vec![false; world.field_routes.len()];
+            let mut followers = vec![0; world.field_routes.len()];
             let chosen = people.iter().map(|person| minds.of(CHOSEN_FIELD, person.id));
             chosen
                 .filter(|&field| field < SEARCHING)
-                .for_each(|field| is_followed[world.field_number(field)] = true);
-            detours::revise(
-                world,
-                &self.gate_states,
-                &outcome.longest_waits,
-                &is_followed,
-                &mut diversions,
-            );
+                .for_each(|field| followers[world.field_number(field)] += 1);
+            let age = self.step - diversions.revised.unwrap_or(0);
+            let may_withdraw = age >= world.scenario.step_at(DETOUR_LIFE);
+            let demand = Demand {
+                gate_states: &self.gate_states,
+                waits: &outcome.longest_waits,
+                followers: &followers,
+                may_withdraw,
+            };
+            detours::revise(world, &demand, &mut diversions);
         }
         diversions
     }

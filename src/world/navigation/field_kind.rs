@@ -21,6 +21,10 @@ pub(crate) enum FieldKind {
 }
 
 impl FieldKind {
+    pub fn is_only_to(&self, exit: usize) -> bool {
+        matches!(self, Self::Exits(exits) if exits[..] == [exit])
+    }
+
     /// Whether a gate is among the goals of a field of this kind for `route`.
     pub fn leads_to(&self, terrain: &Terrain, route: &Route, gate: u32) -> bool {
         match self {
