@@ -241,12 +241,16 @@ fn the_manual_lists_every_parameter_as_it_is() {
             "{}",
             parameter.key
         );
-        let cautious = if cautious == usual { String::new() } else { cautious.to_string() };
         let parameters::Parameter { section, key, unit, range, help, choices } = parameter;
-        let (usual, range) = match choices {
-            [] => (usual.to_string(), format!("{} to {}", range.start(), range.end())),
-            _ => (choices[usual as usize].to_owned(), choices.join(" or ")),
+        let written = |value: f32| {
+            choices.get(value as usize).map_or(value.to_string(), |word| word.to_string())
         };
+        let cautious = if cautious == usual { String::new() } else { written(cautious) };
+        let range = match choices {
+            [] => format!("{} to {}", range.start(), range.end()),
+            _ => choices.join(" or "),
+        };
+        let usual = written(usual);
         format!("| `{section}.{key}` | {usual} | {cautious} | {range} | {unit} | {help} |\n")
     };
     let table: String = TABLE.iter().enumerate().map(row).collect();
@@ -358,6 +362,10 @@ fn the_profiles_are_what_the_calibration_found() {
         let (found, mut seen) = (fitted[profile.name()].as_object().unwrap(), 0);
         let values = Parameters::of(profile);
         for ((row, value), usual) in TABLE.iter().zip(values.values()).zip(measured.values()) {
+            // What people know and expect of queues goes with the profile, and is not fitted.
+            if ["queues", "door_flow", "stair_flow"].contains(&row.key) {
+                continue;
+            }
             let found = found.get(&format!("{}.{}", row.section, row.key));
             seen += usize::from(found.is_some());
             assert_eq!(

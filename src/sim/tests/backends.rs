@@ -63,8 +63,11 @@ fn one_step_on_the_gpu_equals_one_on_the_cpu() {
             world.drawn.0[column.index] = warm_up.column_words(column.index).unwrap();
         }
         let world = Arc::new(world);
+        // With the same fields and choices, which each backend would round in its own way.
+        let start = Simulation::on(Arc::clone(&world), None, 1).unwrap().snapshot().unwrap();
         let [(cpu, cpu_loads), (gpu, gpu_loads)] = [None, Some(&*GPU)].map(|gpu| {
-            let mut simulation = Simulation::on(Arc::clone(&world), gpu, 1).unwrap();
+            let mut simulation =
+                Simulation::restored(Arc::clone(&world), start.clone(), gpu, 1).unwrap();
             simulation.advance(1).unwrap();
             (simulation.people_by_id().unwrap(), simulation.column(LOAD).unwrap())
         });

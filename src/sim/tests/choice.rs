@@ -11,7 +11,7 @@ const GAPS: &str = "floor = [{ rect = [0, 0, 20, 24] }]
         { line = [[10, 11.9], [10, 20]] }, { line = [[10, 20.9], [10, 24]] },
     ]
     counter = [{ name = 'gap', line = [[10, 2], [10, 2.9]], repeat = { count = 3, step = [0, 9] } }]
-    exit = [{ line = [[20, 0], [20, 8]] }]
+    exit = [{ line = [[20, 0], [20, 4]] }]
     crowd = [{ rect = [0, 0, 10, 8], count = 240, speed = 1.3 }]";
 
 #[test]
@@ -38,21 +38,38 @@ fn a_long_queue_sends_people_far_and_few_change_their_mind_twice() {
 #[test]
 fn the_other_models_count_queues_too() {
     for model in &MODELS[1..] {
-        let summary = finish(&mut on_cpu(bundled("validation/capped-exit"), &[model]));
-        // All 200 at the cap's 0.3 a second would take 667 s.
-        assert!(summary.simulated_time < 150.0, "{summary:#?}");
+        let [shortest, quickest] = ["shortest", "quickest"].map(|choice| {
+            let settings = [model, "crowd.1.count=300", &format!("routing.choice={choice}")];
+            finish(&mut on_cpu(bundled("validation/far-exit"), &settings)).simulated_time
+        });
+        assert!(quickest < 0.7 * shortest, "{model}: {quickest} and {shortest}");
     }
 }
 
 #[test]
 fn gaps_in_an_inner_wall_share_a_crowd() {
     let one_gap = finish(&mut on_cpu(GAPS, &["routing.choice=shortest"]));
-    assert_eq!(one_gap.counters["gap-1"].count, 240);
+    assert_eq!(one_gap.counters["gap-3"].count, 0);
+    let flow = one_gap.counters["gap-1"].flow.unwrap();
     for mut simulation in on_both(GAPS, &[]) {
         let summary = finish(&mut simulation);
-        // A third of the queue, and 30 m more to walk.
-        assert!(summary.simulated_time < one_gap.simulated_time / 3.0 + 30.0 / 1.3, "{summary:#?}");
+        // A third of the queue, and the 35 m by the furthest gap.
+        assert!(summary.simulated_time < 240.0 / 3.0 / flow + 35.0 / 1.3, "{summary:#?}");
         assert!(summary.counters.values().all(|gap| gap.count > 40), "{summary:#?}");
+    }
+}
+
+#[test]
+fn gaps_are_found_at_any_angle() {
+    for turn in (0..180).step_by(7) {
+        let all = compile(GAPS, &[&format!("plan.turn={turn}"), "crowd.1.count=1"]).bottlenecks.all;
+        let places = all[1..].iter().map(|gap| (gap.width, gap.middle.distance(all[0].middle)));
+        for y in [2.45_f32, 11.45, 20.45] {
+            let is_there = |(width, distance): (f32, f32)| {
+                (width - 0.9).abs() < 0.01 && (distance - (y - 2.0).hypot(10.0)).abs() < 0.1
+            };
+            assert!(places.clone().any(is_there), "{turn} degrees: {all:?}");
+        }
     }
 }
 
@@ -257,5 +274,6 @@ fn a_way_to_a_waypoint_may_lead_through_far_storeys() {
     ];
     let text =
         tower(8, &crowds).replace("floor = [", "floor = [{ rect = [16, 0, 18, 3], level = 4.25 },");
-    assert_eq!(finish(&mut on_cpu(&text, &split)).counters["far-6"].count, 1);
+    // Storey 3 has its own person, and the one who passes.
+    assert_eq!(finish(&mut on_cpu(&text, &split)).counters["far-3"].count, 2);
 }

@@ -16,7 +16,7 @@ const WIDEST: f32 = 6.0;
 const SHARP: f32 = 20.0;
 /// Cosine. Rounding must not hide a neck that is square to its walls.
 const SQUARE: f32 = 0.05;
-/// Metres by which a neck's ends are drawn in, to look along it.
+/// Metres from the walls, from which one looks along a neck.
 const OFF_THE_WALL: f32 = 0.02;
 
 /// A point of the outline, with those before and after it.
@@ -26,6 +26,15 @@ type Corner = [Vec2; 3];
 fn is_nearest([before, at, after]: Corner, target: Vec2) -> bool {
     let toward = (target - at).normalize();
     [before, after].iter().all(|far| (*far - at).normalize_or_zero().dot(toward) < SQUARE)
+}
+
+/// Whether no wall lies across a neck. It is tried a little to either side, as the end of a wall may lie
+/// in line with it, and then rounding would decide.
+fn is_open(venue: Venue, surface: u32, [start, end]: [Vec2; 2]) -> bool {
+    let along = (end - start).normalize() * OFF_THE_WALL;
+    [along.perp(), -along.perp()]
+        .into_iter()
+        .any(|aside| venue.has_clear_line(surface, start + along + aside, end - along + aside))
 }
 
 /// Each is the shortest line from a corner that juts into the floor to a wall that faces it.
@@ -69,11 +78,7 @@ pub(super) fn find(venue: Venue, surface: u32) -> Vec<[Vec2; 2]> {
             if foot.distance(at) >= NARROWEST_ROUTE
                 && is_its_nearest
                 && is_nearest([before, at, after], foot)
-                && venue.has_clear_line(
-                    surface,
-                    at.move_towards(foot, OFF_THE_WALL),
-                    foot.move_towards(at, OFF_THE_WALL),
-                )
+                && is_open(venue, surface, [at, foot])
                 && known.insert((ends[0].min(ends[1]), ends[0].max(ends[1])))
             {
                 necks.push([at, foot]);
