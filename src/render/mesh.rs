@@ -13,6 +13,8 @@ use crate::world::geometry::scanline::{outline, point};
 
 /// Metres.
 const TREAD_DEPTH: f32 = 0.3;
+/// Metres, of its arrow.
+const SIGN_LENGTH: f32 = 0.8;
 
 #[repr(C)]
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -103,6 +105,17 @@ pub(super) fn strokes(world: &World, gate_states: &[u32]) -> Vec<Stroke> {
             width: [0.02, 1.0],
         };
         strokes.extend(outline(&plan.area(&area.shape)).map(stroke));
+    }
+    for sign in &world.signs {
+        let (tip, back) =
+            (sign.position + sign.direction * SIGN_LENGTH / 2.0, -sign.direction * SIGN_LENGTH);
+        let tails = [back, (back + back.perp()) / 3.0, (back - back.perp()) / 3.0];
+        strokes.extend(tails.map(|tail| Stroke {
+            ends: [tip, tip + tail],
+            surface: sign.surface,
+            colour: palette::EXIT,
+            width: [0.06, 1.0],
+        }));
     }
     for kinds in [&[WALL][..], &[EXIT_DOOR, GATE_LINE, GATE_OUTLINE]] {
         for (surface, edge) in

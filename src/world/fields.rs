@@ -124,6 +124,24 @@ impl World {
         }
     }
 
+    /// `fields` are solved with every gate open that ever is.
+    pub(super) fn check_signs(&self, fields: &[u32], report: &Reporter) {
+        let leading_out = || self.field_routes.iter().filter(|route| route.next == NONE);
+        for (sign, stated) in self.signs.iter().zip(&self.scenario.signs) {
+            let (reason, help) = if !self.scenario.has_choice {
+                ("nobody has a choice of ways", "give a crowd more exits, or `familiar`")
+            } else if leading_out()
+                .all(|route| sign.agreement(&fields[route.field as usize..]).is_none())
+            {
+                ("no way to an exit sets out along its arrow", "check its `direction`")
+            } else {
+                continue;
+            };
+            let place = &stated.shape.place;
+            return report.warn(place, format!("`{}` has no effect: {reason}", place.key), help);
+        }
+    }
+
     /// From its first word.
     pub fn field_number(&self, field: u32) -> usize {
         field as usize / self.field_length()

@@ -58,6 +58,7 @@ impl World {
                 report,
             ),
         };
+        self.check_signs(fields, report);
         routes::measure(&mut self.terrain, fields);
         self.set_initial_agents(initial_agents, sizes);
         debug_assert!(self.present.is_sorted_by_key(|person| person.id));

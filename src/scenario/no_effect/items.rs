@@ -47,6 +47,22 @@ fn check_crowd(item: &Entry, crowd: &Crowd, has_stairs: bool) {
         let help = "leave it out; on a ramp, use `up_factor` and `down_factor`";
         warn(item, &["speed_up", "speed_down"], "there is no stair", help);
     }
+    let names_others = |shares: &Vec<f32>| {
+        (0..).zip(shares).any(|(exit, share)| *share > 0.0 && !crowd.exits.contains(&exit))
+    };
+    if crowd.direction.is_some() {
+        warn(
+            item,
+            &["familiar"],
+            "the crowd has a `direction`, and follows no route",
+            "remove one of them",
+        );
+    } else if let Some(familiar) =
+        item.peek("familiar").filter(|_| crowd.familiar.as_ref().is_some_and(names_others))
+    {
+        let message = format!("`{}` names an exit that the crowd may not use", familiar.place.key);
+        item.report.warn(&familiar.place, message, "add it to `exits`, or leave it out");
+    }
     if level && (!has_stairs || down && up) {
         let reason = "the crowd states every speed that it walks at";
         warn(item, &["population"], reason, "leave out either it or the speeds");

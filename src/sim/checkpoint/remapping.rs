@@ -11,6 +11,7 @@ use crate::model::records::*;
 use crate::scenario::Parameters;
 use crate::sim::backend::interface::{BackendState, Tally};
 use crate::sim::backend::routing::{RoutingState, first_refresh};
+use crate::sim::choice::minds::carry_over;
 use crate::sim::clock::simulation::Simulation;
 use crate::sim::clock::stall::StallWatch;
 use crate::sim::results::outcome::EntryAndExit;
@@ -183,11 +184,7 @@ impl<'a> Remapping<'a> {
             &self.old_cells,
         );
         columns.overlay(&world.drawn);
-        // These number the fields and bottlenecks of the old world.
-        for column in [CHOSEN_FIELD, NEXT_BOTTLENECK, STREAM] {
-            columns.get_mut(column).fill(NONE);
-        }
-        columns.get_mut(SQUEEZING).fill(0);
+        carry_over(world, &people, &mut columns);
         if self
             .new_gates
             .iter()

@@ -15,6 +15,7 @@ use crate::problem::Problem;
 use crate::scenario::parameters::TABLE;
 use crate::scenario::{GateKind, Parameters, Scenario, document};
 use crate::sim::backend::interface::BackendState;
+use crate::sim::choice::minds::carry_over;
 use crate::sim::clock::history::History;
 use crate::sim::clock::measurement::Sample;
 use crate::sim::clock::simulation::Simulation;
@@ -201,7 +202,11 @@ impl Simulation {
                 fields.extend(&world.fields[fields.len()..]);
             }
         }
-        self.diversions = snapshot.diversions;
+        if lacks_fields {
+            carry_over(world, &snapshot.state.people, &mut snapshot.state.columns);
+        } else {
+            self.diversions = snapshot.diversions;
+        }
         (self.step, self.tally) = (snapshot.step, snapshot.state.tally.clone());
         (self.refresh_due, self.stall_watch, self.history) =
             (snapshot.refresh_due, snapshot.stall_watch, snapshot.history);

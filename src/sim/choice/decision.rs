@@ -12,18 +12,6 @@ use crate::model::records::*;
 use crate::random::Purpose;
 use crate::world::navigation::field_kind::FieldKind;
 
-/// The columns that hold what people know and have chosen.
-pub(crate) const MINDS: [usize; 8] = [
-    CHOSEN_FIELD.index,
-    CHOSEN_EXIT.index,
-    NEXT_BOTTLENECK.index,
-    STREAM.index,
-    CHANGES_OF_MIND.index,
-    LEARNT_EXITS.index,
-    SEARCH_STEP.index,
-    SIGNED_EXIT.index,
-];
-
 /// Seconds after which someone thinks again. It is longer where there is much to weigh: the bottlenecks of
 /// all their ways, at so many a second.
 const RECONSIDERING: std::ops::RangeInclusive<f32> = 3.0..=20.0;

@@ -10,15 +10,13 @@ use super::ways::Ways;
 use crate::model::records::columns::{Columns, LEARNT_EXITS, SIGNED_EXIT};
 use crate::model::records::*;
 use crate::random::{Purpose, WayfindingDraw};
-use crate::world::grid::lattice::Lattice;
 
 /// Metres: the side of the squares in which one person stands for all who walk there. People heed
 /// their own square and those around it.
 const SQUARE: f32 = 3.0;
 /// Cosine, below which someone else heads another way than oneself.
 const ANOTHER_WAY: f32 = 0.5;
-/// Cosines between a sign's arrow and the way to an exit: the least, and by how much the nearest exit may fall short of the best.
-const POINTS_THERE: f32 = 0.1;
+/// By how much the nearest exit's way may agree less with a sign's arrow than the best, as a cosine.
 const POINTS_AS_WELL: f32 = 0.1;
 
 pub(super) fn is_familiar(now: &Situation, person: &Person, exit: u32) -> bool {
@@ -163,10 +161,9 @@ impl<'a> View<'a> {
 fn pointed_exit(now: &Situation, ways: &mut Ways, sign: usize, own: usize) -> Option<u32> {
     let (world, sign) = (now.world, &now.world.signs[sign]);
     let along = |field: usize| {
+        let cosine = sign.agreement(&now.fields[field * world.field_length()..])?;
         let way = ways.trace(now, field, sign.node)?;
-        let word = now.fields[field * world.field_length() + Lattice::word_of(sign.node)];
-        let cosine = direction_in(word).normalize_or(sign.direction).dot(sign.direction);
-        (cosine > POINTS_THERE).then(|| (cosine, way.length.element_sum(), ways.goal(way)))
+        Some((cosine, way.length.element_sum(), ways.goal(way)))
     };
     let found: Vec<(f32, f32, u32)> =
         world.alternatives[own].clone().chain([own]).filter_map(along).collect();

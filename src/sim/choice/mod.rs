@@ -5,6 +5,7 @@ pub(crate) mod decision;
 pub(crate) mod detours;
 mod forecast;
 mod knowledge;
+pub(crate) mod minds;
 pub(crate) mod obstructions;
 mod single_file;
 pub(crate) mod situation;

@@ -122,6 +122,17 @@ fn a_change_of_mind_is_counted_once_someone_has_set_out() {
 }
 
 #[test]
+fn an_edit_leaves_people_on_their_way() {
+    let text = bundled("validation/far-exit");
+    let mut simulation = on_cpu(text, &[]);
+    agents_at(&mut simulation, 3.0);
+    let edited = crate::Scenario::parse(text, &["obstacle=[{ circle = [40, 18, 1] }]"]).unwrap();
+    let mut amended = simulation.amended(&edited, "a pillar", None).unwrap();
+    assert!(amended.summary().unwrap().route_choice.unwrap().changes_of_mind < 0.02);
+    assert!(finish(&mut amended).simulated_time < 110.0);
+}
+
+#[test]
 fn a_group_leaves_by_one_exit() {
     let text = "floor = [{ rect = [0, 0, 20, 12] }]
         exit = [{ line = [[0, 5.5], [0, 6.5]] }, { line = [[20, 5.5], [20, 6.5]] }]

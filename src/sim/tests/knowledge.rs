@@ -107,7 +107,10 @@ fn each_assumption_of_the_bracket_replaces_the_scenarios_own() {
     let [nearest, familiar, balanced] = ["nearest", "familiar", "balanced"]
         .map(|name| second(&[&format!("routing.assume={name}")]));
     assert_eq!(familiar, second(&[]));
-    assert!(familiar < nearest && nearest < balanced, "{familiar}, {nearest}, {balanced}");
+    let known = "crowd.1.familiar={ main = 1, second = 1 }";
+    assert_eq!(nearest, second(&[known, "routing.choice=shortest"]));
+    assert_eq!(balanced, second(&[known]));
+    assert!(2 * familiar < nearest.min(balanced), "{familiar}, {nearest}, {balanced}");
     let guessed = compile(bundled("validation/far-exit"), &["routing.assume=familiar"]).warnings;
     assert_says(&guessed.to_string(), &["is taken to know only its first exit, \"near\""]);
 }
@@ -125,4 +128,22 @@ fn mistakes_in_what_people_know_are_named() {
     ] {
         assert_says(&refusal(HALL, &[setting]), words);
     }
+}
+
+#[test]
+fn signs_and_knowledge_that_cannot_act_get_a_warning() {
+    let to_the_wall = "sign=[{ position = [20, 9], direction = [0, 1] }]";
+    let (knowing, eastward) = (
+        "crowd=[{ positions = [[8, 2]], exits = 'main' }]",
+        "sign=[{ position = [6, 5], direction = [1, 0] }]",
+    );
+    for (settings, words) in [
+        (&[to_the_wall, "crowd.1.exits='main'"][..], "no way to an exit sets out along its arrow"),
+        (&[knowing, eastward], "nobody has a choice"),
+        (&["crowd.1.exits='side'"], "names an exit that the crowd may not use"),
+        (&["crowd.1.direction=[1, 0]"], "follows no route"),
+    ] {
+        assert_says(&compile(HALL, settings).warnings.to_string(), &[words]);
+    }
+    assert_eq!(compile(HALL, &[eastward]).warnings.len(), 0);
 }

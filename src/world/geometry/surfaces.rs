@@ -57,6 +57,11 @@ pub(crate) fn ground_cost(scenario: &Scenario, surface: &Surface, climbs: Option
         Some(false) => surface.down_factor,
         None => surface.up_factor.max(surface.down_factor),
     };
+    usual_ground_cost(scenario, surface) / factor
+}
+
+/// The same, without a flight's factors on speed.
+pub(crate) fn usual_ground_cost(scenario: &Scenario, surface: &Surface) -> f32 {
     let along_slope = (1.0 + surface.slope.length_squared()).sqrt();
-    along_slope * if surface.is_stair == 1 { scenario.stair_cost as f32 } else { 1.0 } / factor
+    along_slope * if surface.is_stair == 1 { scenario.stair_cost as f32 } else { 1.0 }
 }

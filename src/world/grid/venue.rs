@@ -1,12 +1,12 @@
 //! A plan with its grid, before there are routes or people.
 
-use glam::Vec2;
+use glam::{IVec2, Vec2};
 
 use super::lattice::Lattice;
 use crate::model::biocrowds::markers;
 use crate::model::floor_field::sites;
 use crate::model::records::{Edge, WALL};
-use crate::model::terrain::Terrain;
+use crate::model::terrain::{Terrain, node_below, node_nearest_to, node_position};
 use crate::scenario::Scenario;
 use crate::world::geometry::plan::Plan;
 
@@ -45,10 +45,20 @@ impl Venue<'_> {
         !near.any(|edge| blocks(edge) && edge.is_crossed(from, to))
     }
 
-    /// The walkable node nearest to a position.
+    /// The node nearest to a position or, if that is off the floor, another of the four around it.
     #[inline]
     pub fn node_at(&self, surface: u32, position: Vec2) -> Option<u32> {
-        self.terrain.nearest_node(surface, position).filter(|&node| self.lattice.is_walkable(node))
+        let walkable = |node: IVec2| {
+            self.terrain.node_index(surface, node).filter(|&node| self.lattice.is_walkable(node))
+        };
+        walkable(node_nearest_to(position)).or_else(|| {
+            let around = [IVec2::ZERO, IVec2::X, IVec2::Y, IVec2::ONE]
+                .map(|step| node_below(position) + step);
+            around
+                .into_iter()
+                .filter(|&node| self.has_clear_line(surface, position, node_position(node)))
+                .find_map(walkable)
+        })
     }
 
     /// As `markers::all`.

@@ -10,6 +10,7 @@ use super::seeds::Seed;
 use super::sharing::is_within;
 use crate::model::records::*;
 use crate::model::terrain::{node_nearest_to, node_position};
+use crate::world::geometry::surfaces::usual_ground_cost;
 use crate::world::grid::lattice::Lattice;
 use crate::world::grid::venue::Venue;
 
@@ -138,13 +139,24 @@ impl CostGrid {
             true => ground_costs[lattice.surface_of(node) as usize],
             false => highest,
         };
+        // A slow flight adds to the delays, as a hazard does. If it multiplied them, people would swerve before it.
+        let slowness = |(surface, cost): (&Surface, &f32)| {
+            (cost / usual_ground_cost(venue.scenario, surface)).max(1.0)
+        };
+        let slownesses: Vec<f32> =
+            terrain.surfaces.iter().zip(ground_costs).map(slowness).collect();
         let extra_costs = if is_plain { &[] } else { &hazard_costs.costs[..] };
         let mut links = lattice.links_without(is_solid);
         lattice.cut_links_into(&hazard_costs.margin, &mut links);
         bottlenecks.shut(&mut links, is_shut);
         let mut cost_grid = Self::without_seeds(lattice, &links, |node| {
             let corner = corner_costs[usize::from(lattice.clearance[node])];
-            (corner * ground_cost_at(node as u32), extra_costs.get(node).copied().unwrap_or(0.0))
+            let slowness = slownesses[lattice.surface_of(node as u32) as usize];
+            let extra = extra_costs.get(node).copied().unwrap_or(0.0);
+            (
+                corner * ground_cost_at(node as u32) / slowness,
+                extra + (1.0 + extra) * (slowness - 1.0),
+            )
         });
         cost_grid.counts_delays = !is_plain;
         if !is_plain {

@@ -2,11 +2,16 @@
 
 use glam::Vec2;
 
+use crate::model::records::{NO_ROUTE, direction_in};
 use crate::scenario::Reporter;
+use crate::world::grid::lattice::Lattice;
 use crate::world::grid::venue::Venue;
 
 /// Metres from the floor at which a sign may hang, as on a wall.
 const OFF_THE_FLOOR: f32 = 0.5;
+
+/// The least cosine between a sign's arrow and the way to an exit that it points to.
+const POINTS_THERE: f32 = 0.1;
 
 #[derive(Clone)]
 pub(crate) struct Sign {
@@ -19,6 +24,15 @@ pub(crate) struct Sign {
     /// Metres.
     pub range: f32,
     pub share: f32,
+}
+
+impl Sign {
+    /// The cosine between its arrow and the way that a field sets out, if it points that way at all.
+    pub fn agreement(&self, field: &[u32]) -> Option<f32> {
+        let word = field[Lattice::word_of(self.node)];
+        let cosine = direction_in(word).normalize_or(self.direction).dot(self.direction);
+        (word >> 16 < NO_ROUTE && cosine > POINTS_THERE).then_some(cosine)
+    }
 }
 
 pub(crate) fn place(venue: Venue, report: &Reporter) -> Vec<Sign> {
