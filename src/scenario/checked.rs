@@ -133,6 +133,11 @@ impl Scenario {
         })
     }
 
+    /// Whether anyone may be injured or caught.
+    pub(crate) fn has_falls(&self) -> bool {
+        self.has_crush || !self.hazards.is_empty()
+    }
+
     /// Whether anyone may stay put for so long that others have to get past.
     pub(crate) fn has_late_starters(&self) -> bool {
         self.crowds.iter().any(|crowd| crowd.delay.quantile(1.0) > LONG_WAIT)

@@ -288,6 +288,7 @@ fn every_layer_shows_from_either_backend_and_a_missing_one_is_refused() {
     let difference =
         |a: &[u8], b: &[u8]| a.iter().zip(b).map(|(a, b)| u32::from(a.abs_diff(*b))).sum::<u32>();
     for (scenario, layer) in [
+        ("room", "exits"),
         ("room", "field"),
         ("room", "density"),
         ("room", "grid"),

@@ -179,3 +179,18 @@ fn the_widest_exit_is_missed_most_and_a_search_finds_the_place_for_a_door() {
     );
     assert!(expect(&mut throng(folder, &format!("study {search}")), 0).1.contains("Made 0 runs"));
 }
+
+#[test]
+fn the_bracket_compares_three_assumptions_and_names_them() {
+    let folder = tempfile::tempdir().unwrap();
+    let arguments = "validation/capped-exit --set crowd.1.count=60 --bracket --backend cpu --runs 2 --out bracket";
+    let findings = study(folder.path(), arguments);
+    let [nearest, familiar, balanced] = [0, 1, 2]
+        .map(|variant| findings["variants"][variant]["evacuation_time"]["mean"].as_f64().unwrap());
+    // 60 people at the cap's 0.3 a second.
+    assert!(nearest > 190.0 && balanced < familiar && familiar < nearest, "{findings}");
+    let report = read(folder.path(), "bracket/report.html");
+    for words in ["take the shortest way", "Familiar: near to 100 %", "weigh every queue"] {
+        assert!(report.contains(words), "{words}");
+    }
+}

@@ -102,18 +102,12 @@ pub(crate) fn first_refresh(world: &World) -> u32 {
     }
 }
 
-/// Whether anyone may stay in the way of others.
-pub(crate) fn may_be_obstructed(world: &World) -> bool {
-    let scenario = &world.scenario;
-    let may_fall = scenario.has_crush || !scenario.hazards.is_empty();
-    !world.field_routes.is_empty() && (may_fall || scenario.has_late_starters())
-}
-
 /// Whether the fields of the start are ever replaced.
 pub(crate) fn ever_reroutes(world: &World) -> bool {
+    let may_be_obstructed = world.scenario.has_falls() || world.scenario.has_late_starters();
     let has_timetable = !(world.scenario.events.is_empty() && world.scenario.hazards.is_empty());
     !world.field_routes.is_empty()
-        && (has_timetable || world.scenario.quickest || may_be_obstructed(world))
+        && (has_timetable || world.scenario.quickest || may_be_obstructed)
 }
 
 /// In steps. It follows sizes, never the clock, so that runs repeat.

@@ -18,6 +18,8 @@ const SQUARE: f32 = 3.0;
 const ANOTHER_WAY: f32 = 0.5;
 /// By how much the nearest exit's way may agree less with a sign's arrow than the best, as a cosine.
 const POINTS_AS_WELL: f32 = 0.1;
+/// Seconds by which a stranger may like one exit better, where nothing else decides.
+const WHIM: f32 = 1.0;
 
 pub(super) fn is_familiar(now: &Situation, person: &Person, exit: u32) -> bool {
     let shares = now.crowd(person).familiar.as_ref();
@@ -26,7 +28,7 @@ pub(super) fn is_familiar(now: &Situation, person: &Person, exit: u32) -> bool {
 
 /// Seconds that an exit must save someone who has only learnt of it on the way. They are exponentially
 /// distributed, so that the share who take it grows with what it saves.
-pub(super) fn unfamiliar_cost(now: &Situation, person: &Person) -> f32 {
+fn unfamiliar_cost(now: &Situation, person: &Person) -> f32 {
     let lot = now.lot(person, WayfindingDraw::UnfamiliarCost as u32, Purpose::Wayfinding);
     -(1.0 - lot).ln() * now.parameters.unfamiliar_cost
 }
@@ -89,7 +91,7 @@ impl<'a> View<'a> {
     }
 
     /// Those whom someone sees walking nearby, with their exits.
-    pub fn walkers<'b>(
+    fn walkers<'b>(
         &'b self,
         now: &'b Situation,
         person: &'b Person,
@@ -102,6 +104,39 @@ impl<'a> View<'a> {
             other.leader() != person.leader()
                 && now.sees(person, (other.surface(), other.position), now.parameters.sight_range)
         })
+    }
+
+    /// For each of the `exits` that someone knows, the seconds that count against it.
+    pub fn preferences(
+        &self,
+        now: &Situation,
+        minds: &mut Columns,
+        person: &Person,
+        exits: impl Iterator<Item = u32> + Clone,
+    ) -> Vec<f32> {
+        let signed = minds.of(SIGNED_EXIT, person.leader());
+        if exits.clone().any(|exit| exit == signed) {
+            return exits
+                .map(|exit| f32::from(exit != signed) * now.parameters.unfamiliar_cost)
+                .collect();
+        }
+        if signed != NONE {
+            minds.reset(SIGNED_EXIT, person.leader());
+        }
+        if exits.clone().any(|exit| is_familiar(now, person, exit)) {
+            let cost = |exit| {
+                if is_familiar(now, person, exit) { 0.0 } else { unfamiliar_cost(now, person) }
+            };
+            return exits.map(cost).collect();
+        }
+        let others: Vec<u32> = self.walkers(now, person).map(|(_, exit)| exit).collect();
+        let cost = |exit: u32| {
+            let elsewhere = others.iter().filter(|&&theirs| theirs != exit).count() as f32
+                / others.len().max(1) as f32;
+            elsewhere * now.parameters.conformity
+                + now.lot(person, exit, Purpose::Preference) * WHIM
+        };
+        exits.map(cost).collect()
     }
 
     /// Someone looks for exits, and at where others go. Returns whether they have learnt anything.
@@ -134,7 +169,11 @@ impl<'a> View<'a> {
         person: &Person,
     ) -> bool {
         let signs = &now.world.signs;
-        if signs.is_empty() || minds.of(SIGNED_EXIT, person.leader()) != NONE {
+        // The first member reads for a group, so that the order of people does not matter.
+        if signs.is_empty()
+            || person.id != person.leader()
+            || minds.of(SIGNED_EXIT, person.id) != NONE
+        {
             return false;
         }
         let mut read: Vec<usize> = (0..signs.len())
@@ -146,7 +185,7 @@ impl<'a> View<'a> {
             .collect();
         let distance = |index: usize| signs[index].position.distance(person.position);
         read.sort_by(|&a, &b| distance(a).total_cmp(&distance(b)));
-        let own = now.world.field_number(now.route(person).field);
+        let own = now.own_field(person);
         let mut exits = read.into_iter().filter_map(|sign| {
             *self.pointed.entry((sign, own)).or_insert_with(|| pointed_exit(now, ways, sign, own))
         });

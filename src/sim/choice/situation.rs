@@ -34,6 +34,11 @@ impl Situation<'_> {
         &self.world.terrain.routes[person.route() as usize]
     }
 
+    /// The number of the field of someone's route, which must have one.
+    pub fn own_field(&self, person: &Person) -> usize {
+        self.world.field_number(self.route(person).field)
+    }
+
     pub fn crowd(&self, person: &Person) -> &Crowd {
         &self.world.scenario.crowds[self.route(person).crowd as usize]
     }

@@ -84,7 +84,7 @@ impl<'a> Traveller<'a> {
 
     /// The cosine between that and the direction of their route's own field.
     pub fn agreement(&self, now: &Situation, field: usize) -> f32 {
-        let own = now.world.field_number(now.route(self.person).field);
+        let own = now.own_field(self.person);
         if field == own { 1.0 } else { self.direction(now, field).dot(self.direction(now, own)) }
     }
 

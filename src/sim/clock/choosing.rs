@@ -6,11 +6,10 @@ use super::simulation::Simulation;
 use crate::error::Result;
 use crate::model::records::columns::{CHOSEN_FIELD, Columns, SQUEEZING};
 use crate::model::records::{NONE, Person, SEARCHING};
-use crate::sim::backend::routing::may_be_obstructed;
-use crate::sim::choice::decision::{Outcome, Round};
 use crate::sim::choice::detours::{self, Demand};
 use crate::sim::choice::minds::MINDS;
 use crate::sim::choice::obstructions;
+use crate::sim::choice::round::{Outcome, Round};
 use crate::sim::choice::situation::Situation;
 use crate::sim::choice::traveller::Traveller;
 use crate::world::navigation::conditions::Diversions;
@@ -41,19 +40,24 @@ impl Simulation {
         self.world.head_count() as f64 > PEOPLE_A_SECOND
     }
 
-    /// The first step from `step` on before which a round is due, or `NONE`.
-    pub(super) fn round_due(&self, step: u32) -> u32 {
-        let has_rounds = self.world.scenario.has_choice || self.may_be_obstructed();
-        if has_rounds { step.next_multiple_of(self.round_steps()) } else { NONE }
+    /// The first step from `step` on before which a round may be due, or `NONE`. It does not go by who has
+    /// fallen, since when that becomes known depends on how a run is divided into calls.
+    pub(super) fn next_round(&self, step: u32) -> u32 {
+        let may_be_due = self.world.scenario.has_choice
+            || self.may_be_obstructed(self.world.scenario.has_falls());
+        if may_be_due { step.next_multiple_of(self.round_steps()) } else { NONE }
     }
 
-    fn may_be_obstructed(&self) -> bool {
-        let has_late_starters = self.step <= self.last_start.saturating_add(self.round_steps())
-            && self.world.scenario.has_late_starters();
-        may_be_obstructed(&self.world)
-            && (has_late_starters
-                || self.tally.fallen > 0
-                || !self.diversions.obstructions.is_empty())
+    pub(super) fn is_round_due(&self) -> bool {
+        self.step.is_multiple_of(self.round_steps())
+            && (self.world.scenario.has_choice || self.may_be_obstructed(self.tally.fallen > 0))
+    }
+
+    fn may_be_obstructed(&self, has_fallen: bool) -> bool {
+        let has_late_starters =
+            self.step <= self.last_start && self.world.scenario.has_late_starters();
+        !self.world.field_routes.is_empty()
+            && (has_late_starters || has_fallen || !self.diversions.obstructions.is_empty())
     }
 
     /// With `is_for_all`, everyone chooses and not only those whose turn it is.
@@ -76,15 +80,8 @@ impl Simulation {
             if diversions == self.diversions {
                 break;
             }
-            // Those who follow a detour that is to change choose another way, while it still shows theirs.
-            let mut is_withdrawn = false;
-            for (field, shut) in self.diversions.shut.iter_mut().enumerate() {
-                if !shut.is_empty() && shut != diversions.shut_in(field) {
-                    shut.clear();
-                    is_withdrawn = true;
-                }
-            }
-            if is_withdrawn {
+            if self.diversions.withdraw_changed(&diversions) {
+                // Their followers choose another way, while the fields still show the old one.
                 self.hold_rounds(&people, &mut minds, false)?;
             }
             self.diversions = Diversions { revised: Some(step), ..diversions };
@@ -175,7 +172,7 @@ impl Simulation {
         outcome: Option<&Outcome>,
     ) -> Diversions {
         let (world, mut diversions) = (&self.world, self.diversions.clone());
-        if self.may_be_obstructed() {
+        if self.may_be_obstructed(self.tally.fallen > 0) {
             diversions.obstructions =
                 obstructions::find(world, people, self.step, &diversions.obstructions);
         }

@@ -65,7 +65,7 @@ impl Simulation {
             .min(sample_density)
             .min(self.timetable.due())
             .min(self.refresh_due)
-            .min(self.round_due(self.step + 1))
+            .min(self.next_round(self.step + 1))
             .min(self.stall_watch.due)
     }
 
@@ -108,7 +108,7 @@ impl Simulation {
         if self.refresh_due == self.step {
             self.refresh_routes()?;
         }
-        if self.round_due(self.step) == self.step || has_changed && world.scenario.has_choice {
+        if self.is_round_due() || has_changed && world.scenario.has_choice {
             self.choose_ways(has_changed || self.step == 0)?;
         }
         if self.stall_watch.due == self.step

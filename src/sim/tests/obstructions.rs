@@ -62,6 +62,18 @@ fn with_no_other_way_people_edge_past_slowly_and_hurt_nobody() {
 }
 
 #[test]
+fn how_a_run_with_falls_is_divided_into_calls_changes_nothing() {
+    let settings = ["run.max_time=25", "crush.injury_load=1500"];
+    let [whole, in_pieces] = [u32::MAX, 7].map(|steps| {
+        let mut simulation = on_cpu(bundled("crush"), &settings);
+        while simulation.advance(steps).unwrap() == Status::Running {}
+        assert!(!simulation.diversions.obstructions.is_empty());
+        simulation.summary().unwrap().state_hash
+    });
+    assert_eq!(whole, in_pieces);
+}
+
+#[test]
 fn people_go_far_round_someone_who_has_fallen() {
     let far = [
         "floor.1.rect=[0, 0, 20, 32]",

@@ -35,6 +35,17 @@ pub(crate) struct Diversions {
 }
 
 impl Diversions {
+    /// Takes the detours off offer that are different in `next`, and returns whether there are any.
+    pub fn withdraw_changed(&mut self, next: &Self) -> bool {
+        let detours = self.shut.iter_mut().enumerate();
+        let changed =
+            detours.filter(|(field, shut)| !shut.is_empty() && *shut != next.shut_in(*field));
+        changed.fold(false, |_, (_, shut)| {
+            shut.clear();
+            true
+        })
+    }
+
     pub fn shut_in(&self, field: usize) -> &[u32] {
         self.shut.get(field).map_or(&[], Vec::as_slice)
     }

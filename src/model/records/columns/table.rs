@@ -128,7 +128,7 @@ fn with_stairs(scenario: &Scenario) -> bool {
 }
 
 fn with_falls(scenario: &Scenario) -> bool {
-    scenario.has_crush || !scenario.hazards.is_empty()
+    scenario.has_falls()
 }
 
 fn with_panic(scenario: &Scenario) -> bool {
