@@ -34,9 +34,10 @@ fn stream_for(person: Person) -> u32 {
     return select(leg.goals, ~leg.crowd, leg.field == NONE);
 }
 
-// Whether someone makes for the same bottleneck as the person, wherever they go from there.
-fn converges(id: u32) -> bool {
-    return HAS_CHOICE && next_bottleneck_of(id) == next_bottleneck_of(me.id) && next_bottleneck_of(id) != NONE;
+// As `Step::converge`, with the person.
+fn converges(them: Person) -> bool {
+    return HAS_CHOICE && next_bottleneck_of(them.id) == next_bottleneck_of(me.id) && next_bottleneck_of(me.id) != NONE
+        && routes[route_of(them.surface_and_route)].goals == route.goals;
 }
 
 // The stream with the greater lot goes first. All of its people agree on that, so a whole file backs
@@ -69,7 +70,7 @@ fn meet(slot: u32, other: ptr<function, Other>, panic: f32, outlook: Outlook) {
         let them = person_in(slot);
         let theirs = stream_for(them);
         let own = stream_for(me);
-        if theirs != own && !converges(them.id) {
+        if theirs != own && !converges(them) {
             conflict = min((along - CROSSING_ONSET) / (CROSSING - CROSSING_ONSET), 1.0);
             goes_first = right_of_way(theirs) > right_of_way(own);
         }

@@ -88,12 +88,14 @@ impl Step<'_> {
         if chosen == NONE { self.route(person).stream() } else { chosen }
     }
 
-    /// Whether two people make for the same bottleneck, wherever they go from there.
+    /// Whether two people with the same goals make for the same bottleneck, whichever exit they have chosen.
     #[inline(always)]
     pub fn converge(&self, people: [&Person; 2]) -> bool {
         self.has.choice && {
             let [first, second] = people.map(|person| self.columns.get(NEXT_BOTTLENECK, person.id));
-            first == second && first != NONE
+            first == second
+                && first != NONE
+                && self.route(people[0]).stream() == self.route(people[1]).stream()
         }
     }
 

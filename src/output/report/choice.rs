@@ -3,7 +3,7 @@
 use maud::{Markup, html};
 
 use super::atlas::Atlas;
-use crate::model::records::NONE;
+use crate::model::records::{MAP_CELLS_PER_CELL, NONE, map_cell_of};
 use crate::output::page::{figure, legend};
 use crate::output::plot::{COLOURS, MOST_LINES, Plot};
 use crate::output::text::grouped;
@@ -104,8 +104,11 @@ impl ExitUse<'_> {
         let nodes = starts.clone().filter_map(|(person, class)| {
             Some((world.venue().node_at(person.surface(), person.position)?, class.into()))
         });
-        let floor = (0..).zip(catchments(lattice, nodes)).filter(|(_, class)| *class != NONE);
-        let floor: Vec<_> = floor
+        let owned = (0..).zip(catchments(lattice, nodes)).filter(|(_, class)| *class != NONE);
+        // One node for each map cell, or the higher classes would spread.
+        let mut is_drawn = vec![false; world.terrain.cells.len() * MAP_CELLS_PER_CELL as usize];
+        let floor: Vec<_> = owned
+            .filter(|&(node, _)| !std::mem::replace(&mut is_drawn[map_cell_of(node)], true))
             .map(|(node, class)| (lattice.surface_of(node), lattice.position(node), class as u8))
             .collect();
         let shown = starts.step_by(world.head_count().div_ceil(MOST_DOTS).max(1));

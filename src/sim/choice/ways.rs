@@ -3,6 +3,8 @@
 //! Ways are traced downhill when they are asked for, and kept until the fields change. So the work
 //! follows the crowd and not the plan.
 
+use std::ops::Range;
+
 use glam::Vec3;
 
 use super::situation::Situation;
@@ -59,8 +61,8 @@ pub(crate) struct Ways {
     /// By node of a cell.
     traced: Vec<Way>,
     stops: Vec<Stop>,
-    /// Of the trace under way: the place in `traced`, the length of the step, and what it crosses.
-    path: Vec<(usize, Length, Option<u32>)>,
+    /// Of the trace under way: the place in `traced`, the length of the step, and its passages.
+    path: Vec<(usize, Length, Range<usize>)>,
 }
 
 impl Ways {
@@ -115,27 +117,32 @@ impl Ways {
             let step = downhill(word);
             let Some(next) = world.lattice.neighbour(node, step) else { break Way::NOWHERE };
             let length = step_length(now, field, node, word, cost_word);
-            self.path.push((place, length, world.bottlenecks.crossing(node, step)));
+            self.path.push((place, length, world.bottlenecks.passages_of(node, step)));
             node = next;
         };
-        while let Some((place, length, crossing)) = self.path.pop() {
-            if let Some(&next) = self.first_stop(way) {
-                way.first = match crossing {
-                    // To and fro along a bottleneck's line is no passage.
-                    Some(crossing) if crossing ^ 1 == next.crossing => next.onward.first,
-                    Some(crossing) if adds_to(now, crossing, &next, way) => self.add(Stop {
-                        crossing,
-                        onward: way,
-                        goal: next.goal,
-                        count: next.count + 1,
-                    }),
-                    _ => way.first,
-                };
+        while let Some((place, length, passages)) = self.path.pop() {
+            if way.first != NONE {
+                for passage in &world.bottlenecks.passages[passages] {
+                    way.first = self.first_after_crossing(now, passage.crossing, way);
+                }
                 way.length += length;
                 self.traced[place] = way;
             }
         }
         (way.first != NONE).then_some(way)
+    }
+
+    /// The first stop of someone who makes a crossing, and then takes a way that leads somewhere.
+    fn first_after_crossing(&mut self, now: &Situation, crossing: u32, way: Way) -> u32 {
+        let next = self.stops[way.first as usize];
+        // To and fro along a bottleneck's line is no passage.
+        if crossing ^ 1 == next.crossing {
+            next.onward.first
+        } else if adds_to(now, crossing, &next, way) {
+            self.add(Stop { crossing, onward: way, goal: next.goal, count: next.count + 1 })
+        } else {
+            way.first
+        }
     }
 
     fn add(&mut self, stop: Stop) -> u32 {

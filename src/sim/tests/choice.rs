@@ -74,6 +74,23 @@ fn gaps_are_found_at_any_angle() {
 }
 
 #[test]
+fn a_plan_with_one_way_out_offers_no_choice() {
+    for name in
+        ["door", "streets-cross", "t-junction", "two-bottlenecks", "corner", "library-stair"]
+    {
+        for turn in [0, 10, 30, 45] {
+            let settings = [format!("plan.turn={turn}")];
+            let world = compile(bundled(&format!("validation/{name}")), &[&settings[0]]);
+            assert!(
+                !world.scenario.has_choice,
+                "{name} at {turn} degrees: {:?}",
+                world.bottlenecks.all
+            );
+        }
+    }
+}
+
+#[test]
 fn people_who_are_held_up_further_back_are_no_queue_at_the_exit() {
     let text = "floor = [{ rect = [0, 0, 40, 10] }, { rect = [2, 10, 2.7, 11] }, { rect = [0, 11, 10, 19] }]
         exit = [{ name = 'near', line = [[0, 6], [0, 9]] }, { name = 'far', line = [[40, 3], [40, 7]] }]

@@ -1,9 +1,12 @@
 //! The places where a queue may form: exits, the ends of flights, doors, and gaps between walls.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 
 use geo::{Euclidean, Length};
 use glam::{IVec2, Vec2};
+use rstar::RTree;
+use rstar::primitives::GeomWithData;
 
 use super::necks;
 use crate::model::records::*;
@@ -11,6 +14,10 @@ use crate::model::terrain::node_below;
 use crate::scenario::{Figure, GateKind, Parameters};
 use crate::world::grid::lattice::STEPS;
 use crate::world::grid::venue::Venue;
+
+/// Metres between the middles of two bottlenecks that are one, such as both faces of a thin wall.
+/// A wider strip between two holds a connected path of nodes.
+const SAME_PLACE: f32 = 0.4;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Bottleneck {
@@ -44,7 +51,7 @@ pub(crate) struct Passage {
 pub(crate) struct Bottlenecks {
     /// The exits come first, with the numbers of their gates.
     pub all: Vec<Bottleneck>,
-    /// By node and step. Exits have none.
+    /// By node and step. Exits have none, and a link round a corner may have two.
     pub passages: Vec<Passage>,
     /// By cell, a bit for each node that has a passage.
     has_passage: Vec<u64>,
@@ -87,7 +94,7 @@ impl Bottlenecks {
         Self { all, ..Self::default() }
     }
 
-    /// Adds those within the plan. Of two on the same links, the one that passes fewer people stays.
+    /// Adds those within the plan. Of two in the same place, or on mostly the same links, the one that passes fewer people stays.
     pub fn add_inner(&mut self, venue: Venue) {
         let (scenario, surfaces) = (venue.scenario, &venue.terrain.surfaces);
         let mut found = flight_ends(venue);
@@ -118,18 +125,45 @@ impl Bottlenecks {
         let capacity =
             |(bottleneck, _): &Found| bottleneck.capacity(surfaces, &scenario.parameters);
         found.sort_by(|a, b| capacity(a).total_cmp(&capacity(b)));
-        let mut taken = BTreeMap::new();
-        for (bottleneck, links) in found {
-            let (number, before) = (self.all.len() as u32, taken.len());
-            for (node, step, is_forward) in links {
-                taken.entry((node, step)).or_insert(2 * number + u32::from(is_forward));
+        let mut places: RTree<GeomWithData<[f32; 3], usize>> = RTree::new();
+        let mut taken: BTreeMap<(u32, usize), Vec<u32>> = BTreeMap::new();
+        for (bottleneck, mut links) in found.into_iter().filter(|(_, links)| !links.is_empty()) {
+            let place = [bottleneck.middle.x, bottleneck.middle.y, bottleneck.surface as f32];
+            let near = places
+                .locate_within_distance(place, SAME_PLACE * SAME_PLACE)
+                .map(|other| other.data)
+                .min();
+            let mut owners: Vec<u32> = links
+                .iter()
+                .filter_map(|&(node, step, _)| taken.get(&(node, step)))
+                .map(|crossings| crossings[0] / 2)
+                .collect();
+            owners.sort_unstable();
+            let owner = owners.chunk_by(u32::eq).find(|shared| 2 * shared.len() > links.len());
+            if let Some(same) = near.or(owner.map(|shared| shared[0] as usize)) {
+                // A gap with a door in it may be shut.
+                if self.all[same].kind == BottleneckKind::Gap
+                    && matches!(bottleneck.kind, BottleneckKind::Gate(_))
+                {
+                    self.all[same].kind = bottleneck.kind;
+                }
+                continue;
             }
-            self.all.extend((taken.len() > before).then_some(bottleneck));
+            links.sort_unstable();
+            links.dedup_by_key(|(node, step, _)| (*node, *step));
+            for (node, step, is_forward) in links {
+                taken
+                    .entry((node, step))
+                    .or_default()
+                    .push(2 * self.all.len() as u32 + u32::from(is_forward));
+            }
+            places.insert(GeomWithData::new(place, self.all.len()));
+            self.all.push(bottleneck);
         }
-        self.passages = taken
-            .into_iter()
-            .map(|((node, step), crossing)| Passage { node, step, crossing })
-            .collect();
+        let passages = |((node, step), crossings): (_, Vec<u32>)| {
+            crossings.into_iter().map(move |crossing| Passage { node, step, crossing })
+        };
+        self.passages = taken.into_iter().flat_map(passages).collect();
         self.has_passage = vec![0; venue.terrain.cells.len()];
         for &Passage { node, .. } in &self.passages {
             self.has_passage[node as usize / NODES_PER_CELL] |=
@@ -137,19 +171,19 @@ impl Bottlenecks {
         }
     }
 
-    /// As `Passage::crossing`, if a step from a node passes a bottleneck.
+    /// Where `passages` has those of a step from a node.
     #[inline]
-    pub fn crossing(&self, node: u32, step: usize) -> Option<u32> {
-        if self.has_passage.get(node as usize / NODES_PER_CELL)? >> (node as usize % NODES_PER_CELL)
-            & 1
-            == 0
-        {
-            return None;
+    pub fn passages_of(&self, node: u32, step: usize) -> Range<usize> {
+        let nodes = self.has_passage.get(node as usize / NODES_PER_CELL).copied().unwrap_or(0);
+        if nodes >> (node as usize % NODES_PER_CELL) & 1 == 0 {
+            return 0..0;
         }
-        let found = self
-            .passages
-            .binary_search_by_key(&(node, step), |passage| (passage.node, passage.step));
-        found.ok().map(|index| self.passages[index].crossing)
+        let first =
+            self.passages.partition_point(|passage| (passage.node, passage.step) < (node, step));
+        let own = self.passages[first..]
+            .iter()
+            .take_while(|passage| (passage.node, passage.step) == (node, step));
+        first..first + own.count()
     }
 
     /// Cuts the links that pass those for which `is_shut`.

@@ -6,6 +6,7 @@ use glam::Vec2;
 use rstar::RTree;
 use rstar::primitives::{GeomWithData, Line};
 
+use crate::model::records::{Edge, NONE, WALL};
 use crate::world::geometry::gap_blockers::NARROWEST_ROUTE;
 use crate::world::geometry::scanline::point;
 use crate::world::grid::venue::Venue;
@@ -26,6 +27,31 @@ type Corner = [Vec2; 3];
 fn is_nearest([before, at, after]: Corner, target: Vec2) -> bool {
     let toward = (target - at).normalize();
     [before, after].iter().all(|far| (*far - at).normalize_or_zero().dot(toward) < SQUARE)
+}
+
+/// Of two that cross, as at a junction, the narrower stays. Both would make a way round where there is none.
+fn uncrossed(mut necks: Vec<[Vec2; 2]>) -> Vec<[Vec2; 2]> {
+    necks.sort_by(|a, b| a[0].distance(a[1]).total_cmp(&b[0].distance(b[1])));
+    let mut kept: RTree<Line<[f32; 2]>> = RTree::new();
+    necks.retain(|&[start, end]| {
+        let drawn_in = Edge::new(
+            start.move_towards(end, OFF_THE_WALL),
+            end.move_towards(start, OFF_THE_WALL),
+            WALL,
+            NONE,
+        );
+        let near = kept.locate_within_distance(
+            start.midpoint(end).to_array(),
+            start.distance_squared(end) / 4.0,
+        );
+        let is_crossed =
+            near.into_iter().any(|other| drawn_in.is_crossed(other.from.into(), other.to.into()));
+        if !is_crossed {
+            kept.insert(Line::new(drawn_in.start.to_array(), drawn_in.end.to_array()));
+        }
+        !is_crossed
+    });
+    necks
 }
 
 /// Whether no wall lies across a neck. It is tried a little to either side, as the end of a wall may lie
@@ -66,7 +92,7 @@ pub(super) fn find(venue: Venue, surface: u32) -> Vec<[Vec2; 2]> {
             .map(|wall| wall.data)
             .collect();
         near.sort_unstable();
-        for [earlier, start, end, later] in near.into_iter().map(|index| walls[index]) {
+        for [earlier, start, end, later] in near.iter().map(|&index| walls[index]) {
             let share = (at - start).dot(end - start) / start.distance_squared(end);
             let (foot, is_its_nearest) = match share {
                 ..=0.0 => (start, is_nearest([earlier, start, end], at)),
@@ -85,5 +111,5 @@ pub(super) fn find(venue: Venue, surface: u32) -> Vec<[Vec2; 2]> {
             }
         }
     }
-    necks
+    uncrossed(necks)
 }

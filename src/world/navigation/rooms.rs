@@ -79,7 +79,12 @@ impl Rooms {
         let mut links = passable.clone();
         bottlenecks.shut(&mut links, |_| true);
         let (rooms, count) = pieces(lattice, &links);
-        let inner = bottlenecks.passages.iter().filter_map(|passage| {
+        // A link that passes two bottlenecks cuts a corner of the room between them, and is no way round it.
+        let single = bottlenecks
+            .passages
+            .iter()
+            .filter(|passage| bottlenecks.passages_of(passage.node, passage.step).len() == 1);
+        let inner = single.filter_map(|passage| {
             let beyond =
                 lattice.follow(passage.node, passable[passage.node as usize], passage.step)?;
             let [here, there] = [passage.node, beyond].map(|node| rooms[node as usize]);
