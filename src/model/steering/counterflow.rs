@@ -156,7 +156,9 @@ impl<S: Simd> Counterflow<S> {
         other.bodies *= turns.off_one(p.shoulder_turn);
         other.gap = other.distance - other.bodies;
 
-        let weight = other.nearness * other.toward.dot(block.goal).max(0.0);
+        // A lane that has met no other stream must not depend on the lanes beside it.
+        let nearness = other.nearness.or_zero((other.conflict + self.lately).simd_gt(0.0));
+        let weight = nearness * other.toward.dot(block.goal).max(0.0);
         let aside = block.goal.perp_dot(other.offset);
         let left = (aside * (1.0 / OUT_OF_LINE)).max(-1.0).min(1.0)
             * aside.abs().off_one(1.0 / FILE_REACH).max(0.0);
@@ -166,7 +168,7 @@ impl<S: Simd> Counterflow<S> {
         self.opposing += apart * opposes;
         self.opponents_left += apart * opposes * left;
         self.leaders_left += weight * along.max(0.0) * left;
-        let cubed = other.nearness * other.nearness * other.nearness;
+        let cubed = nearness * nearness * nearness;
         let kinship =
             along.max(0.0) * other.conflict.off_one(1.0) * OWN_STREAM_PULL - other.conflict;
         self.to_own_stream = self.to_own_stream.plus(other.offset, cubed * cubed * kinship);

@@ -86,8 +86,9 @@ fn one_step_on_the_gpu_equals_one_on_the_cpu() {
         let agreeing = cpu.iter().zip(&gpu).filter(agrees).count();
         assert!(
             agreeing >= world.present.len() - world.present.len() / 1000,
-            "{agreeing} of {}",
-            world.present.len()
+            "{agreeing} of {}, but not {:#?}",
+            world.present.len(),
+            cpu.iter().zip(&gpu).find(|pair| !agrees(pair))
         );
     }
 }

@@ -37,9 +37,10 @@ fn a_long_queue_sends_people_far_and_few_change_their_mind_twice() {
 
 #[test]
 fn the_other_models_count_queues_too() {
-    for model in &MODELS[1..] {
+    // The floor field's doors are twice as fast, and it needs twice the crowd for as long a queue.
+    for (model, count) in MODELS[1..].iter().zip(["crowd.1.count=300", "crowd.1.count=600"]) {
         let [shortest, quickest] = ["shortest", "quickest"].map(|choice| {
-            let settings = [model, "crowd.1.count=300", &format!("routing.choice={choice}")];
+            let settings = [*model, count, &format!("routing.choice={choice}")];
             finish(&mut on_cpu(bundled("validation/far-exit"), &settings)).simulated_time
         });
         assert!(quickest < 0.7 * shortest, "{model}: {quickest} and {shortest}");

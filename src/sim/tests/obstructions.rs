@@ -63,9 +63,14 @@ fn with_no_other_way_people_edge_past_slowly_and_hurt_nobody() {
 
 #[test]
 fn how_a_run_with_falls_is_divided_into_calls_changes_nothing() {
-    let settings = ["run.max_time=25", "crush.injury_load=1500"];
+    let text = "panic = { initial_share = 1, fade_time = 100000, herding = 0 }
+        crush = { injury = true, injury_load = 1200 }
+        run = { max_time = 15 }
+        floor = [{ rect = [0, 0, 20, 4] }]
+        exit = [{ line = [[20, 1.6], [20, 2.4]] }]
+        crowd = [{ rect = [4, 0, 19.9, 4], count = 250, radius = { uniform = [0.18, 0.22] } }]";
     let [whole, in_pieces] = [u32::MAX, 7].map(|steps| {
-        let mut simulation = on_cpu(bundled("crush"), &settings);
+        let mut simulation = on_cpu(text, &[]);
         while simulation.advance(steps).unwrap() == Status::Running {}
         assert!(!simulation.diversions.obstructions.is_empty());
         simulation.summary().unwrap().state_hash

@@ -17,6 +17,8 @@ const WIDEST: f32 = 6.0;
 const SHARP: f32 = 20.0;
 /// Cosine. Rounding must not hide a neck that is square to its walls.
 const SQUARE: f32 = 0.05;
+/// Share of its width by which the middle of a neck is clear of walls. A line that only grazes one is none.
+const CLEAR: f32 = 0.2;
 /// Metres from the walls, from which one looks along a neck.
 const OFF_THE_WALL: f32 = 0.02;
 
@@ -104,6 +106,13 @@ pub(super) fn find(venue: Venue, surface: u32) -> Vec<[Vec2; 2]> {
             if foot.distance(at) >= NARROWEST_ROUTE
                 && is_its_nearest
                 && is_nearest([before, at, after], foot)
+                && tree
+                    .locate_within_distance(
+                        at.midpoint(foot).to_array(),
+                        (CLEAR * at.distance(foot)).powi(2),
+                    )
+                    .next()
+                    .is_none()
                 && is_open(venue, surface, [at, foot])
                 && known.insert((ends[0].min(ends[1]), ends[0].max(ends[1])))
             {
