@@ -164,9 +164,7 @@ impl Arguments {
         let mut sweeps = self.sweep.clone();
         if self.bracket {
             sweeps.push(
-                BRACKET
-                    .parse()
-                    .map_err(|cause| Error::input(format!("{cause}"), "leave out `--bracket`"))?,
+                BRACKET.parse().map_err(|cause| Error::input(cause, "leave out `--bracket`"))?,
             );
         }
         let mut design = Design::new(&scenarios, &sweeps, self.runs, &backend.unwrap_or_default())?;

@@ -74,8 +74,9 @@ impl Bottleneck {
     }
 }
 
-/// A bottleneck, and its links with their directions.
-type Found = (Bottleneck, Vec<(u32, usize, bool)>);
+/// A node, a step from it, and in which direction that passes a bottleneck.
+type Link = (u32, usize, bool);
+type Found = (Bottleneck, Vec<Link>);
 
 impl Bottlenecks {
     /// `edges` are the terrain's, each with its surface.
@@ -213,7 +214,7 @@ fn of_gate(venue: Venue, index: usize) -> Bottleneck {
 fn flight_ends(venue: Venue) -> Vec<Found> {
     let Venue { lattice, plan, scenario, .. } = venue;
     let is_flight = |surface: u32| plan.walkable_areas[surface as usize].flight.is_some();
-    let mut ends: BTreeMap<(u32, u32), Vec<(u32, usize, bool)>> = BTreeMap::new();
+    let mut ends: BTreeMap<(u32, u32), Vec<Link>> = BTreeMap::new();
     for (join, back) in lattice.joins.iter().flat_map(|join| (0..4).map(move |back| (join, back))) {
         let (node, step) = (lattice.adjacent(join.ghost, back), back ^ 1);
         if lattice.is_walkable(node) && lattice.neighbour(node, step) == Some(join.source) {
@@ -234,7 +235,7 @@ fn flight_ends(venue: Venue) -> Vec<Found> {
     ends.into_iter().filter_map(found).collect()
 }
 
-fn links_across(venue: Venue, surface: u32, [start, end]: [Vec2; 2]) -> Vec<(u32, usize, bool)> {
+fn links_across(venue: Venue, surface: u32, [start, end]: [Vec2; 2]) -> Vec<Link> {
     let (line, lattice) = (Edge::new(start, end, GATE_LINE, NONE), venue.lattice);
     let pieces = (start.distance(end) / NODE_SPACING).ceil().max(1.0);
     let along = (0..=pieces as u32).map(|piece| node_below(start.lerp(end, piece as f32 / pieces)));

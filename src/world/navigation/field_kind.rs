@@ -6,12 +6,15 @@ use crate::model::records::Route;
 use crate::model::terrain::Terrain;
 use crate::scenario::Level;
 
+/// A route to a waypoint, and the levels that it keeps to.
+pub(crate) type Leg = (Route, RangeInclusive<Level>);
+
 #[derive(Clone, Debug)]
 pub(crate) enum FieldKind {
     /// The quickest way to any goal of its route.
     Nearest,
     /// The same for several routes to waypoints, each on levels of its own.
-    Shared(Vec<(Route, RangeInclusive<Level>)>),
+    Shared(Vec<Leg>),
     /// To one of its route's exits or, where those are many, to a few that lie far apart.
     Exits(Vec<usize>),
     /// To any of them, but not by the bottlenecks that `Diversions` has shut.

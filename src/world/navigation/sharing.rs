@@ -4,7 +4,7 @@
 use std::collections::{HashMap, HashSet};
 use std::ops::RangeInclusive;
 
-use super::field_kind::FieldKind;
+use super::field_kind::{FieldKind, Leg};
 use super::rooms::pieces;
 use super::seeds::Seed;
 use crate::model::records::*;
@@ -34,7 +34,7 @@ pub(crate) fn share(
     seeds: &[Vec<Seed>],
     fields: &[Route],
 ) -> Vec<(FieldKind, Vec<usize>)> {
-    let mut shared: Vec<(Vec<(Route, RangeInclusive<Level>)>, Vec<usize>)> = Vec::new();
+    let mut shared: Vec<(Vec<Leg>, Vec<usize>)> = Vec::new();
     let mut checker = Checker { venue, seeds, by_clearance: HashMap::new() };
     let starts = starts(venue);
     for (number, route) in fields.iter().enumerate() {
@@ -44,7 +44,7 @@ pub(crate) fn share(
             shared.push((Vec::new(), vec![number]));
             continue;
         };
-        let is_apart = |(other, its): &(Route, RangeInclusive<Level>)| {
+        let is_apart = |(other, its): &Leg| {
             other.clearance == route.clearance
                 && (its.end() < levels.start() || levels.end() < its.start())
         };
