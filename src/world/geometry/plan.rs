@@ -152,7 +152,6 @@ impl Plan {
             .position(|walkable| walkable.level == level && walkable.flight.is_none())
     }
 
-    #[cfg(feature = "viewer")]
     pub fn to_local(&self, at: geo::Coord) -> Vec2 {
         (point(at) - self.origin).as_vec2()
     }
