@@ -94,6 +94,13 @@ fn mix_lanes<S: Simd>(mut bits: S::u32s) -> S::u32s {
     bits ^ (bits >> 16)
 }
 
+/// `hash`, for each lane.
+#[inline(always)]
+pub(crate) fn hashes<S: Simd>(key: u32, ids: S::u32s, ticks: S::u32s, purpose: Purpose) -> S::u32s {
+    let (key, offset) = key_and_offset(key, purpose as u32);
+    mix_lanes::<S>((mix_lanes::<S>(ids ^ key) + (ticks << 4) + offset) ^ key)
+}
+
 /// `signed_unit` of `hash`, for each lane.
 #[inline(always)]
 pub(crate) fn signed_units<S: Simd>(
@@ -102,8 +109,7 @@ pub(crate) fn signed_units<S: Simd>(
     ticks: S::u32s,
     purpose: Purpose,
 ) -> S::f32s {
-    let (key, offset) = key_and_offset(key, purpose as u32);
-    let bits = mix_lanes::<S>((mix_lanes::<S>(ids ^ key) + (ticks << 4) + offset) ^ key);
+    let bits = hashes::<S>(key, ids, ticks, purpose);
     (bits >> 8).cast_signed().to_float::<S::f32s>() / 8_388_608.0 - 1.0
 }
 

@@ -1,4 +1,4 @@
-//! Plane vectors and records with one person in each lane of a SIMD vector.
+//! Plane vectors with one person in each lane of a SIMD vector.
 
 use std::ops::{Add, AddAssign, Mul, Sub};
 
@@ -155,47 +155,20 @@ pub(crate) trait Numbers<S: Simd>: SimdFloat<S, Element = f32> {
 
 impl<S: Simd, T: SimdFloat<S, Element = f32>> Numbers<S> for T {}
 
-/// The lanes whose bits are set.
+/// The numbers of the bits that are set.
 #[inline(always)]
-pub(crate) fn lanes_in(mut bits: u64) -> impl Iterator<Item = usize> {
+pub(crate) fn bits_in(mut bits: u64) -> impl Iterator<Item = u32> {
     std::iter::from_fn(move || {
-        let lane = (bits != 0).then_some(bits.trailing_zeros() as usize % MOST_LANES);
+        let bit = (bits != 0).then_some(bits.trailing_zeros());
         bits &= bits.wrapping_sub(1);
-        lane
+        bit
     })
 }
 
-/// Turns a record of eight numbers for each lane into a vector for each of the eight.
+/// The lanes whose bits are set.
 #[inline(always)]
-pub(crate) fn columns<S: Simd>(simd: S, records: &[[f32; 8]; MOST_LANES]) -> [S::f32s; 8] {
-    let mut rows = [S::f32s::splat(simd, 0.0); 8];
-    for (row, numbers) in rows.iter_mut().zip(records.as_flattened().chunks_exact(S::f32s::LEN)) {
-        *row = S::f32s::from_slice(simd, numbers);
-    }
-    for _ in 0..3 {
-        let before = rows;
-        for pair in 0..4 {
-            (rows[pair], rows[pair + 4]) = before[2 * pair].deinterleave(before[2 * pair + 1]);
-        }
-    }
-    rows
-}
-
-/// The reverse of `columns`.
-#[inline(always)]
-pub(crate) fn records<S: Simd>(mut rows: [S::f32s; 8]) -> [[f32; 8]; MOST_LANES] {
-    for _ in 0..3 {
-        let before = rows;
-        for pair in 0..4 {
-            (rows[2 * pair], rows[2 * pair + 1]) = before[pair].interleave(before[pair + 4]);
-        }
-    }
-    let mut records = [[0.0; 8]; MOST_LANES];
-    for (row, numbers) in rows.iter().zip(records.as_flattened_mut().chunks_exact_mut(S::f32s::LEN))
-    {
-        row.store_slice(numbers);
-    }
-    records
+pub(crate) fn lanes_in(bits: u64) -> impl Iterator<Item = usize> {
+    bits_in(bits).map(|bit| bit as usize % MOST_LANES)
 }
 
 /// `Edge::is_crossed`, from `eye` to each offset from it.

@@ -11,12 +11,13 @@ pub(crate) mod records;
 pub(crate) mod settings;
 pub(crate) mod steering;
 pub(crate) mod terrain;
+pub(crate) mod transpose;
 
 use fearless_simd::Level;
 
 use self::pass::{Chunks, Kernel};
 use self::person::step::Step;
-use self::steering::SteeringScratch;
+use self::steering::{SteeringScratch, Streams};
 use crate::scenario::Model;
 
 /// The files and entry points that move people on a GPU.
@@ -29,10 +30,16 @@ pub(crate) fn shaders_of(model: Model) -> (&'static [&'static str], &'static [Ke
 }
 
 /// Steps the people of the cell list into `chunks`, on the CPU.
-pub(crate) fn step_on_cpu(model: Model, step: &Step, simd: Level, chunks: Chunks<SteeringScratch>) {
+pub(crate) fn step_on_cpu(
+    model: Model,
+    step: &Step,
+    simd: Level,
+    chunks: Chunks<SteeringScratch>,
+    streams: &mut Streams,
+) {
     match model {
-        Model::Steering => steering::step(step, simd, chunks),
-        Model::BioCrowds => biocrowds::step(step, chunks),
+        Model::Steering => steering::step(step, simd, chunks, streams),
+        Model::BioCrowds => biocrowds::step(step, simd, chunks),
         Model::FloorField => floor_field::step(step, chunks),
     }
 }

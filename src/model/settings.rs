@@ -17,6 +17,8 @@ shared_record! {
         /// Change of velocity in one step for each metre of overlap, and more beyond `give`.
         contact_gain: f32,
         hard_gain: f32,
+        lone_gain: f32,
+        stiff_gain: f32,
         /// 1 where people keep right, -1 where they keep left, or 0.
         side: f32,
         /// The greatest change of velocity that a person can make in one step.

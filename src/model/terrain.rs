@@ -176,7 +176,12 @@ impl Terrain {
 
     #[inline(always)]
     pub fn edges_near(&self, cell: u32) -> impl Iterator<Item = &Edge> + Clone {
-        self.edge_list(cell).iter().map(|&index| &self.edges[index as usize])
+        self.edges_of(self.edge_list(cell))
+    }
+
+    #[inline(always)]
+    pub fn edges_of(&self, indices: &[u32]) -> impl Iterator<Item = &Edge> + Clone {
+        indices.iter().map(|&index| &self.edges[index as usize])
     }
 
     #[inline(always)]

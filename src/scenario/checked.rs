@@ -38,6 +38,8 @@ pub struct Scenario {
     /// Seconds: `run.dt`, or the whole fraction of it that keeps hard pushing stable.
     pub(crate) dt: f64,
     pub(super) stated_dt: f64,
+    /// False if that is the default.
+    pub(crate) states_dt: bool,
     /// Seconds between samples of the measurement areas.
     pub(crate) sample_interval: f64,
     pub(crate) model: Model,

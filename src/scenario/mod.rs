@@ -26,6 +26,7 @@ mod source;
 mod support;
 #[cfg(test)]
 mod tests;
+pub(crate) mod time_step;
 mod validated;
 mod wayfinding;
 

@@ -15,6 +15,7 @@ use super::model::{Model, Preset};
 use super::parameters::{Parameter, Parameters, Profile, SECTIONS, STABLE_CONTACT, SWITCH, TABLE};
 use super::reader::{Entry, Table};
 use super::source::{Place, Reporter, Source};
+use super::time_step::{TIME_STEP, usual_step};
 use super::wayfinding::{self, Assumption};
 use super::{file, no_effect, overrides, support};
 use crate::error::{Error, Result};
@@ -102,7 +103,10 @@ fn read(root: &Table, source: &Arc<Source>) -> Scenario {
         .collect();
     let has_panic =
         panic.is_some() || !scares.is_empty() || hazards.iter().any(|hazard| hazard.frightens);
-    let stated_dt = number(&run, "dt", 0.001..=0.1).unwrap_or(0.05);
+    let (model, has_crush) = (kind.unwrap_or(Model::Steering), has_panic || crush.is_some());
+    let sample_interval = number(&run, "sample_interval", 0.001..=3600.0).unwrap_or(1.0);
+    let written_dt = number(&run, "dt", 0.001..=TIME_STEP);
+    let stated_dt = written_dt.unwrap_or(usual_step(model, has_crush, sample_interval));
     let stable_dt = f64::from((STABLE_CONTACT / parameters.hardness).sqrt());
     let pushes = has_panic && parameters.pushing > 0.0;
     let gates: Vec<_> = (GateKind::ALL.into_iter())
@@ -121,8 +125,9 @@ fn read(root: &Table, source: &Arc<Source>) -> Scenario {
         max_time: number(&run, "max_time", TIMES).unwrap_or(3600.0),
         dt: stated_dt / if pushes { (stated_dt / stable_dt).ceil() } else { 1.0 },
         stated_dt,
-        sample_interval: number(&run, "sample_interval", 0.001..=3600.0).unwrap_or(1.0),
-        model: kind.unwrap_or(Model::Steering),
+        states_dt: written_dt.is_some(),
+        sample_interval,
+        model,
         profile,
         parameters,
         quickest: choice(routing, "choice", &[("quickest", true), ("shortest", false)])
@@ -132,7 +137,7 @@ fn read(root: &Table, source: &Arc<Source>) -> Scenario {
         has_choice: false,
         marker_density: number(biocrowds, "markers", 4.0..=100.0).unwrap_or(20.0),
         has_panic,
-        has_crush: has_panic || crush.is_some(),
+        has_crush,
         stair_cost: number(routing, "stair_cost", 1.0..=20.0).unwrap_or(USUAL_STAIR_COST),
         initial_panic: number(panic, "initial_share", 0.0..=1.0).unwrap_or(0.0),
         elevations: Elevations::read(root, storey_height),

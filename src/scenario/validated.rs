@@ -8,9 +8,10 @@ use super::checked::Scenario;
 use super::crowd::{Crowd, DEFAULT_RADIUS};
 use super::model::Model;
 use super::parameters::{Parameters, Profile, TABLE};
+use super::time_step::{SHORT_STEP, TIME_STEP};
 
-/// Seconds: the default, and that of the `invariance` case.
-const TIME_STEPS: [f64; 2] = [0.05, 0.025];
+/// Seconds: the default, and those of the `invariance` case.
+const TIME_STEPS: [f64; 3] = [TIME_STEP, SHORT_STEP, 0.025];
 /// The default, and that of RiMEA 14.
 const STAIR_COSTS: [f64; 2] = [1.8, 4.0];
 /// Parameters that move nobody while `crush.injury` is off and there is no panic. All others count.
@@ -36,6 +37,7 @@ impl Scenario {
             quickest: _,
             profile: _,
             stated_dt: _,
+            states_dt: _,
             // Of another model.
             marker_density: _,
             // The building and its timetable are the user's input.
@@ -156,7 +158,7 @@ mod tests {
             "routing.patience=0.1",
             "routing.exits=random",
             "routing.stair_cost=1",
-            "run.dt=0.1",
+            "run.dt=0.08",
             "run.dt=0.01",
             "model.kind=biocrowds",
             "model.kind=floor-field",
@@ -183,6 +185,7 @@ mod tests {
             "model.profile=design",
             "routing.choice=shortest",
             "routing.stair_cost=4",
+            "run.dt=0.05",
             "run.dt=0.025",
             "run.seed=9",
             "run.max_time=5",

@@ -1,11 +1,13 @@
 //! The markers of the `biocrowds` model: one at a random place in each square of a fine grid.
 //! Twin of `marker_at` in `shaders/biocrowds/markers.wgsl`.
 
+use fearless_simd::prelude::*;
 use glam::{UVec2, Vec2};
 
+use crate::model::lanes::Pair;
 use crate::model::records::{SIGHT, marker_side};
 use crate::model::terrain::{CellOrigin, node_position};
-use crate::random::{Purpose, hash, key_of_seed};
+use crate::random::{Purpose, hash, hashes, key_of_seed};
 use crate::scenario::Scenario;
 use crate::wgsl::shared_constants;
 
@@ -24,6 +26,14 @@ pub(crate) fn marker_at(key: u32, side: u32, cell: u32, square: UVec2) -> (u32, 
     let bits = hash(key, marker, 0, Purpose::Marker);
     let jitter = UVec2::new(bits & 0xffff, bits >> 16).as_vec2() / 65536.0;
     (marker, (square.as_vec2() + jitter) * (SIGHT / side as f32))
+}
+
+/// For each lane's marker, where it lies in its square, as in `marker_at`.
+#[inline(always)]
+pub(super) fn jitters<S: Simd>(key: u32, markers: S::u32s) -> Pair<S> {
+    let bits = hashes::<S>(key, markers, S::u32s::splat(markers.token(), 0), Purpose::Marker);
+    let (x, y) = ((bits & 0xffff).cast_signed().to_float(), (bits >> 16).cast_signed().to_float());
+    Pair::<S> { x, y }.scaled(1.0 / 65536.0)
 }
 
 /// By marker, its surface and position if it is on the floor.

@@ -1,8 +1,10 @@
-//! Claims markers, and follows those that were won. Twin of `shaders/biocrowds/markers.wgsl`.
+//! Claims the markers beyond openings, and follows all that were won. Twin of `shaders/biocrowds/markers.wgsl`.
 
 use glam::{IVec2, UVec2, Vec2};
 
-use super::markers::{CLAIM_STEPS, TAG_MASK, marker_at};
+use super::claims::{claim_on, is_held_by};
+use super::markers::{TAG_MASK, marker_at};
+use crate::model::lanes::bits_in;
 use crate::model::pass::Scratch;
 use crate::model::person::desired_velocity::DesiredVelocity;
 use crate::model::person::step::Step;
@@ -11,77 +13,69 @@ use crate::model::records::columns::MARKER_CLAIM;
 use crate::model::records::*;
 use crate::model::terrain::{node_below, node_position, unit};
 
-/// Greater for the nearer person.
-#[inline(always)]
-fn claim_on(person: &Person, offset: Vec2) -> u32 {
-    let nearness = 1.0 - offset.length_squared() / (SIGHT * SIGHT);
-    ((nearness * CLAIM_STEPS) as u32 + 1) * (TAG_MASK + 1) + (person.id & TAG_MASK)
-}
-
-fn is_in_view(around: &Surroundings, opening: Option<&Edge>, from: Vec2, to: Vec2) -> bool {
-    let is_crossed = |edge: &Edge| edge.is_crossed(from, to);
-    let is_on_that_surface = match opening {
-        Some(opening) => is_crossed(opening),
-        None => !around.openings.iter().any(|edge| edge.kind == PORTAL && is_crossed(edge)),
-    };
-    is_on_that_surface && !around.blockers.iter().any(is_crossed)
-}
-
 impl Step<'_> {
-    /// Calls `visit` with each marker within perception: its number, its offset, and
-    /// the opening that it lies beyond.
+    /// Calls `visit` with each marker within perception whose claim `is_wanted`: its number and its
+    /// offset. They lie beyond `opening`, or else on the person's own surface.
     #[inline(always)]
     fn visit_markers(
         &self,
-        person: &Person,
-        around: &Surroundings,
-        mut visit: impl FnMut(u32, Vec2, Option<&Edge>),
+        (person, opening): (&Person, Option<&Edge>),
+        is_wanted: impl Fn(u32) -> bool,
+        mut visit: impl FnMut(u32, Vec2),
     ) {
         let (side, reach) = (self.settings.marker_side, self.parameters.perception);
-        for opening in [None].into_iter().chain(around.openings.iter().map(Some)) {
-            let (surface, shift) =
-                opening.map_or((person.surface(), Vec2::ZERO), |edge| (edge.link, edge.shift));
-            let eye = person.position + shift;
-            let middle = node_below(eye);
-            for near in 0..9 {
-                let node = middle + IVec2::new(near % 3 - 1, near / 3 - 1) * CELL_NODES as i32;
-                let (cell, within) = self.terrain.locate_node(surface, node);
-                if cell == NONE {
-                    continue;
-                }
-                let corner = node_position(node - within.as_ivec2()) - eye;
-                let [low, end] = [(-reach, 0.0), (reach, 1.0)].map(|(bound, beyond)| {
-                    ((bound - corner) * (side as f32 / SIGHT) + beyond)
-                        .as_uvec2()
-                        .min(UVec2::splat(side))
-                });
-                for y in low.y..end.y {
-                    for x in low.x..end.x {
-                        let (marker, place) =
-                            marker_at(self.settings.key, side, cell, UVec2::new(x, y));
-                        if (corner + place).length_squared() < reach * reach {
-                            visit(marker, corner + place, opening);
-                        }
+        let (surface, shift) =
+            opening.map_or((person.surface(), Vec2::ZERO), |edge| (edge.link, edge.shift));
+        let eye = person.position + shift;
+        let [first, last] = [-reach, reach]
+            .map(|bound| node_below(eye + bound).div_euclid(IVec2::splat(CELL_NODES as i32)));
+        for square in
+            (first.y..=last.y).flat_map(|y| (first.x..=last.x).map(move |x| IVec2::new(x, y)))
+        {
+            let (cell, _) = self.terrain.locate_node(surface, square * CELL_NODES as i32);
+            if cell == NONE {
+                continue;
+            }
+            let corner = node_position(square * CELL_NODES as i32) - eye;
+            let [low, end] = [(-reach, 0.0), (reach, 1.0)].map(|(bound, beyond)| {
+                (((bound - corner.y) * (side as f32 / SIGHT) + beyond) as u32).min(side)
+            });
+            // Whole rows, as few of their markers are wanted and to sift them takes no branch.
+            for start in (low * side..end * side).step_by(u64::BITS as usize) {
+                let first = cell * side * side + start;
+                let count = (end * side - start).min(u64::BITS);
+                let claims = self.columns.run(MARKER_CLAIM, first..first + count);
+                let wanted =
+                    claims.rev().fold(0, |bits, claim| bits << 1 | u64::from(is_wanted(claim)));
+                for index in bits_in(wanted).map(|bit| start + bit) {
+                    let square = UVec2::new(index % side, index / side);
+                    let (marker, place) = marker_at(self.settings.key, side, cell, square);
+                    if (corner + place).length_squared() < reach * reach {
+                        visit(marker, corner + place);
                     }
                 }
             }
         }
     }
 
-    pub(super) fn claim_markers(&self, people: &[Person], around: &mut Surroundings) {
+    /// Once those on the markers' own surface have claimed.
+    pub(super) fn claim_beyond_openings(&self, people: &[Person], around: &mut Surroundings) {
         for person in people {
             around.scan_edges(self, person, self.cell_of(person));
-            let (from, clearance) = (person.position, around.clearance.max(0.0));
-            self.visit_markers(person, around, |marker, offset, opening| {
-                let (claim, is_close) =
-                    (claim_on(person, offset), offset.length_squared() < clearance * clearance);
-                if claim > self.columns.get(MARKER_CLAIM, marker)
-                    && (is_close && opening.is_none()
-                        || is_in_view(around, opening, from, from + offset))
-                {
-                    self.columns.raise(MARKER_CLAIM, marker, claim);
-                }
-            });
+            for opening in &around.openings {
+                self.visit_markers(
+                    (person, Some(opening)),
+                    |_| true,
+                    |marker, offset| {
+                        let is_crossed = |edge: &Edge| {
+                            edge.is_crossed(person.position, person.position + offset)
+                        };
+                        if is_crossed(opening) && !around.blockers.iter().any(is_crossed) {
+                            self.columns.raise(MARKER_CLAIM, marker, claim_on(person, offset));
+                        }
+                    },
+                );
+            }
         }
     }
 
@@ -97,13 +91,17 @@ impl Step<'_> {
             let goal = Vec2::from_angle(jostle + p.group_cohesion * desired.group_pull)
                 .rotate(desired.goal);
             let (mut weighted, mut total) = (Vec2::ZERO, 0.0_f32);
-            self.visit_markers(person, around, |marker, offset, _| {
-                if self.columns.get(MARKER_CLAIM, marker) == claim_on(person, offset) {
-                    // f = (1 + cos) / (1 + metres), after Bicho and others (2012).
-                    let weight = (1.0 + goal.dot(unit(offset))) / (1.0 + offset.length());
-                    (weighted, total) = (weighted + offset * weight, total + weight);
-                }
-            });
+            let has_own_tag = |held: u32| (held ^ person.id) & TAG_MASK == 0;
+            for opening in [None].into_iter().chain(around.openings.iter().map(Some)) {
+                self.visit_markers((person, opening), has_own_tag, |marker, offset| {
+                    if is_held_by(self.columns.get(MARKER_CLAIM, marker), claim_on(person, offset))
+                    {
+                        // f = (1 + cos) / (1 + metres), after Bicho and others (2012).
+                        let weight = (1.0 + goal.dot(unit(offset))) / (1.0 + offset.length());
+                        (weighted, total) = (weighted + offset * weight, total + weight);
+                    }
+                });
+            }
             // The mean lies among the person's own markers, and `approach_time` is at least a step.
             // Whoever won none has no weight, and stands.
             let mean = weighted / total.max(1e-6);

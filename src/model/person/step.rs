@@ -4,18 +4,18 @@ use super::crossing::Crossing;
 #[cfg(feature = "viewer")]
 use super::watch::Watch;
 use crate::model::cell_list::{CellList, Ticket};
-use crate::model::records::columns::{
-    AtomicColumns, CHOSEN_FIELD, NEXT_BOTTLENECK, SQUEEZING, STREAM,
-};
+use crate::model::records::columns::{AtomicColumns, CHOSEN_FIELD, SQUEEZING};
 use crate::model::records::*;
 use crate::model::settings::{Features, Settings};
-use crate::model::terrain::Terrain;
+use crate::model::terrain::{CellOrigin, Terrain};
 use crate::random::{Purpose, hash, signed_unit};
 use crate::scenario::Parameters;
 
 /// All that a step reads.
 pub(crate) struct Step<'a> {
     pub terrain: &'a Terrain,
+    /// By cell.
+    pub origins: &'a [CellOrigin],
     pub fields: &'a [u32],
     pub gate_states: &'a [u32],
     pub parameters: &'a Parameters,
@@ -79,24 +79,6 @@ impl Step<'_> {
     pub fn field(&self, person: &Person) -> u32 {
         let chosen = if self.has.choice { self.columns.get(CHOSEN_FIELD, person.id) } else { NONE };
         if chosen < SEARCHING { chosen } else { self.route(person).field }
-    }
-
-    /// The same for all who are bound for the same place.
-    #[inline(always)]
-    pub fn stream(&self, person: &Person) -> u32 {
-        let chosen = if self.has.choice { self.columns.get(STREAM, person.id) } else { NONE };
-        if chosen == NONE { self.route(person).stream() } else { chosen }
-    }
-
-    /// Whether two people with the same goals make for the same bottleneck, whichever exit they have chosen.
-    #[inline(always)]
-    pub fn converge(&self, people: [&Person; 2]) -> bool {
-        self.has.choice && {
-            let [first, second] = people.map(|person| self.columns.get(NEXT_BOTTLENECK, person.id));
-            first == second
-                && first != NONE
-                && self.route(people[0]).stream() == self.route(people[1]).stream()
-        }
     }
 
     #[inline(always)]

@@ -12,6 +12,9 @@ use crate::model::records::columns::*;
 use crate::model::records::*;
 use crate::model::terrain::unit;
 
+/// Edges of a cell that are sifted before a stride.
+const MOST_WITHIN_REACH: usize = 64;
+
 fn standoff(edge: &Edge, person: &Person) -> f32 {
     person.radius * if edge.kind == GAP_BLOCKER { GAP_BLOCKER_STANDOFF } else { 1.0 }
 }
@@ -69,8 +72,13 @@ impl Step<'_> {
         for _ in 0..strides {
             let route = self.route(person);
             let cell = self.terrain.cell_at(person.surface(), person.position);
-            let to = self.slide(person, route, cell, wanted / strides as f32);
-            if self.is_stopped(person, route, cell, to, crossings) {
+            let (stride, mut room) = (wanted / strides as f32, [0; MOST_WITHIN_REACH]);
+            let reach = 2.0 * stride.length() + 0.01;
+            let near = self.edges_within(cell, person.position, person.radius + reach, &mut room);
+            let to = self.slide(person, route, (cell, near), stride);
+            let is_within_reach = to.distance(person.position) < reach;
+            let near = if is_within_reach { near } else { self.terrain.edge_list(cell) };
+            if self.is_stopped(person, route, (cell, near), to, crossings) {
                 break;
             }
             walked += to - person.position;
@@ -79,8 +87,34 @@ impl Step<'_> {
         person.velocity = (walked / self.settings.dt).clamp_length_max(TOP_SPEED);
     }
 
+    /// Those of a cell's edges that are within `reach` metres of a point; all, if it has many.
+    fn edges_within<'a>(
+        &'a self,
+        cell: u32,
+        point: Vec2,
+        reach: f32,
+        room: &'a mut [u32; MOST_WITHIN_REACH],
+    ) -> &'a [u32] {
+        let (all, mut count) = (self.terrain.edge_list(cell), 0);
+        if all.len() > room.len() {
+            return all;
+        }
+        for &index in all {
+            let away = point - self.terrain.edges[index as usize].closest_point(point);
+            room[count] = index;
+            count += usize::from(away.length_squared() < reach * reach);
+        }
+        &room[..count]
+    }
+
     /// Where a stride ends once the body is clear of the flames and the walls.
-    fn slide(&self, person: &Person, route: &Route, cell: u32, stride: Vec2) -> Vec2 {
+    fn slide(
+        &self,
+        person: &Person,
+        route: &Route,
+        (cell, near): (u32, &[u32]),
+        stride: Vec2,
+    ) -> Vec2 {
         let mut to = person.position + stride;
         if self.nears_flames(person, cell, person.surface(), to) {
             let Flames { distance, away } = self.flames_at(person.surface(), cell, to);
@@ -88,7 +122,7 @@ impl Step<'_> {
         }
         for _ in 0..3 {
             let before = to;
-            for edge in self.terrain.edges_near(cell) {
+            for edge in self.terrain.edges_of(near) {
                 let (away, standoff) = (to - edge.closest_point(to), standoff(edge, person));
                 if away.length_squared() < (standoff - WALL_SLACK / 2.0).powi(2)
                     && self.stops_body(edge, person, route)
@@ -109,13 +143,13 @@ impl Step<'_> {
         &self,
         person: &Person,
         route: &Route,
-        cell: u32,
+        (cell, near): (u32, &[u32]),
         to: Vec2,
         crossings: &mut Vec<Crossing>,
     ) -> bool {
         let (from, mut is_stopped) =
             (person.position, self.nears_flames(person, cell, person.surface(), to));
-        for edge in self.terrain.edges_near(cell) {
+        for edge in self.terrain.edges_of(near) {
             if self.stops_body(edge, person, route) {
                 let allowed = standoff(edge, person) - WALL_SLACK;
                 let squared = (to - edge.closest_point(to)).length_squared();

@@ -3,17 +3,19 @@
 
 use fearless_simd::prelude::*;
 
-use crate::model::lanes::{MOST_LANES, Numbers, Pair, columns, lanes_in};
+use super::gathered::{Gathered, nodes};
+use crate::model::lanes::{MOST_LANES, Numbers, Pair, lanes_in};
 use crate::model::person::crossing::Crossing;
 use crate::model::person::desired_velocity::DesiredVelocity;
 use crate::model::person::step::Step;
 use crate::model::person::surroundings::Surroundings;
-use crate::model::records::columns::{MOTIVATION, QUEUED_DISTANCE, START_DENSITY};
 use crate::model::records::*;
+use crate::model::transpose::columns;
 
 /// What is known about the people of a block one by one, by lane.
 #[derive(Default)]
 pub(super) struct LaneScratch {
+    /// Of the lanes in `Block::has_surroundings`.
     pub arounds: [Surroundings; MOST_LANES],
     pub desired: [DesiredVelocity; MOST_LANES],
 }
@@ -25,8 +27,10 @@ pub(super) struct Block<S: Simd> {
     pub radius: S::f32s,
     pub panic: S::f32s,
     pub motivation: S::f32s,
-    /// `START_DENSITY` and `QUEUED_DISTANCE`, by lane. They are read early and together, as they are seldom in the cache.
-    pub queueing: [[f32; MOST_LANES]; 2],
+    /// As the columns of these names.
+    pub start_density: S::f32s,
+    pub queued_distance: S::f32s,
+    pub in_counterflow: S::f32s,
     /// On the level, and calm.
     pub own_speed: S::f32s,
     pub speed_ratio: S::f32s,
@@ -50,59 +54,82 @@ pub(super) struct Block<S: Simd> {
     pub is_going: u64,
     /// Likewise, as in the column `SQUEEZING`.
     pub is_squeezing: u64,
+    /// Those whose edges are listed in `LaneScratch`, and those who must have them scanned alone.
+    pub has_surroundings: u64,
+    pub is_unusual: u64,
+    /// Those whose field is not all that decides their desired velocity.
+    pub needs_more: u64,
 }
 
 /// The first or second eight words of a person.
 #[inline(always)]
-pub(super) fn half(person: &Person, which: usize) -> [f32; 8] {
-    bytemuck::cast_ref::<Person, [[f32; 8]; 2]>(person)[which]
+pub(super) fn half(person: &Person, which: usize) -> &[f32; 8] {
+    &bytemuck::cast_ref::<Person, [[f32; 8]; 2]>(person)[which]
 }
 
-/// The node at the lower left of each position, and the position within that square of nodes.
+/// The lanes' part of a list, from a place on.
 #[inline(always)]
-fn nodes<S: Simd>(position: Pair<S>) -> (Pair<S>, Pair<S>) {
-    let exact = Pair::<S> { x: position.x - NODE_OFFSET, y: position.y - NODE_OFFSET }
-        .scaled(1.0 / NODE_SPACING);
-    let node = Pair { x: exact.x.floor(), y: exact.y.floor() };
-    (node, exact - node)
+pub(super) fn from_place<S: Simd, V: SimdBase<S>>(simd: S, list: &[V::Element], place: usize) -> V {
+    V::from_slice(simd, &list[place..place + V::LEN])
 }
 
-/// The column and row of the cell of each position, counted from the origin.
+/// `Terrain::read_field` for four nodes that all lead somewhere: the direction, the way left, and the
+/// lanes where they do not.
 #[inline(always)]
-pub(super) fn cell_squares<S: Simd>(position: Pair<S>) -> Pair<S> {
-    let ((node, _), cells_a_node) = (nodes(position), 1.0 / CELL_NODES as f32);
-    Pair { x: ((node.x + 0.5) * cells_a_node).floor(), y: ((node.y + 0.5) * cells_a_node).floor() }
+pub(super) fn read_field<S: Simd>(
+    position: Pair<S>,
+    words: [S::u32s; 4],
+) -> (Pair<S>, S::f32s, u64) {
+    let (simd, (_, fraction)) = (position.x.token(), nodes(position));
+    let (mut direction, mut remaining, mut is_odd) =
+        (Pair::zero(simd), S::f32s::splat(simd, 0.0), S::mask32s::splat(simd, false));
+    for (corner, word) in words.into_iter().enumerate() {
+        let across = if corner & 1 == 1 { fraction.x } else { fraction.x.off_one(1.0) };
+        let up = if corner & 2 == 2 { fraction.y } else { fraction.y.off_one(1.0) };
+        let weight = across.mul_add(up, 1e-4);
+        let x: S::f32s = ((word << 24).cast_signed() >> 24).to_float();
+        let y: S::f32s = ((word << 16).cast_signed() >> 24).to_float();
+        direction = direction.plus(Pair { x, y }, weight);
+        remaining = (word >> 16).cast_signed().to_float::<S::f32s>().mul_add(weight, remaining);
+        is_odd |= (word >> 16).simd_eq(AT_GOAL) | (word >> 16).simd_ge(NO_ROUTE);
+    }
+    (direction.unit(), remaining * (REMAINING_UNIT / (1.0 + 4e-4)), is_odd.to_bitmask())
 }
 
 impl<S: Simd> Block<S> {
-    /// Spare lanes repeat the last person, and do not act.
+    /// `people` are those of a chunk from `place` on. Spare lanes repeat the last person, and do not act.
     #[inline(always)]
-    pub fn new(simd: S, step: &Step, people: &[Person]) -> Self {
-        let mut halves = [[[0.0; 8]; MOST_LANES]; 2];
-        let mut queueing = [[0.0; MOST_LANES]; 2];
-        for lane in 0..S::f32s::LEN {
-            let person = &people[lane.min(people.len() - 1)];
-            queueing[0][lane] = step.columns.get(START_DENSITY, person.id);
-            queueing[1][lane] = step.columns.get(QUEUED_DISTANCE, person.id);
-            (halves[0][lane], halves[1][lane]) = (half(person, 0), half(person, 1));
-        }
+    pub fn new(simd: S, step: &Step, people: &[Person], gathered: &Gathered, place: usize) -> Self {
+        let (has, person) = (step.has, |lane: usize| &people[lane.min(people.len() - 1)]);
         let [x, y, velocity_x, velocity_y, heading_x, heading_y, radius, panic] =
-            columns(simd, &halves[0]);
-        let [own_speed, speed_ratio, remaining, _, id, ..] = columns(simd, &halves[1]);
-        let zero = Pair::zero(simd);
+            columns(simd, |lane| half(person(lane), 0));
+        let [own_speed, speed_ratio, remaining, due_step, id, state, _, group] =
+            columns(simd, |lane| half(person(lane), 1));
+        let (zero, state) = (Pair::zero(simd), state.to_bits());
+        let is_present = state.simd_eq(PRESENT).to_bitmask();
+        let is_waiting = is_present & due_step.to_bits().simd_gt(step.number).to_bitmask();
+        // As `Step::acts`.
+        let is_idle = state.simd_eq(FALLEN).to_bitmask()
+            | if has.hazards || has.crush { 0 } else { is_waiting };
+        let acts = ((1 << people.len()) - 1) & !is_idle;
+        let is_unusual = if has.roamers || has.hazards { !0 } else { !is_present | is_waiting };
+        let is_squeezing =
+            from_place::<S, S::u32s>(simd, &gathered.squeezing, place).simd_eq(1).to_bitmask();
+        let mut needs_more = is_unusual | is_squeezing | group.to_bits().simd_gt(0).to_bitmask();
+        for lane in lanes_in(if has.portals { acts } else { 0 }) {
+            let surface = &step.terrain.surfaces[people[lane].surface() as usize];
+            needs_more |= u64::from(surface.up_factor != 0.0) << lane;
+        }
         Self {
             position: Pair { x, y },
             velocity: Pair { x: velocity_x, y: velocity_y },
             heading: Pair { x: heading_x, y: heading_y },
             radius,
             panic,
-            motivation: match step.has.motivation {
-                true => {
-                    S::f32s::from_fn(simd, |lane| step.columns.get(MOTIVATION, id[lane].to_bits()))
-                }
-                false => zero.x,
-            },
-            queueing,
+            motivation: from_place(simd, &gathered.motivation, place),
+            start_density: from_place(simd, &gathered.start_density, place),
+            queued_distance: from_place(simd, &gathered.queued_distance, place),
+            in_counterflow: from_place(simd, &gathered.in_counterflow, place),
             own_speed,
             speed_ratio,
             id: id.to_bits(),
@@ -116,61 +143,40 @@ impl<S: Simd> Block<S> {
             enclosure: zero.x,
             clearance: -radius + SIGHT,
             singled_out: 0,
-            acts: 0,
+            acts,
             moves: 0,
             is_going: 0,
-            is_squeezing: 0,
+            is_squeezing,
+            has_surroundings: 0,
+            is_unusual: acts & is_unusual,
+            needs_more: if has.panic { !0 } else { needs_more },
         }
     }
 
+    /// Reads the fields, and singles out those for whom that will not do.
+    #[inline(always)]
+    pub fn read_fields(&mut self, simd: S, gathered: &Gathered, place: usize) {
+        let mut words = [self.id; 4];
+        for (word, corners) in words.iter_mut().zip(&gathered.corners) {
+            *word = from_place(simd, corners, place);
+        }
+        let (goal, remaining, is_odd) = read_field(self.position, words);
+        self.singled_out = self.acts & (self.needs_more | is_odd);
+        self.moves = self.acts & !self.singled_out;
+        let is_read = S::mask32s::from_bitmask(simd, self.moves);
+        (self.goal, self.remaining, self.is_going) = (goal.or_zero(is_read), remaining, self.moves);
+    }
+
+    /// For those who were singled out, who must have their surroundings.
     #[inline(always)]
     pub fn desired_velocity(
         &mut self,
-        simd: S,
         step: &Step,
         people: &mut [Person],
-        cells: &[u32],
         scratch: &mut LaneScratch,
         crossings: &mut Vec<Crossing>,
     ) {
-        let has = step.has;
-        let mut alone = 0;
-        for (lane, (person, around)) in people.iter().zip(&mut scratch.arounds).enumerate() {
-            self.acts |= u64::from(step.acts(person)) << lane;
-            alone |= u64::from(
-                person.state != PRESENT || step.is_waiting(person) || has.roamers || has.hazards,
-            ) << lane;
-            self.is_squeezing |= u64::from(step.is_squeezing(person)) << lane;
-            around.clear(person);
-        }
-        self.scan_edges(simd, step, people, cells, alone & self.acts, &mut scratch.arounds);
-        let (node, fraction) = nodes(self.position);
-        let within = node - cell_squares(self.position).scaled(CELL_NODES as f32);
-        let in_patch: S::u32s = (within.y * PATCH_SIDE as f32 + within.x).to_int();
-        let mut words = [S::u32s::splat(simd, 1 << 16); 4];
-        self.singled_out =
-            self.acts & if has.hazards || has.panic { !0 } else { alone | self.is_squeezing };
-        for lane in lanes_in(self.acts & !self.singled_out) {
-            let (person, cell) = (&people[lane], cells[lane]);
-            let is_usual = person.group == 0 && scratch.arounds[lane].occluders.is_empty();
-            let field = step.field(person);
-            if is_usual
-                && field != NONE
-                && (!has.portals
-                    || step.terrain.surfaces[person.surface() as usize].up_factor == 0.0)
-            {
-                let patch = &step.fields[(field + cell * PATCH_WORDS + in_patch[lane]) as usize..]
-                    [..PATCH_SIDE as usize + 2];
-                (words[0][lane], words[1][lane]) = (patch[0], patch[1]);
-                (words[2][lane], words[3][lane]) =
-                    (patch[PATCH_SIDE as usize], patch[PATCH_SIDE as usize + 1]);
-            } else {
-                self.singled_out |= 1 << lane;
-            }
-        }
-        self.singled_out |= self.read_field(simd, words, fraction) & self.acts;
-        (self.moves, self.is_going) =
-            (self.acts & !self.singled_out, self.acts & !self.singled_out);
+        debug_assert_eq!(self.singled_out & !self.has_surroundings, 0);
         for lane in lanes_in(self.singled_out) {
             let Some(desired) =
                 step.desired_velocity(&mut people[lane], &scratch.arounds[lane], crossings)
@@ -187,26 +193,6 @@ impl<S: Simd> Block<S> {
             scratch.desired[lane] = desired;
         }
         self.facing = self.goal.or_else(self.heading.dot(self.heading).simd_eq(0.0), self.heading);
-    }
-
-    /// `Terrain::read_field` for four nodes that all lead somewhere. Returns the lanes where they do not.
-    #[inline(always)]
-    fn read_field(&mut self, simd: S, words: [S::u32s; 4], fraction: Pair<S>) -> u64 {
-        let (mut direction, mut remaining, mut is_odd) =
-            (Pair::zero(simd), S::f32s::splat(simd, 0.0), S::mask32s::splat(simd, false));
-        for (corner, word) in words.into_iter().enumerate() {
-            let across = if corner & 1 == 1 { fraction.x } else { fraction.x.off_one(1.0) };
-            let up = if corner & 2 == 2 { fraction.y } else { fraction.y.off_one(1.0) };
-            let weight = across.mul_add(up, 1e-4);
-            let x: S::f32s = ((word << 24).cast_signed() >> 24).to_float();
-            let y: S::f32s = ((word << 16).cast_signed() >> 24).to_float();
-            direction = direction.plus(Pair { x, y }, weight);
-            remaining = (word >> 16).cast_signed().to_float::<S::f32s>().mul_add(weight, remaining);
-            is_odd |= (word >> 16).simd_eq(AT_GOAL) | (word >> 16).simd_ge(NO_ROUTE);
-        }
-        (self.goal, self.remaining) =
-            (direction.unit(), remaining * (REMAINING_UNIT / (1.0 + 4e-4)));
-        is_odd.to_bitmask()
     }
 
     /// The share of steering that panic has not traded for cohesion.

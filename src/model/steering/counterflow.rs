@@ -5,23 +5,22 @@ use std::f32::consts::FRAC_1_SQRT_2;
 
 use fearless_simd::prelude::*;
 
-use super::block::{Block, LaneScratch};
+use super::block::{Block, LaneScratch, from_place, read_field};
 use super::constants::*;
+use super::gathered::corner_words;
 use super::sight::{InSight, Other};
+use super::streams::Streams;
 use crate::model::lanes::{MOST_LANES, Numbers, Pair, lanes_in};
-use crate::model::person::step::{Step, saturate};
+use crate::model::person::step::Step;
 use crate::model::records::columns::IN_COUNTERFLOW;
 use crate::model::records::{NONE, PRESENT, Person};
-use crate::model::terrain::unit;
-use crate::random::{Purpose, hash};
+use crate::random::{Purpose, hashes};
 use crate::scenario::Parameters;
 
 /// Sums over those ahead, with the weights of the density ahead.
 pub(super) struct Counterflow<S: Simd> {
     /// As the column `IN_COUNTERFLOW`, after the last step.
     lately: S::f32s,
-    /// By lane; see `Step::stream`.
-    streams: [u32; MOST_LANES],
     /// Of other streams: everyone, their headings, and the part that comes head-on.
     pub density: S::f32s,
     headings: Pair<S>,
@@ -35,34 +34,20 @@ pub(super) struct Counterflow<S: Simd> {
     retreat: Pair<S>,
 }
 
-impl Step<'_> {
-    /// The stream with the greater lot goes first. All of its people agree on that, so a whole file
-    /// backs off at once; and as the lots are drawn anew, streams take turns.
-    #[inline(always)]
-    fn right_of_way(&self, stream: u32) -> u32 {
-        let period = self.number / self.settings.right_of_way_steps;
-        hash(self.settings.key, stream, period, Purpose::RightOfWay)
-    }
+/// The stream with the greater lot goes first. All of its people agree on that, so a whole file backs
+/// off at once; and as the lots are drawn anew, streams take turns.
+#[inline(always)]
+fn right_of_way<S: Simd>(step: &Step, streams: S::u32s) -> S::u32s {
+    let period = S::u32s::splat(streams.token(), step.number / step.settings.right_of_way_steps);
+    hashes::<S>(step.settings.key, streams, period, Purpose::RightOfWay)
 }
 
 impl<S: Simd> Counterflow<S> {
     #[inline(always)]
-    pub fn new(simd: S, step: &Step, block: &Block<S>, people: &[Person]) -> Self {
-        let (zero, mut streams) = (Pair::zero(simd), [0; MOST_LANES]);
-        if step.has.streams {
-            streams
-                .iter_mut()
-                .zip(people)
-                .for_each(|(stream, person)| *stream = step.stream(person));
-        }
+    pub fn new(simd: S, block: &Block<S>) -> Self {
+        let zero = Pair::zero(simd);
         Self {
-            streams,
-            lately: match step.has.streams {
-                true => {
-                    S::f32s::from_fn(simd, |lane| step.columns.get(IN_COUNTERFLOW, block.id[lane]))
-                }
-                false => zero.x,
-            },
+            lately: block.in_counterflow,
             density: zero.x,
             headings: zero,
             opposing: zero.x,
@@ -73,68 +58,103 @@ impl<S: Simd> Counterflow<S> {
         }
     }
 
+    /// The lanes who have lately been among another stream.
+    #[inline(always)]
+    pub fn followers(&self) -> u64 {
+        self.lately.simd_gt(0.0).to_bitmask()
+    }
+
     /// Turns the goal of those among other streams toward the plain way. The quickest one leads to
-    /// wherever anyone moves, and so into the lanes of those who come the other way.
+    /// wherever anyone moves, and so into the lanes of those who come the other way. `field_places`
+    /// is as in `Gathered`, by lane.
     #[inline(always)]
     pub fn keep_to_plain_way(
         &self,
         step: &Step,
         block: &mut Block<S>,
-        people: &[Person],
+        (people, field_places): (&[Person], &[u32]),
         scratch: &LaneScratch,
     ) {
+        let (simd, offset) = (block.radius.token(), step.settings.plain_fields);
+        let mut lanes = self.followers() & block.is_going;
         // Only the quickest way knows of smoke, and of flames that are close.
-        if step.settings.plain_fields == 0 || step.has.hazards {
+        if lanes == 0 || offset == 0 || step.has.hazards {
             return;
         }
-        for lane in lanes_in(self.lately.simd_gt(0.0).to_bitmask() & block.is_going) {
+        let mut corners = [[0; MOST_LANES]; 4];
+        for lane in lanes_in(lanes & !block.singled_out) {
+            let words = corner_words(step.fields, field_places[lane] + offset);
+            corners.iter_mut().zip(words).for_each(|(corner, word)| corner[lane] = word);
+        }
+        let mut words = [block.id; 4];
+        for (word, corner) in words.iter_mut().zip(&corners) {
+            *word = from_place(simd, corner, 0);
+        }
+        let (mut plain, _, is_odd) = read_field(block.position, words);
+        lanes &= block.singled_out | !is_odd;
+        for lane in lanes_in(lanes & block.singled_out) {
             let (person, route) = (&people[lane], step.route(&people[lane]));
             let is_lost = step.has.roamers && scratch.desired[lane].is_lost;
             if person.state != PRESENT || route.field == NONE || is_lost {
-                continue;
+                lanes &= !(1 << lane);
+            } else {
+                plain.set_lane(
+                    lane,
+                    step.guidance(person, route, &scratch.arounds[lane], offset).direction,
+                );
             }
-            let around = &scratch.arounds[lane];
-            let plain = step.guidance(person, route, around, step.settings.plain_fields).direction;
-            let goal = block.goal.lane(lane);
-            let agreement = saturate((plain.dot(goal) - OTHER_WAY) / (SAME_WAY - OTHER_WAY));
-            let share = saturate(2.0 * self.lately[lane]) * agreement;
-            block.goal.set_lane(lane, unit(goal.lerp(plain, share)));
         }
+        let agreement = (plain.dot(block.goal) - OTHER_WAY) * (1.0 / (SAME_WAY - OTHER_WAY));
+        let share = (self.lately * 2.0).saturate() * agreement.saturate();
+        let turned = block.goal.plus(plain - block.goal, share).unit();
+        block.goal = turned.or_else(S::mask32s::from_bitmask(simd, lanes), block.goal);
     }
 
     /// Marks those of `others` who are of another stream, and narrows their bodies. They are the
-    /// neighbours of `in_sight` from number `first` on.
+    /// neighbours of `in_sight` from number `first` on, and the block starts at `first_slot`.
     #[inline(always)]
     pub fn weigh(
         &mut self,
-        step: &Step,
-        (block, people): (&Block<S>, &[Person]),
+        (step, streams): (&Step, &Streams),
+        (block, first_slot): (&Block<S>, usize),
         (in_sight, first): (&InSight, usize),
         others: &mut [Other<S>],
     ) {
-        let mask = |lanes: u64| S::mask32s::from_bitmask(block.radius.token(), lanes);
-        let has_followers = self.lately.simd_gt(0.0).any_true();
+        let (simd, has_followers) = (block.radius.token(), self.followers() != 0);
+        let may_meet = S::mask32s::from_bitmask(simd, in_sight.may_meet & block.is_going);
+        let own: S::u32s = from_place(simd, &streams.streams, first_slot);
+        let own_bottleneck: S::u32s = from_place(simd, &streams.bottlenecks, first_slot);
+        let own_lot = right_of_way::<S>(step, own);
         for (number, other) in (first..).zip(others) {
             let along = other.heading.dot(block.goal);
-            let is_at_an_angle = along.simd_lt(CROSSING_ONSET)
+            let mut is_apart = may_meet
+                & along.simd_lt(CROSSING_ONSET)
                 & other.heading.dot(other.heading).simd_gt(0.0)
                 & other.nearness.simd_gt(0.0);
+            let mut goes_first = is_apart;
             // People who converge on one door are at an angle too. Only their route tells them apart.
-            let (mut is_apart, mut goes_first) = (0, 0);
-            for lane in lanes_in(is_at_an_angle.to_bitmask() & block.is_going) {
-                let them = &step.cell_list.people[in_sight.slot(lane, number)];
-                let (own, theirs) = (self.streams[lane], step.stream(them));
-                if own != theirs && !step.converge([&people[lane], them]) {
-                    is_apart |= 1 << lane;
-                    goes_first |=
-                        u64::from(step.right_of_way(theirs) > step.right_of_way(own)) << lane;
+            if is_apart.any_true() {
+                let theirs = in_sight.words(simd, &streams.streams, number);
+                let bottleneck = in_sight.words(simd, &streams.bottlenecks, number);
+                let mut converges = bottleneck.simd_eq(own_bottleneck) & bottleneck.simd_ne(NONE);
+                is_apart &= theirs.simd_ne(own);
+                if !streams.have_same_goals {
+                    let goals = |slot: usize| step.route(&step.cell_list.people[slot]).stream();
+                    for lane in lanes_in((converges & is_apart).to_bitmask()) {
+                        converges.set(
+                            lane,
+                            goals(first_slot + lane) == goals(in_sight.slot(lane, number)),
+                        );
+                    }
                 }
+                is_apart &= !converges;
+                goes_first = is_apart & right_of_way::<S>(step, theirs).simd_gt(own_lot);
             }
             let conflict = (along - CROSSING_ONSET) * (1.0 / (CROSSING - CROSSING_ONSET));
-            other.conflict = conflict.min(1.0).or_zero(mask(is_apart));
+            other.conflict = conflict.min(1.0).or_zero(is_apart);
             other.relief = other.conflict;
-            if is_apart != 0 || has_followers {
-                self.meet(step.parameters, block, other, mask(goes_first));
+            if has_followers || is_apart.any_true() {
+                self.meet(step.parameters, block, other, goes_first);
             }
         }
     }

@@ -20,6 +20,7 @@ pub(super) struct Neighbourhood<S: Simd> {
     pub overtaking: S::f32s,
     /// Sum of overlaps, in metres, pointing apart.
     pub contact: Pair<S>,
+    pub contacts: S::f32s,
     /// The density ahead, other streams aside, times `CROWDING_AREA`.
     pub crowding: S::f32s,
     /// The same, of those whom one queues behind.
@@ -50,6 +51,7 @@ impl<S: Simd> Neighbourhood<S> {
             sidestep: zero.x,
             overtaking: zero.x,
             contact: zero,
+            contacts: zero.x,
             crowding: zero.x,
             queue: zero.x,
             headway: zero.x + FAR,
@@ -88,6 +90,7 @@ impl<S: Simd> Neighbourhood<S> {
             seen.sidestep = dodge.mul_add(met.oncoming, seen.sidestep);
             seen.overtaking = dodge.mul_add(met.oncoming.off_one(1.0) * slower, seen.overtaking);
             seen.contact = seen.contact.plus(other.toward, other.gap.min(0.0));
+            seen.contacts += (zero + 1.0).or_zero(other.gap.simd_lt(0.0));
             let weight = other.nearness * met.ahead.max(0.0) * other.conflict.off_one(1.0);
             seen.crowding += weight;
             seen.queue = weight.mul_add(queues_ahead(other, pace), seen.queue);

@@ -66,8 +66,7 @@ impl<S: Simd> Steerer<'_, S> {
             .off_one(1.0 / (WALKING_RATIO - QUEUEING_RATIO))
             .saturate();
         let stride = queues * block.speed_ratio * block.wanted_speed * self.step.settings.dt;
-        let at_start = S::f32s::from_slice(self.simd, &block.queueing[0][..S::f32s::LEN]);
-        let queued = S::f32s::from_slice(self.simd, &block.queueing[1][..S::f32s::LEN]) + stride;
+        let (at_start, queued) = (block.start_density, block.queued_distance + stride);
         // Walls are noticed only once there is a heading.
         let starts = at_start.simd_lt(0.0) & block.heading.dot(block.heading).simd_gt(0.0);
         for lane in lanes_in(starts.to_bitmask() & block.moves) {

@@ -1,16 +1,18 @@
 //! Lists whom each person of a block sees. Twin of `in_range` and `unhidden` in
 //! `shaders/steering/neighbours.wgsl`.
 
-use std::ops::Range;
-
 use fearless_simd::prelude::*;
 use glam::Vec2;
 
 use super::block::{Block, half};
-use crate::model::lanes::{MOST_LANES, Numbers, Pair, columns, crosses, lanes_in};
+use super::nearby::Nearby;
+use super::streams::Streams;
+use super::walls::Walls;
+use crate::model::lanes::{MOST_LANES, Numbers, Pair, crosses, lanes_in};
 use crate::model::person::step::Step;
 use crate::model::person::surroundings::Surroundings;
 use crate::model::records::{Edge, SIGHT};
+use crate::model::transpose::columns;
 
 /// Metres; where a lane with no more neighbours has one, too far off to count for anything.
 pub(super) const FAR: f32 = 1e4;
@@ -19,6 +21,9 @@ pub(super) const AT_A_TIME: usize = 8;
 
 #[derive(Default)]
 pub(super) struct InSight {
+    nearby: Nearby,
+    /// A bit for each lane who may see someone of another stream.
+    pub may_meet: u64,
     /// For each lane, `room` places for the slots of its neighbours.
     slots: Vec<u32>,
     room: usize,
@@ -72,42 +77,6 @@ impl<S: Simd> Other<S> {
     }
 }
 
-/// Calls `found` with the people around a cell who are within sight of `eye`, a vector at a time:
-/// which lanes hold one, their slots and their offsets.
-#[inline(always)]
-fn sift<S: Simd>(
-    simd: S,
-    step: &Step,
-    strips: &[Range<usize>; 3],
-    eye: Vec2,
-    mut found: impl FnMut(S::mask32s, S::u32s, Pair<S>),
-) {
-    let (xs, lanes) = (&step.cell_list.xs[..], S::f32s::LEN);
-    let (ys, places) = (&step.cell_list.ys[..xs.len()], S::u32s::from_fn(simd, |lane| lane as u32));
-    for strip in strips {
-        let mut first = strip.start;
-        loop {
-            let offset = Pair::<S> {
-                x: S::f32s::from_slice(simd, &xs[first..first + lanes]) - eye.x,
-                y: S::f32s::from_slice(simd, &ys[first..first + lanes]) - eye.y,
-            };
-            let (squared, slots) = (offset.dot(offset), places + first as u32);
-            // No distance at all is the person themselves.
-            found(
-                squared.simd_lt(SIGHT * SIGHT)
-                    & squared.simd_gt(1e-12)
-                    & slots.simd_lt(strip.end as u32),
-                slots,
-                offset,
-            );
-            first += lanes;
-            if first >= strip.end {
-                break;
-            }
-        }
-    }
-}
-
 /// Stores the lanes that are kept at `count`, one after another.
 #[inline(always)]
 fn pack<S: Simd, V: SimdBase<S>>(vector: V, keeps: V::Mask, list: &mut [V::Element], count: usize) {
@@ -115,13 +84,14 @@ fn pack<S: Simd, V: SimdBase<S>>(vector: V, keeps: V::Mask, list: &mut [V::Eleme
 }
 
 impl InSight {
+    /// For a new step, in which people have other slots.
+    pub fn forget(&mut self) {
+        self.nearby.cell = None;
+    }
+
     #[inline(always)]
-    fn make_room(&mut self, lane: usize, strips: &[Range<usize>; 3]) {
-        let needed = self.counts[lane] as usize
-            + strips[0].len()
-            + strips[1].len()
-            + strips[2].len()
-            + MOST_LANES;
+    fn make_room(&mut self, lane: usize) {
+        let needed = self.counts[lane] as usize + self.nearby.count + MOST_LANES;
         if needed > self.room {
             self.grow(2 * needed);
         }
@@ -137,22 +107,13 @@ impl InSight {
         self.offsets.iter_mut().for_each(|offsets| offsets.resize(room, 0.0));
     }
 
+    /// Lists all who are in range.
     #[inline(always)]
-    fn look_in_the_open<S: Simd>(
-        &mut self,
-        simd: S,
-        step: &Step,
-        lane: usize,
-        cell: u32,
-        position: Vec2,
-    ) {
-        let strips = step.cell_list.strips(step.terrain, cell);
-        self.make_room(lane, &strips);
+    fn look_in_the_open<S: Simd>(&mut self, simd: S, lane: usize, position: Vec2) {
+        self.make_room(lane);
         let (list, mut count) = (&mut self.slots[lane * self.room..][..self.room], 0);
-        sift(
+        self.nearby.sift(
             simd,
-            step,
-            &strips,
             position,
             #[inline(always)]
             |seen, slots, _| {
@@ -163,27 +124,23 @@ impl InSight {
         self.counts[lane] = count as u32;
     }
 
-    /// Adds those whom no wall hides. If `opening` is given, `cell` lies beyond it.
+    /// Adds those whom no wall hides. If `opening` is given, they are beyond it.
     #[inline(always)]
     fn look_among_walls<S: Simd>(
         &mut self,
         simd: S,
-        step: &Step,
         (lane, position): (usize, Vec2),
-        cell: u32,
         blockers: &[Edge],
         opening: Option<&Edge>,
     ) {
-        let (strips, lanes) = (step.cell_list.strips(step.terrain, cell), S::f32s::LEN);
-        self.make_room(lane, &strips);
+        let lanes = S::f32s::LEN;
+        self.make_room(lane);
         let (list, [xs, ys]) =
             (&mut self.slots[lane * self.room..][..self.room], &mut self.offsets);
         let (mut count, mut end) = (self.counts[lane] as usize, self.counts[lane] as usize);
         let eye = position + opening.map_or(Vec2::ZERO, |edge| edge.shift);
-        sift(
+        self.nearby.sift(
             simd,
-            step,
-            &strips,
             eye,
             #[inline(always)]
             |seen, slots, offset| {
@@ -212,40 +169,38 @@ impl InSight {
         self.counts[lane] = count as u32;
     }
 
+    /// For those not in `alone`, it lists the hidden too, and leaves them to `fetch`.
     #[inline(always)]
     pub fn look<S: Simd>(
         &mut self,
-        simd: S,
-        step: &Step,
+        (step, streams): (&Step, &Streams),
         block: &Block<S>,
         cells: &[u32],
-        arounds: &[Surroundings; MOST_LANES],
+        (alone, arounds): (u64, &[Surroundings; MOST_LANES]),
     ) {
-        self.counts = [0; MOST_LANES];
+        let simd = block.radius.token();
+        (self.counts, self.may_meet) = ([0; MOST_LANES], 0);
         if std::mem::take(&mut self.has_shifts) {
             self.shifts.iter_mut().for_each(Vec::clear);
         }
         for lane in lanes_in(block.acts) {
-            let (position, Surroundings { blockers, openings, .. }) =
-                (block.position.lane(lane), &arounds[lane]);
-            if blockers.is_empty() && openings.is_empty() {
-                self.look_in_the_open(simd, step, lane, cells[lane], position);
+            let position = block.position.lane(lane);
+            self.nearby.turn_to(simd, step, streams, cells[lane]);
+            self.may_meet |= u64::from(self.nearby.is_mixed) << lane;
+            if alone >> lane & 1 == 0 {
+                self.look_in_the_open(simd, lane, position);
                 continue;
             }
-            self.look_among_walls(simd, step, (lane, position), cells[lane], blockers, None);
+            let Surroundings { blockers, openings, .. } = &arounds[lane];
+            self.look_among_walls(simd, (lane, position), blockers, None);
             for opening in openings {
                 let (before, beyond) = (
                     self.counts[lane],
                     step.terrain.cell_at(opening.link, position + opening.shift),
                 );
-                self.look_among_walls(
-                    simd,
-                    step,
-                    (lane, position),
-                    beyond,
-                    blockers,
-                    Some(opening),
-                );
+                self.nearby.turn_to(simd, step, streams, beyond);
+                self.may_meet |= u64::from(step.has.streams) << lane;
+                self.look_among_walls(simd, (lane, position), blockers, Some(opening));
                 if opening.shift != Vec2::ZERO {
                     self.shifts[lane].resize(before as usize, Vec2::ZERO);
                     self.shifts[lane].resize(self.counts[lane] as usize, opening.shift);
@@ -261,6 +216,12 @@ impl InSight {
         self.slots[lane * self.room + number] as usize
     }
 
+    /// The word that a list by slot has for each lane's neighbour with this number.
+    #[inline(always)]
+    pub fn words<S: Simd>(&self, simd: S, by_slot: &[u32], number: usize) -> S::u32s {
+        S::u32s::from_fn(simd, |lane| by_slot[self.slot(lane, number)])
+    }
+
     /// Fills `others` with each lane's neighbours from number `first` on, and returns as many as there
     /// are. Doing this apart from the behaviours keeps the chains of dependent operations short.
     #[inline(always)]
@@ -268,7 +229,7 @@ impl InSight {
         &self,
         simd: S,
         step: &Step,
-        block: &Block<S>,
+        (block, walls): (&Block<S>, &Walls<S>),
         first: usize,
         others: &'a mut [Other<S>; AT_A_TIME],
     ) -> &'a mut [Other<S>] {
@@ -282,12 +243,8 @@ impl InSight {
             &mut others[..AT_A_TIME.min(self.most - first)],
         );
         for (number, other) in others.iter_mut().enumerate() {
-            let mut records = [[0.0; 8]; MOST_LANES];
-            for (record, slots) in records.iter_mut().zip(&slots).take(S::f32s::LEN) {
-                *record = half(&people[slots[number] as usize], 0);
-            }
             let [x, y, velocity_x, velocity_y, heading_x, heading_y, radius, panic] =
-                columns(simd, &records);
+                columns(simd, |lane| half(&people[slots[lane][number] as usize], 0));
             let mut is_there = counts.simd_gt((first + number) as u32);
             if block.is_squeezing != 0 {
                 // Late starters, who have no heading, and those who edge past them make room for each other.
@@ -295,10 +252,12 @@ impl InSight {
                 let is_unlike = stays(Pair { x: heading_x, y: heading_y }) ^ stays(block.heading);
                 is_there &= !(is_unlike & S::mask32s::from_bitmask(simd, block.is_squeezing));
             }
-            other.offset = Pair {
-                x: is_there.select(x - block.position.x, S::f32s::splat(simd, FAR)),
-                y: y - block.position.y,
-            };
+            let offset = Pair { x, y } - block.position;
+            if walls.may_hide() {
+                is_there &= !walls.hide(offset);
+            }
+            other.offset =
+                Pair { x: is_there.select(offset.x, S::f32s::splat(simd, FAR)), ..offset };
             (other.velocity, other.heading) =
                 (Pair { x: velocity_x, y: velocity_y }, Pair { x: heading_x, y: heading_y });
             (other.bodies, other.panic) = (radius + block.radius, panic);

@@ -3,22 +3,26 @@
 
 use fearless_simd::prelude::*;
 
-use super::block::{Block, LaneScratch, cell_squares};
+use super::block::{Block, LaneScratch};
 use super::constants::FULL_STEERING;
 use super::counterflow::Counterflow;
 use super::flocking::Flock;
 use super::friction;
+use super::gathered::{Gathered, cell_squares};
 use super::neighbours::Neighbourhood;
 use super::queueing::Queueing;
 use super::sight::{AT_A_TIME, InSight, Other};
 use super::steerer::Steerer;
+use super::streams::Streams;
+use super::walls::{NearWall, Walls};
 use crate::model::cell_list::Ticket;
-use crate::model::lanes::{Numbers, Pair, lanes_in, records};
+use crate::model::lanes::{Numbers, Pair, lanes_in};
 use crate::model::pass::{Chunk, Scratch};
 use crate::model::person::constants::TOP_SPEED;
 use crate::model::person::crossing::Crossing;
 use crate::model::person::step::Step;
 use crate::model::records::Person;
+use crate::model::transpose::records;
 use crate::random::{Purpose, signed_units};
 
 /// The model's own working memory.
@@ -26,43 +30,72 @@ use crate::random::{Purpose, signed_units};
 pub(crate) struct SteeringScratch {
     lanes: LaneScratch,
     in_sight: InSight,
+    gathered: Gathered,
+    near_walls: Vec<NearWall>,
 }
 
 impl Step<'_> {
     #[inline(always)]
-    pub(super) fn steer_all<S: Simd>(&self, simd: S, chunk: Chunk<SteeringScratch>) {
+    pub(super) fn steer_all<S: Simd>(
+        &self,
+        simd: S,
+        chunk: Chunk<SteeringScratch>,
+        streams: &Streams,
+    ) {
         let Chunk { first_slot, people: moved, tickets, scratch } = chunk;
-        let Scratch { own: SteeringScratch { lanes: scratch, in_sight }, crossings, .. } = scratch;
-        let lanes = S::f32s::LEN;
-        let mut others = [Other::blank(simd); AT_A_TIME];
-        for (number, (people, tickets)) in
-            moved.chunks_mut(lanes).zip(tickets.chunks_mut(lanes)).enumerate()
+        let Scratch { own, crossings, .. } = scratch;
+        let SteeringScratch { lanes: scratch, in_sight, gathered, near_walls } = own;
+        let (has, lanes) = (self.has, S::f32s::LEN);
+        let (mut others, mut walls) =
+            ([Other::blank(simd); AT_A_TIME], Walls::new(simd, near_walls));
+        gathered.read(simd, self, first_slot..first_slot + moved.len());
+        in_sight.forget();
+        for (place, (people, tickets)) in
+            (0..).step_by(lanes).zip(moved.chunks_mut(lanes).zip(tickets.chunks_mut(lanes)))
         {
-            let slots = first_slot + number * lanes..first_slot + number * lanes + people.len();
+            let slots = first_slot + place..first_slot + place + people.len();
             let (sorted, cells) =
-                (&self.cell_list.people[slots.clone()], &self.cell_list.cells[slots]);
-            let mut block = Block::new(simd, self, sorted);
+                (&self.cell_list.people[slots.clone()], &self.cell_list.cells[slots.clone()]);
             for (((person, ticket), before), &cell) in
                 people.iter_mut().zip(&mut *tickets).zip(sorted).zip(cells)
             {
                 (*person, *ticket) = (*before, Ticket { cell, id: before.id });
             }
-            block.desired_velocity(simd, self, people, cells, scratch, crossings);
+            let mut block = Block::new(simd, self, sorted, gathered, place);
+            if block.acts == 0 {
+                continue;
+            }
+            let alone = walls.scan(self, &mut block, (people, cells), &mut scratch.arounds);
+            block.read_fields(simd, gathered, place);
+            let listed =
+                if has.feeler || has.crush { block.acts } else { block.singled_out | alone };
+            walls.list(self, &mut block, (people, listed), &mut scratch.arounds);
+            block.desired_velocity(self, people, scratch, crossings);
             let mut has_left_cell = 0;
             if block.acts != 0 {
-                in_sight.look(simd, self, &block, cells, &scratch.arounds);
+                in_sight.look((self, streams), &block, cells, (alone, &scratch.arounds));
                 let (mut seen, mut flock) = (Neighbourhood::empty(simd), Flock::empty(simd));
-                let mut counterflow = Counterflow::new(simd, self, &block, people);
-                counterflow.keep_to_plain_way(self, &mut block, people, scratch);
+                let mut counterflow = Counterflow::new(simd, &block);
+                let field_places = &gathered.field_places[place..];
+                counterflow.keep_to_plain_way(self, &mut block, (people, field_places), scratch);
+                let is_rarer = has.flocking || has.custom_separation || has.crush;
+                // The rarer sums read each neighbour's relief, which must not be a former one's.
+                let minds_streams =
+                    has.streams && (is_rarer || in_sight.may_meet | counterflow.followers() != 0);
                 for first in (0..in_sight.most).step_by(AT_A_TIME) {
-                    let others = in_sight.fetch(simd, self, &block, first, &mut others);
-                    if self.has.streams {
-                        counterflow.weigh(self, (&block, people), (in_sight, first), others);
+                    let others = in_sight.fetch(simd, self, (&block, &walls), first, &mut others);
+                    if minds_streams {
+                        counterflow.weigh(
+                            (self, streams),
+                            (&block, slots.start),
+                            (in_sight, first),
+                            others,
+                        );
                         seen.weigh::<true>(simd, self, &block, others);
                     } else {
                         seen.weigh::<false>(simd, self, &block, others);
                     }
-                    if self.has.flocking || self.has.custom_separation || self.has.crush {
+                    if is_rarer {
                         flock.weigh(self, &block, others, &mut seen);
                     }
                 }
@@ -88,7 +121,10 @@ impl<S: Simd> Steerer<'_, S> {
     #[inline(always)]
     pub(super) fn contact(&self) -> Pair<S> {
         let settings = self.step.settings;
-        self.seen.contact.scaled(settings.contact_gain)
+        self.seen.contact
+            * (self.seen.contacts.max(1.0).min(3.0).recip() * settings.lone_gain)
+                .min(settings.stiff_gain)
+                .max(settings.contact_gain)
             + self.flock.hard_contact.scaled(settings.hard_gain)
     }
 

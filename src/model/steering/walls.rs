@@ -8,70 +8,207 @@ use crate::model::lanes::{MOST_LANES, Numbers, Pair, lanes_in};
 use crate::model::person::constants::OCCLUDER_REACH;
 use crate::model::person::step::Step;
 use crate::model::person::surroundings::Surroundings;
-use crate::model::records::{Person, SIGHT, WALL};
+use crate::model::records::{END_OVERLAP, Edge, Person, SIGHT, WALL};
 
-impl<S: Simd> Block<S> {
-    /// `alone` has a bit for each lane that must be scanned alone anyway.
+/// Walls of one person that are tested in the lanes. Whoever faces more looks around alone.
+const MOST_BLOCKERS: usize = 8;
+
+/// A wall, with a bit for each lane from whom it may hide a neighbour, and a node of the field.
+#[derive(Clone, Copy, Default)]
+pub(super) struct NearWall {
+    edge: u32,
+    blocks: u16,
+    occludes: u16,
+}
+
+/// A wall for each lane, from the person, who has it on their left. One of no length hides nobody.
+#[derive(Clone, Copy)]
+struct Blocker<S: Simd> {
+    start: Pair<S>,
+    end: Pair<S>,
+}
+
+/// The walls around the people of a block.
+pub(super) struct Walls<'a, S: Simd> {
+    /// The first `count`. The list only grows, so that adding to it needs no branch.
+    near: &'a mut Vec<NearWall>,
+    count: usize,
+    blockers: [Blocker<S>; MOST_BLOCKERS],
+    /// Of the lane with the most.
+    most_blockers: usize,
+}
+
+#[inline(always)]
+fn away_from<S: Simd>(simd: S, edge: &Edge, position: Pair<S>) -> (Pair<S>, S::mask32s) {
+    let (along, from_start) = (edge.end - edge.start, position - Pair::splat(simd, edge.start));
+    let share = from_start.dot(Pair::splat(simd, along / along.length_squared().max(1e-12)));
+    let is_in_front = Pair::splat(simd, along).perp_dot(from_start).simd_ge(0.0);
+    (from_start.plus(Pair::splat(simd, -along), share.saturate()), is_in_front)
+}
+
+impl<'a, S: Simd> Walls<'a, S> {
     #[inline(always)]
-    pub fn scan_edges(
+    pub fn new(simd: S, near: &'a mut Vec<NearWall>) -> Self {
+        let none = Blocker { start: Pair::zero(simd), end: Pair::zero(simd) };
+        Self { near, count: 0, blockers: [none; MOST_BLOCKERS], most_blockers: 0 }
+    }
+
+    /// Returns the lanes that have to look around alone, as they have more than these walls to mind.
+    #[inline(always)]
+    pub fn scan(
         &mut self,
-        simd: S,
         step: &Step,
-        people: &[Person],
-        cells: &[u32],
-        mut alone: u64,
+        block: &mut Block<S>,
+        (people, cells): (&[Person], &[u32]),
         arounds: &mut [Surroundings; MOST_LANES],
-    ) {
-        let (mut strongest, mut sides, mut first) =
-            (S::f32s::splat(simd, 0.0), Pair::zero(simd), 0);
-        let has_edges = |cell: &u32| step.terrain.cells[*cell as usize].edge_count > 0;
-        let by_cell = if cells.iter().any(has_edges) { cells } else { &[] }.chunk_by(u32::eq);
-        for run in by_cell {
-            let in_cell = S::mask32s::from_bitmask(
-                simd,
-                ((1 << run.len()) - 1) << first & self.acts & !alone,
-            );
-            first += run.len();
-            for edge in step.terrain.edges_near(run[0]) {
-                let (along, from_start) =
-                    (edge.end - edge.start, self.position - Pair::splat(simd, edge.start));
-                let share =
-                    from_start.dot(Pair::splat(simd, along / along.length_squared().max(1e-12)));
-                let away = from_start.plus(Pair::splat(simd, -along), share.saturate());
-                let is_near = in_cell & away.dot(away).simd_lt(SIGHT * SIGHT);
-                if !is_near.any_true() || edge.kind != WALL {
-                    alone |= is_near.to_bitmask();
-                    continue;
-                }
-                let distance = away.length();
-                self.clearance =
-                    is_near.select(self.clearance.min(distance - self.radius), self.clearance);
-                for lane in lanes_in((is_near & distance.simd_lt(OCCLUDER_REACH)).to_bitmask()) {
-                    arounds[lane].occluders.push(*edge);
-                }
-                let blocks = is_near & Pair::splat(simd, along).perp_dot(from_start).simd_ge(0.0);
-                lanes_in(blocks.to_bitmask()).for_each(|lane| arounds[lane].blockers.push(*edge));
-                let (away, nearness) =
-                    (away * distance.max(1e-6).recip(), distance.off_one(1.0 / SIGHT));
-                let strength =
-                    (distance - self.radius).falloff(step.parameters.wall_range).or_zero(blocks);
-                let beside = (self.heading.perp_dot(away) * nearness * nearness).or_zero(blocks);
-                (self.wall_push, strongest) =
-                    (self.wall_push.plus(away, strength), strongest.max(strength));
-                sides = Pair { x: sides.x.max(beside), y: sides.y.max(-beside) };
-            }
-        }
-        if first > 0 {
-            // A curve drawn with many segments must push no harder than one drawn with few.
-            self.wall_push =
-                self.wall_push * (strongest / self.wall_push.length().max(strongest).max(1e-30));
-            self.enclosure = sides.x + sides.y;
+    ) -> u64 {
+        (self.count, self.most_blockers) = (0, 0);
+        let mut alone = block.is_unusual;
+        let mut is_hemmed_in = 0;
+        if cells.iter().any(|&cell| step.terrain.cells[cell as usize].edge_count > 0) {
+            self.find(step, block, cells, &mut alone);
+            is_hemmed_in = self.feel(step, block, alone);
         }
         for lane in lanes_in(alone) {
             let around = &mut arounds[lane];
             around.scan_edges(step, &people[lane], cells[lane]);
-            self.wall_push.set_lane(lane, around.wall_push);
-            (self.enclosure[lane], self.clearance[lane]) = (around.enclosure, around.clearance);
+            block.wall_push.set_lane(lane, around.wall_push);
+            (block.enclosure[lane], block.clearance[lane]) = (around.enclosure, around.clearance);
+            block.needs_more |= u64::from(!around.occluders.is_empty()) << lane;
         }
+        block.has_surroundings = alone;
+        alone | is_hemmed_in
+    }
+
+    /// Lists the walls that matter, and takes the clearance.
+    #[inline(always)]
+    fn find(&mut self, step: &Step, block: &mut Block<S>, cells: &[u32], alone: &mut u64) {
+        let (simd, mut first) = (block.radius.token(), 0);
+        let mut nearest = S::f32s::splat(simd, SIGHT * SIGHT);
+        for run in cells.chunk_by(u32::eq) {
+            let lanes = ((1 << run.len()) - 1) << first & block.acts & !*alone;
+            first += run.len();
+            let (in_cell, indices) =
+                (S::mask32s::from_bitmask(simd, lanes), step.terrain.edge_list(run[0]));
+            if self.near.len() < self.count + indices.len() {
+                self.near.resize(self.count + indices.len(), NearWall::default());
+            }
+            for &index in indices {
+                let edge = &step.terrain.edges[index as usize];
+                let (away, is_in_front) = away_from(simd, edge, block.position);
+                let squared = away.dot(away);
+                let is_near = in_cell & squared.simd_lt(SIGHT * SIGHT);
+                if edge.kind != WALL {
+                    *alone |= is_near.to_bitmask();
+                    continue;
+                }
+                nearest = is_near.select(nearest.min(squared), nearest);
+                let is_close = in_cell & squared.simd_lt(OCCLUDER_REACH * OCCLUDER_REACH);
+                let (blocks, occludes) =
+                    ((is_near & is_in_front).to_bitmask() as u16, is_close.to_bitmask() as u16);
+                self.near[self.count] = NearWall { edge: index, blocks, occludes };
+                self.count += usize::from(blocks | occludes != 0);
+            }
+        }
+        block.clearance = nearest.sqrt() - block.radius;
+    }
+
+    /// Sums the walls' push, and gives each lane its blockers. Returns the lanes that have too many.
+    #[inline(always)]
+    fn feel(&mut self, step: &Step, block: &mut Block<S>, alone: u64) -> u64 {
+        let simd = block.radius.token();
+        let (mut strongest, mut sides) = (S::f32s::splat(simd, 0.0), Pair::zero(simd));
+        // For each number, the lanes that have at least so many blockers.
+        let mut have = [0; MOST_BLOCKERS + 2];
+        have[0] = !0;
+        for wall in &self.near[..self.count] {
+            let (edge, lanes) =
+                (&step.terrain.edges[wall.edge as usize], u64::from(wall.blocks) & !alone);
+            block.needs_more |= u64::from(wall.occludes) & !alone;
+            let blocks = S::mask32s::from_bitmask(simd, lanes);
+            let (away, _) = away_from(simd, edge, block.position);
+            let distance = away.length();
+            let (away, nearness) =
+                (away * distance.max(1e-6).recip(), distance.off_one(1.0 / SIGHT));
+            let strength =
+                (distance - block.radius).falloff(step.parameters.wall_range).or_zero(blocks);
+            let beside = (block.heading.perp_dot(away) * nearness * nearness).or_zero(blocks);
+            (block.wall_push, strongest) =
+                (block.wall_push.plus(away, strength), strongest.max(strength));
+            sides = Pair { x: sides.x.max(beside), y: sides.y.max(-beside) };
+
+            let [start, end] = [
+                Pair::splat(simd, edge.start) - block.position,
+                Pair::splat(simd, edge.end) - block.position,
+            ];
+            if self.most_blockers < MOST_BLOCKERS && lanes & have[self.most_blockers] != 0 {
+                let none = Blocker { start: Pair::zero(simd), end: Pair::zero(simd) };
+                self.blockers[self.most_blockers] = none;
+                self.most_blockers += 1;
+            }
+            have[MOST_BLOCKERS + 1] |= lanes & have[MOST_BLOCKERS];
+            for (number, blocker) in
+                self.blockers[..self.most_blockers].iter_mut().enumerate().rev()
+            {
+                let takers = lanes & have[number] & !have[number + 1];
+                have[number + 1] |= takers;
+                let takes = S::mask32s::from_bitmask(simd, takers);
+                *blocker = Blocker {
+                    start: start.or_else(takes, blocker.start),
+                    end: end.or_else(takes, blocker.end),
+                };
+            }
+        }
+        // A curve drawn with many segments must push no harder than one drawn with few.
+        block.wall_push =
+            block.wall_push * (strongest / block.wall_push.length().max(strongest).max(1e-30));
+        block.enclosure = sides.x + sides.y;
+        have[MOST_BLOCKERS + 1]
+    }
+
+    /// Gives some lanes their surroundings, unless they have them.
+    #[inline(always)]
+    pub fn list(
+        &self,
+        step: &Step,
+        block: &mut Block<S>,
+        (people, lanes): (&[Person], u64),
+        arounds: &mut [Surroundings; MOST_LANES],
+    ) {
+        let lanes = lanes & !block.has_surroundings;
+        block.has_surroundings |= lanes;
+        lanes_in(lanes).for_each(|lane| arounds[lane].clear(&people[lane]));
+        // Only the rarer behaviours, and those who look around alone, ask for blockers.
+        let has = step.has;
+        let has_use = has.groups || has.feeler || has.crush || self.most_blockers == MOST_BLOCKERS;
+        let wants_blockers = if has_use { lanes } else { 0 };
+        for wall in if lanes == 0 { &[] } else { &self.near[..self.count] } {
+            let edge = &step.terrain.edges[wall.edge as usize];
+            for lane in lanes_in(u64::from(wall.occludes) & lanes) {
+                arounds[lane].occluders.push(*edge);
+            }
+            for lane in lanes_in(u64::from(wall.blocks) & wants_blockers) {
+                arounds[lane].blockers.push(*edge);
+            }
+        }
+    }
+
+    #[inline(always)]
+    pub fn may_hide(&self) -> bool {
+        self.most_blockers > 0
+    }
+
+    /// `Edge::is_crossed` for each lane's blockers, from the person to an offset from them.
+    #[inline(always)]
+    pub fn hide(&self, offset: Pair<S>) -> S::mask32s {
+        let slack = (offset.x.abs() + offset.y.abs()) * END_OVERLAP;
+        let mut is_hidden = S::mask32s::splat(slack.token(), false);
+        for Blocker { start, end } in &self.blockers[..self.most_blockers] {
+            let (first, second) = (offset.perp_dot(*start), offset.perp_dot(*end));
+            is_hidden |= (second - first).simd_gt(start.perp_dot(*end))
+                & first.simd_le(slack)
+                & second.simd_ge(-slack);
+        }
+        is_hidden
     }
 }

@@ -43,6 +43,8 @@ impl Settings {
             contagion_share: share(1.0 / parameters.contagion),
             load_share: share(parameters.load_time),
             contact_gain: gain(parameters.stiffness),
+            lone_gain: 3.0 * STABLE_CONTACT / dt,
+            stiff_gain: parameters.stiffness * dt,
             hard_gain: if scenario.has_panic { hardening } else { 0.0 },
             side: f32::from(parameters.keep_right > 0.0) - f32::from(parameters.keep_right < 0.0),
             most_effort: if parameters.limits_force() {

@@ -148,7 +148,11 @@ impl Snapshot {
             &[&format!("run.max_time={:?}", asked.max_time)],
         )?;
         let tuned = own.tuned_toml(&self.parameters(own.parameters));
-        let [theirs, ours, tuned] = [asked.to_toml(), own.to_toml(), &tuned].map(document::meaning);
+        let [theirs, ours, tuned] = [asked.to_toml(), own.to_toml(), &tuned].map(|text| {
+            // A run keeps the time step that it began with, whatever the default is now.
+            let counts = |line: &String| asked.states_dt || !line.starts_with("run.dt =");
+            Vec::from_iter(document::meaning(text).into_iter().filter(counts))
+        });
         if theirs == ours || theirs == tuned {
             return Ok(own);
         }

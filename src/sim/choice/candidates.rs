@@ -28,18 +28,20 @@ impl Candidate {
         Some(Self { number, field, way, exit: ways.goal(way) })
     }
 
-    /// Those by which all of a party would get to one exit, as seen from its first member. If there
+    /// Adds to `common` those by which all of a party would get to one exit, as seen from its first member. If there
     /// are none, the others.
-    pub fn all(now: &Situation, ways: &mut Ways, party: &[Traveller]) -> Vec<Self> {
-        let (mut common, mut parting) = (Vec::new(), Vec::new());
+    pub fn list(now: &Situation, ways: &mut Ways, party: &[Traveller], common: &mut Vec<Self>) {
+        let (before, mut parting) = (common.len(), Vec::new());
         let alternatives = now.world.alternatives[now.own_field(party[0].person)].len();
         for number in (0..alternatives).map(Some).chain([None]) {
             let Some(first) = Self::new(now, ways, &party[0], number) else { continue };
             let agrees = |member: &Traveller| {
                 Self::new(now, ways, member, number).is_some_and(|own| own.exit == first.exit)
             };
-            if party[1..].iter().all(agrees) { &mut common } else { &mut parting }.push(first);
+            if party[1..].iter().all(agrees) { &mut *common } else { &mut parting }.push(first);
         }
-        if common.is_empty() { parting } else { common }
+        if common.len() == before {
+            common.extend(parting);
+        }
     }
 }

@@ -32,6 +32,10 @@ struct Queue {
     headway: f32,
     /// Of each person in the sample, in order: when they arrive, and when the next may pass.
     served: Vec<[f32; 2]>,
+    /// For each of so many equal spans of time, the first of `served` who arrives in it or later; and
+    /// the spans in a second. They spare a search its many slow steps.
+    firsts: Vec<u32>,
+    spans_a_second: f32,
     /// Seconds.
     longest_wait: f32,
     /// Only in a gap that is too narrow for two: when they pass, by direction.
@@ -52,16 +56,38 @@ impl Queue {
         passes
     }
 
+    fn span_of(&self, time: f32) -> usize {
+        ((time * self.spans_a_second) as usize).min(self.served.len())
+    }
+
+    /// Once all are served.
+    fn index(&mut self) {
+        let Some(&[last, _]) = self.served.last().filter(|_| self.longest_wait > 0.0) else {
+            return;
+        };
+        self.spans_a_second = self.served.len() as f32 / last.max(1.0);
+        for number in 0..self.served.len() {
+            self.firsts.resize(self.span_of(self.served[number][0]) + 1, number as u32);
+        }
+        self.firsts.resize(self.served.len() + 2, self.served.len() as u32);
+    }
+
+    /// How many of `served` arrive before a time.
+    fn arrivals_before(&self, time: f32) -> usize {
+        let span = self.span_of(time);
+        let [first, end] = [span, span + 1].map(|span| self.firsts[span] as usize);
+        first + self.served[first..end].partition_point(|[arrival, _]| *arrival < time)
+    }
+
     /// All who have joined since count as ahead, and none who have left as gone. Erring that way
     /// keeps a crowd from swinging.
     fn wait(&self, crossing: u32, arrival: f32, weight: f32, is_new: bool) -> f32 {
         let mut free = 0.0;
         if self.longest_wait > 0.0 {
-            let ahead = self.served.partition_point(|[earlier, _]| *earlier < arrival);
+            let ahead = self.arrivals_before(arrival);
             free = self.served[..ahead].last().map_or(0.0, |[_, free]| *free);
             if is_new && free > arrival {
-                let later =
-                    self.served[ahead..].partition_point(|[other, _]| *other < arrival + JOINING);
+                let later = self.arrivals_before(arrival + JOINING) - ahead;
                 free +=
                     later as f32 * weight * self.headway * ((free - arrival) / A_QUEUE).min(1.0);
             }
@@ -146,6 +172,7 @@ impl Forecast {
                 *stop = next;
             }
         }
+        queues.iter_mut().for_each(Queue::index);
         Self { queues, weight: weight as f32, stops_a_way }
     }
 

@@ -75,15 +75,22 @@ impl<'a, 'b> Round<'a, 'b> {
             choosing.extend((has_to || may_have_to).then_some(*traveller));
         }
         leaders.sort_unstable();
-        choosing.sort_unstable_by_key(|traveller| traveller.person.id);
+        // Members of a group come together, and all others stay in the order of their cells, in which
+        // their ways are much faster to look up.
+        choosing.retain(|traveller| leaders.binary_search(&traveller.person.leader()).is_ok());
+        choosing.sort_by_key(|Traveller { person, .. }| (person.group != 0).then_some(person.id));
         let parties = choosing.chunk_by(|a, b| a.person.leader() == b.person.leader());
-        let parties =
-            parties.filter(|party| leaders.binary_search(&party[0].person.leader()).is_ok());
+        let mut candidates = Vec::new();
+        let mut parties = Vec::from_iter(parties.map(|party| {
+            let first = candidates.len();
+            Candidate::list(now, round.ways, party, &mut candidates);
+            (round.time_left(&party[0]), party, first..candidates.len())
+        }));
         // The last in a queue leave it first, which may be relief enough for those before them.
-        let mut parties: Vec<(f32, &[Traveller])> =
-            parties.map(|party| (round.time_left(&party[0]), party)).collect();
-        parties.sort_by(|a, b| b.0.total_cmp(&a.0));
-        parties.into_iter().for_each(|(_, party)| round.decide(party));
+        parties.sort_unstable_by(|a, b| {
+            b.0.total_cmp(&a.0).then_with(|| a.1[0].person.id.cmp(&b.1[0].person.id))
+        });
+        parties.into_iter().for_each(|(_, party, own)| round.decide(party, &candidates[own]));
         Outcome {
             choosers: leaders.len(),
             switched: round.switched,
@@ -140,18 +147,22 @@ impl<'a, 'b> Round<'a, 'b> {
     }
 
     /// Those of the candidates that a party knows of, and has room to set out on.
-    fn known_candidates(&mut self, party: &[Traveller], has_set_out: bool) -> Vec<Candidate> {
+    fn known_candidates(
+        &mut self,
+        party: &[Traveller],
+        all: &[Candidate],
+        has_set_out: bool,
+    ) -> Vec<Candidate> {
         let (now, first) = (self.now, &party[0]);
         let has_to_turn = self.turning.binary_search(&first.person.leader()).is_ok();
-        let all = Candidate::all(now, self.ways, party);
         if has_to_turn && let Some(own) = Candidate::new(now, self.ways, first, None) {
             knowledge::learn(now, self.minds, first.person, own.exit);
             return vec![own];
         }
-        let mut known = all.clone();
+        let mut known = all.to_vec();
         known.retain(|candidate| knowledge::knows(now, self.minds, first.person, candidate.exit));
         if known.is_empty() {
-            known.extend(self.search(party, &all));
+            known.extend(self.search(party, all));
         }
         let is_against = |field: usize| first.agreement(now, field) < 0.0;
         // Whoever has set out against the others may go on, as the way may be free.
@@ -164,11 +175,11 @@ impl<'a, 'b> Round<'a, 'b> {
         known
     }
 
-    fn decide(&mut self, party: &[Traveller]) {
+    fn decide(&mut self, party: &[Traveller], candidates: &[Candidate]) {
         let (now, person) = (self.now, party[0].person);
         let (chosen, is_bound) = self.commitment(party);
         let has_set_out = now.step > 0 && party.iter().any(|member| member.start == 0.0);
-        let mut known = self.known_candidates(party, has_set_out);
+        let mut known = self.known_candidates(party, candidates, has_set_out);
         if is_bound && known.iter().any(|candidate| candidate.exit == chosen) {
             known.retain(|candidate| candidate.exit == chosen);
         }

@@ -3,16 +3,22 @@
 //! A cell sweeps its own nodes until they agree with those around it, and wakes the cells beside
 //! it if its border changed. Cells take turns like the squares of a chessboard, so those of one turn
 //! are independent: they fill a GPU, or the lanes of a vector, and give the same bits in any order.
-//! Twin of `shaders/routing/`.
+//! Twin of `shaders/routing/`, but that here a cell waits until the nearer ones have settled. That takes
+//! more turns, and far fewer visits to a cell.
 
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch};
 use glam::Vec2;
 
 use super::cost_grid::{CostGrid, FieldSeed, costs_in};
-use super::sweep::{RIMS, SIDE, Tiles, in_tile, of_cell};
+use super::sweep::{RIMS, SIDE, Tiles, batch_of, in_tile, words_of};
+use crate::model::lanes::lanes_in;
 use crate::model::records::*;
+use crate::model::transpose::records;
 use crate::world::grid::lattice::Lattice;
+
+/// Metres of cost behind the nearest cell that is awake, within which the others take their turn.
+const BAND: f32 = 2.0;
 
 /// Working memory for solving one field after another.
 #[derive(Default)]
@@ -23,7 +29,10 @@ pub(crate) struct EikonalSolver {
     times: Vec<f32>,
     /// For each colour, the cells that are awake.
     awake: [Vec<u32>; 2],
-    is_awake: Vec<bool>,
+    /// By cell, the earliest time that has woken it; `UNKNOWN` while it sleeps.
+    woken_by: Vec<f32>,
+    /// The cells of the turn under way.
+    turn: Vec<u32>,
 }
 
 /// Metres of free walking that a step from a node is worth. The cap keeps a way's total within the
@@ -51,8 +60,8 @@ impl EikonalSolver {
         words: &mut [u32],
     ) {
         debug_assert!(delays.is_empty() || delays.len() == lattice.node_count());
-        self.price(lattice, cost_grid, delays, impatience);
         dispatch!(simd, simd => {
+            self.price(lattice, cost_grid, delays, impatience);
             self.relax(simd, lattice, UNKNOWN);
             self.publish(simd, lattice, cost_grid, words);
         });
@@ -86,26 +95,25 @@ impl EikonalSolver {
         (0..).zip(&solver.times[..lattice.node_count()]).map(cost_word).collect()
     }
 
+    #[inline(always)]
     fn price(&mut self, lattice: &Lattice, cost_grid: &CostGrid, delays: &[u32], impatience: f32) {
         let weight = impatience * DELAY_UNIT;
         let cost = |cost_word: u32, delay: u32| {
             let links = if cost_word & KIND == FREE { cost_word & LINKS } else { 0 };
             step_cost(cost_word, (delay & 0xffff) as f32 * weight) | links
         };
-        self.costs.clear();
-        match delays {
-            [] => self.costs.extend(cost_grid.words.iter().map(|&cost_word| cost(cost_word, 0))),
-            _ => self.costs.extend(
-                cost_grid
-                    .words
-                    .iter()
-                    .zip(delays)
-                    .map(|(&cost_word, &delay)| cost(cost_word, delay)),
-            ),
+        self.costs.resize(cost_grid.words.len(), 0);
+        let prices = self.costs.iter_mut().zip(&cost_grid.words);
+        if delays.is_empty() {
+            prices.for_each(|(price, &cost_word)| *price = cost(cost_word, 0));
+        } else {
+            for ((price, &cost_word), &delay) in prices.zip(delays) {
+                *price = cost(cost_word, delay);
+            }
         }
         self.times.clear();
         self.times.resize(lattice.node_count() + lattice.joins.len(), UNKNOWN);
-        self.is_awake.resize(lattice.origins.len(), false);
+        self.woken_by.resize(lattice.origins.len(), UNKNOWN);
         for &FieldSeed { node, cost_word, distance, .. } in &cost_grid.seeds {
             let step = f32::from_bits(
                 cost(cost_word, delays.get(node as usize).copied().unwrap_or(0)) & !LINKS,
@@ -115,15 +123,27 @@ impl EikonalSolver {
             [cell]
                 .iter()
                 .chain(&lattice.beside[cell as usize])
-                .for_each(|&cell| self.wake(lattice, cell));
+                .for_each(|&cell| self.wake(lattice, cell, 0.0));
         }
     }
 
     #[inline(always)]
-    fn wake(&mut self, lattice: &Lattice, cell: u32) {
-        if cell != NONE && !std::mem::replace(&mut self.is_awake[cell as usize], true) {
+    fn wake(&mut self, lattice: &Lattice, cell: u32, time: f32) {
+        let Some(woken_by) = self.woken_by.get_mut(cell as usize) else { return };
+        if std::mem::replace(woken_by, woken_by.min(time)) == UNKNOWN {
             self.awake[lattice.colour(cell) as usize].push(cell);
         }
+    }
+
+    /// Moves into `turn` the cells of a colour that are within `BAND` of the nearest, or all if they
+    /// fit into one vector.
+    fn start_turn(&mut self, colour: usize, lanes: usize) {
+        let Self { awake, woken_by, turn, .. } = self;
+        let time = |cell: &u32| woken_by[*cell as usize];
+        let nearest = awake.iter().flatten().map(time).fold(UNKNOWN, f32::min);
+        let limit = if awake[colour].len() <= lanes { UNKNOWN } else { nearest + BAND };
+        turn.clear();
+        turn.extend(awake[colour].extract_if(.., |cell| time(cell) <= limit));
     }
 
     /// Passes times over the joins into cells of one colour.
@@ -134,7 +154,7 @@ impl EikonalSolver {
                 && time < self.times[passed] - WORTH_PASSING_ON
             {
                 (self.times[passed], self.times[join.ghost as usize]) = (time, time);
-                self.wake(lattice, join.cell);
+                self.wake(lattice, join.cell, time);
             }
         }
     }
@@ -167,38 +187,33 @@ impl EikonalSolver {
         let (mut colour, mut quiet_turns) = (0, 0);
         while quiet_turns < 2 {
             self.cross_joins(lattice, colour);
-            let mut cells = std::mem::take(&mut self.awake[colour]);
-            quiet_turns = if cells.is_empty() { quiet_turns + 1 } else { 0 };
-            for batch in cells.chunks(S::f32s::LEN) {
-                tiles.load((&self.times, &self.costs), lattice, batch.iter().copied());
+            quiet_turns = if self.awake[colour].is_empty() { quiet_turns + 1 } else { 0 };
+            self.start_turn(colour, S::f32s::LEN);
+            let turn = std::mem::take(&mut self.turn);
+            for cells in turn.chunks(S::f32s::LEN) {
+                let batch = batch_of(cells.iter().copied());
+                tiles.load(simd, (&self.times, &self.costs), lattice, &batch);
                 let before = tiles.times;
                 tiles.settle(simd);
                 for side in 0..4 {
-                    let mut has_gained = S::mask32s::splat(simd, false);
+                    let mut earliest = S::f32s::splat(simd, furthest);
                     // The opposite rim shows this side's border.
-                    for (_, place) in RIMS[side ^ 1] {
+                    for ((_, place), (beyond, _)) in RIMS[side ^ 1].into_iter().zip(RIMS[side]) {
                         let time = tiles.times[in_tile(place)];
-                        has_gained |= (before[in_tile(place)] - time).simd_gt(WORTH_PASSING_ON)
-                            & time.simd_lt(furthest);
+                        let is_news = (before[in_tile(place)] - time).simd_gt(WORTH_PASSING_ON)
+                            & time.simd_lt(tiles.times[beyond]);
+                        earliest = is_news.select(earliest.min(time), earliest);
                     }
-                    let mut lanes = has_gained.to_bitmask() & ((1 << batch.len()) - 1);
-                    while lanes != 0 {
-                        self.wake(
-                            lattice,
-                            lattice.beside[batch[lanes.trailing_zeros() as usize] as usize][side],
-                        );
-                        lanes &= lanes - 1;
+                    let lanes = earliest.simd_lt(furthest).to_bitmask() & ((1 << cells.len()) - 1);
+                    for lane in lanes_in(lanes) {
+                        let next = lattice.beside[batch[lane] as usize][side];
+                        self.wake(lattice, next, earliest[lane]);
                     }
                 }
-                for (lane, &cell) in (0..S::f32s::LEN).zip(batch) {
-                    self.is_awake[cell as usize] = false;
-                    let times = &mut self.times[cell as usize * NODES_PER_CELL..][..NODES_PER_CELL];
-                    (0..NODES_PER_CELL)
-                        .for_each(|place| times[place] = tiles.times[in_tile(place)][lane]);
-                }
+                tiles.store(&mut self.times, cells);
+                cells.iter().for_each(|&cell| self.woken_by[cell as usize] = UNKNOWN);
             }
-            cells.clear();
-            (self.awake[colour], colour) = (cells, 1 - colour);
+            (self.turn, colour) = (turn, 1 - colour);
         }
     }
 
@@ -215,7 +230,9 @@ impl EikonalSolver {
         let mut found = [S::u32s::splat(simd, 0); NODES_PER_CELL];
         for (index, patches) in words.chunks_mut(S::f32s::LEN * PATCH_WORDS as usize).enumerate() {
             let first = (index * S::f32s::LEN) as u32;
-            tiles.load((&self.times, &self.costs), lattice, first..lattice.origins.len() as u32);
+            let batch = batch_of(first..lattice.origins.len() as u32);
+            tiles.load(simd, (&self.times, &self.costs), lattice, &batch);
+            words_of(simd, &cost_grid.words, &batch, &mut found);
             for (place, word) in found.iter_mut().enumerate() {
                 let ([east, west, north, south], time) =
                     (tiles.around(simd, place), tiles.times[in_tile(place)]);
@@ -229,20 +246,22 @@ impl EikonalSolver {
                     .max((AT_GOAL + 1) as f32)
                     .min((NO_ROUTE - 1) as f32);
                 let routed = units.to_int::<S::u32s>() << 16 | y << 8 | x;
-                *word = time.simd_lt(UNKNOWN).select(routed, S::u32s::splat(simd, NO_ROUTE << 16));
+                let inside =
+                    time.simd_lt(UNKNOWN).select(routed, S::u32s::splat(simd, NO_ROUTE << 16));
+                *word = (*word & KIND)
+                    .simd_eq(OUTSIDE)
+                    .select(S::u32s::splat(simd, OFF_FLOOR << 16), inside);
             }
-            for (lane, patch) in
-                (0..S::f32s::LEN).zip(patches.chunks_exact_mut(PATCH_WORDS as usize))
-            {
-                for (place, cost_word) in
-                    of_cell(&cost_grid.words, first + lane as u32).iter().enumerate()
-                {
-                    let word = if cost_word & KIND == OUTSIDE {
-                        OFF_FLOOR << 16
-                    } else {
-                        found[place][lane]
-                    };
-                    patch[place / SIDE * PATCH_SIDE as usize + place % SIDE] = word;
+            // What a row has too many is overwritten by the next, and by the borders.
+            for (row, found) in found.chunks_exact(SIDE).enumerate() {
+                let mut rows = [S::f32s::splat(simd, 0.0); 8];
+                for (row, &word) in rows.iter_mut().zip(found) {
+                    *row = S::f32s::from_bits(word);
+                }
+                let patches = patches.chunks_exact_mut(PATCH_WORDS as usize);
+                for (patch, record) in patches.zip(&records::<S>(rows)) {
+                    patch[row * PATCH_SIDE as usize..][..8]
+                        .copy_from_slice(bytemuck::cast_slice(record));
                 }
             }
         }

@@ -1,6 +1,7 @@
 //! The separate columns during a step on the CPU, when all threads write them. Twin of what
 //! `wgsl.rs` generates.
 
+use std::ops::Range;
 use std::sync::atomic::AtomicU32;
 use std::sync::atomic::Ordering::Relaxed;
 
@@ -37,6 +38,13 @@ impl AtomicColumns {
     #[inline(always)]
     pub fn get<T: Pod>(&self, column: Column<T>, at: u32) -> T {
         bytemuck::cast(self.word(column, at).load(Relaxed))
+    }
+
+    #[inline(always)]
+    pub fn run(&self, column: Column<u32>, at: Range<u32>) -> impl DoubleEndedIterator<Item = u32> {
+        self.0[column.index][at.start as usize..at.end as usize]
+            .iter()
+            .map(|word| word.load(Relaxed))
     }
 
     #[inline(always)]

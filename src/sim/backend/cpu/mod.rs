@@ -23,7 +23,7 @@ use crate::model::person::watch::{FORCES, Watch};
 use crate::model::records::columns::{AtomicColumns, ENTRY_INLET, ENTRY_STEP};
 use crate::model::records::{GONE, Inlet, MapCell, NONE, Person};
 use crate::model::settings::{Features, Settings};
-use crate::model::steering::SteeringScratch;
+use crate::model::steering::{SteeringScratch, Streams};
 use crate::model::step_on_cpu;
 use crate::scenario::Parameters;
 use crate::world::World;
@@ -45,6 +45,7 @@ pub(crate) struct CpuBackend {
     /// One for each of `people`.
     tickets: Vec<Ticket>,
     cell_list: CellList,
+    streams: Streams,
     /// One for each chunk.
     scratches: Vec<Scratch<SteeringScratch>>,
     tally: Tally,
@@ -87,6 +88,7 @@ impl CpuBackend {
                 &world.terrain,
                 if world.has_groups() { world.head_count() } else { 0 },
             ),
+            streams: Streams::default(),
             scratches: Vec::new(),
             tally: Tally::new(world),
             gone: 0,
@@ -138,6 +140,7 @@ impl CpuBackend {
             .resize_with(count.div_ceil(CHUNK).max(self.scratches.len()), Scratch::default);
         let step = Step {
             terrain: &self.world.terrain,
+            origins: &self.world.lattice.origins,
             fields: &self.routing.fields,
             gate_states: &self.gate_states,
             parameters: &self.parameters,
@@ -152,7 +155,7 @@ impl CpuBackend {
         let (people, tickets, scratches) =
             (&mut self.people, &mut self.tickets, &mut self.scratches);
         let chunks = Chunks { people, tickets, scratches, in_parallel };
-        step_on_cpu(self.world.scenario.model, &step, self.workers.simd, chunks);
+        step_on_cpu(self.world.scenario.model, &step, self.workers.simd, chunks, &mut self.streams);
     }
 
     /// Takes a step of `people` alone, to see what each behaviour adds to that of one of them. The
