@@ -10,6 +10,11 @@ shared_record! {
         turn_share: f32,
         reaction_share: f32,
         speed_ratio_share: f32,
+        /// Steps from one steering to the next of those who coast in a queue, and their three shares.
+        coasting_steps: u32,
+        coasting_turn_share: f32,
+        coasting_reaction_share: f32,
+        coasting_speed_ratio_share: f32,
         rise_share: f32,
         fade_share: f32,
         contagion_share: f32,
@@ -17,8 +22,8 @@ shared_record! {
         /// Change of velocity in one step for each metre of overlap, and more beyond `give`.
         contact_gain: f32,
         hard_gain: f32,
-        lone_gain: f32,
-        stiff_gain: f32,
+        /// In place of `contact_gain`, for someone who touches one or two others.
+        sparse_contact_gain: f32,
         /// 1 where people keep right, -1 where they keep left, or 0.
         side: f32,
         /// The greatest change of velocity that a person can make in one step.
@@ -79,6 +84,8 @@ features! {
     /// People follow the field that they have chosen.
     choice,
     squeezing,
+    /// People who creep in a queue steer less often.
+    coasting,
     motivation,
     hazards,
     panic,

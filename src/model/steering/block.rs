@@ -59,6 +59,9 @@ pub(super) struct Block<S: Simd> {
     pub is_unusual: u64,
     /// Those whose field is not all that decides their desired velocity.
     pub needs_more: u64,
+    pub is_present: u64,
+    /// For each of the four nodes around, the lanes from whom a wall hides it.
+    pub hidden_corners: [S::mask32s; 4],
 }
 
 /// The first or second eight words of a person.
@@ -73,31 +76,8 @@ pub(super) fn from_place<S: Simd, V: SimdBase<S>>(simd: S, list: &[V::Element], 
     V::from_slice(simd, &list[place..place + V::LEN])
 }
 
-/// `Terrain::read_field` for four nodes that all lead somewhere: the direction, the way left, and the
-/// lanes where they do not.
-#[inline(always)]
-pub(super) fn read_field<S: Simd>(
-    position: Pair<S>,
-    words: [S::u32s; 4],
-) -> (Pair<S>, S::f32s, u64) {
-    let (simd, (_, fraction)) = (position.x.token(), nodes(position));
-    let (mut direction, mut remaining, mut is_odd) =
-        (Pair::zero(simd), S::f32s::splat(simd, 0.0), S::mask32s::splat(simd, false));
-    for (corner, word) in words.into_iter().enumerate() {
-        let across = if corner & 1 == 1 { fraction.x } else { fraction.x.off_one(1.0) };
-        let up = if corner & 2 == 2 { fraction.y } else { fraction.y.off_one(1.0) };
-        let weight = across.mul_add(up, 1e-4);
-        let x: S::f32s = ((word << 24).cast_signed() >> 24).to_float();
-        let y: S::f32s = ((word << 16).cast_signed() >> 24).to_float();
-        direction = direction.plus(Pair { x, y }, weight);
-        remaining = (word >> 16).cast_signed().to_float::<S::f32s>().mul_add(weight, remaining);
-        is_odd |= (word >> 16).simd_eq(AT_GOAL) | (word >> 16).simd_ge(NO_ROUTE);
-    }
-    (direction.unit(), remaining * (REMAINING_UNIT / (1.0 + 4e-4)), is_odd.to_bitmask())
-}
-
 impl<S: Simd> Block<S> {
-    /// `people` are those of a chunk from `place` on. Spare lanes repeat the last person, and do not act.
+    /// `people` act, and are those of `gathered` from `place` on. Spare lanes repeat the last person, and do not act.
     #[inline(always)]
     pub fn new(simd: S, step: &Step, people: &[Person], gathered: &Gathered, place: usize) -> Self {
         let (has, person) = (step.has, |lane: usize| &people[lane.min(people.len() - 1)]);
@@ -108,10 +88,7 @@ impl<S: Simd> Block<S> {
         let (zero, state) = (Pair::zero(simd), state.to_bits());
         let is_present = state.simd_eq(PRESENT).to_bitmask();
         let is_waiting = is_present & due_step.to_bits().simd_gt(step.number).to_bitmask();
-        // As `Step::acts`.
-        let is_idle = state.simd_eq(FALLEN).to_bitmask()
-            | if has.hazards || has.crush { 0 } else { is_waiting };
-        let acts = ((1 << people.len()) - 1) & !is_idle;
+        let acts = (1 << people.len()) - 1;
         let is_unusual = if has.roamers || has.hazards { !0 } else { !is_present | is_waiting };
         let is_squeezing =
             from_place::<S, S::u32s>(simd, &gathered.squeezing, place).simd_eq(1).to_bitmask();
@@ -147,10 +124,34 @@ impl<S: Simd> Block<S> {
             moves: 0,
             is_going: 0,
             is_squeezing,
+            is_present,
+            hidden_corners: [S::mask32s::splat(simd, false); 4],
             has_surroundings: 0,
             is_unusual: acts & is_unusual,
             needs_more: if has.panic { !0 } else { needs_more },
         }
+    }
+
+    /// `Terrain::read_field`, from the words of the four nodes around: the direction, the way left, and
+    /// the lanes for which it will not do, as one in view does not lead on or none is in view.
+    #[inline(always)]
+    pub fn read_field(&self, words: [S::u32s; 4]) -> (Pair<S>, S::f32s, u64) {
+        let (simd, (_, fraction)) = (self.radius.token(), nodes(self.position));
+        let (mut direction, mut is_odd) = (Pair::zero(simd), S::mask32s::splat(simd, false));
+        let (mut remaining, mut total) = (direction.x, direction.x);
+        for (corner, word) in words.into_iter().enumerate() {
+            let across = if corner & 1 == 1 { fraction.x } else { fraction.x.off_one(1.0) };
+            let up = if corner & 2 == 2 { fraction.y } else { fraction.y.off_one(1.0) };
+            let counts = (word >> 16).simd_ne(OFF_FLOOR) & !self.hidden_corners[corner];
+            let weight = across.mul_add(up, 1e-4).or_zero(counts);
+            let x: S::f32s = ((word << 24).cast_signed() >> 24).to_float();
+            let y: S::f32s = ((word << 16).cast_signed() >> 24).to_float();
+            (direction, total) = (direction.plus(Pair { x, y }, weight), total + weight);
+            remaining = (word >> 16).cast_signed().to_float::<S::f32s>().mul_add(weight, remaining);
+            is_odd |= counts & ((word >> 16).simd_eq(AT_GOAL) | (word >> 16).simd_eq(NO_ROUTE));
+        }
+        let remaining = remaining / total.max(1e-6) * REMAINING_UNIT;
+        (direction.unit(), remaining, (is_odd | total.simd_eq(0.0)).to_bitmask())
     }
 
     /// Reads the fields, and singles out those for whom that will not do.
@@ -160,7 +161,7 @@ impl<S: Simd> Block<S> {
         for (word, corners) in words.iter_mut().zip(&gathered.corners) {
             *word = from_place(simd, corners, place);
         }
-        let (goal, remaining, is_odd) = read_field(self.position, words);
+        let (goal, remaining, is_odd) = self.read_field(words);
         self.singled_out = self.acts & (self.needs_more | is_odd);
         self.moves = self.acts & !self.singled_out;
         let is_read = S::mask32s::from_bitmask(simd, self.moves);

@@ -41,6 +41,13 @@ shared_constants! {
     /// The weight of those ahead from which one is not foremost: that of one person a metre off.
     NOT_FOREMOST: f32 = 1.0 / 3.0;
 
+    /// Metres a second, and metres of overlap with others, up to which someone in a queue may coast.
+    COASTING_SPEED: f32 = 0.2;
+    BARELY_TOUCHING: f32 = 0.002;
+    /// Metres a second, and share of desired speed, below which someone stands. Fading further would end
+    /// in subnormal numbers, which slow many processors.
+    AT_REST: f32 = 1e-5;
+
     /// Cosines between one's goal and the heading of someone of another stream, from which they begin to
     /// cross (53 degrees), cross in full (73), and come head-on (136).
     CROSSING_ONSET: f32 = 0.6;

@@ -5,7 +5,7 @@ use std::f32::consts::FRAC_1_SQRT_2;
 
 use fearless_simd::prelude::*;
 
-use super::block::{Block, LaneScratch, from_place, read_field};
+use super::block::{Block, LaneScratch, from_place};
 use super::constants::*;
 use super::gathered::corner_words;
 use super::sight::{InSight, Other};
@@ -64,6 +64,12 @@ impl<S: Simd> Counterflow<S> {
         self.lately.simd_gt(0.0).to_bitmask()
     }
 
+    /// The lanes whom no other stream is troubling.
+    #[inline(always)]
+    pub fn is_absent(&self) -> S::mask32s {
+        (self.lately + self.density + self.retreat.dot(self.retreat)).simd_eq(0.0)
+    }
+
     /// Turns the goal of those among other streams toward the plain way. The quickest one leads to
     /// wherever anyone moves, and so into the lanes of those who come the other way. `field_places`
     /// is as in `Gathered`, by lane.
@@ -90,7 +96,7 @@ impl<S: Simd> Counterflow<S> {
         for (word, corner) in words.iter_mut().zip(&corners) {
             *word = from_place(simd, corner, 0);
         }
-        let (mut plain, _, is_odd) = read_field(block.position, words);
+        let (mut plain, _, is_odd) = block.read_field(words);
         lanes &= block.singled_out | !is_odd;
         for lane in lanes_in(lanes & block.singled_out) {
             let (person, route) = (&people[lane], step.route(&people[lane]));
@@ -111,20 +117,20 @@ impl<S: Simd> Counterflow<S> {
     }
 
     /// Marks those of `others` who are of another stream, and narrows their bodies. They are the
-    /// neighbours of `in_sight` from number `first` on, and the block starts at `first_slot`.
+    /// neighbours of `in_sight` from number `first` on, and `slots` are those of the block.
     #[inline(always)]
     pub fn weigh(
         &mut self,
         (step, streams): (&Step, &Streams),
-        (block, first_slot): (&Block<S>, usize),
+        (block, slots): (&Block<S>, &[u32]),
         (in_sight, first): (&InSight, usize),
         others: &mut [Other<S>],
     ) {
         let (simd, has_followers) = (block.radius.token(), self.followers() != 0);
         let may_meet = S::mask32s::from_bitmask(simd, in_sight.may_meet & block.is_going);
-        let own: S::u32s = from_place(simd, &streams.streams, first_slot);
-        let own_bottleneck: S::u32s = from_place(simd, &streams.bottlenecks, first_slot);
-        let own_lot = right_of_way::<S>(step, own);
+        let slot = |lane: usize| slots[lane.min(slots.len() - 1)] as usize;
+        let own = S::u32s::from_fn(simd, |lane| streams.streams[slot(lane)]);
+        let own_bottleneck = S::u32s::from_fn(simd, |lane| streams.bottlenecks[slot(lane)]);
         for (number, other) in (first..).zip(others) {
             let along = other.heading.dot(block.goal);
             let mut is_apart = may_meet
@@ -141,14 +147,17 @@ impl<S: Simd> Counterflow<S> {
                 if !streams.have_same_goals {
                     let goals = |slot: usize| step.route(&step.cell_list.people[slot]).stream();
                     for lane in lanes_in((converges & is_apart).to_bitmask()) {
-                        converges.set(
-                            lane,
-                            goals(first_slot + lane) == goals(in_sight.slot(lane, number)),
-                        );
+                        converges
+                            .set(lane, goals(slot(lane)) == goals(in_sight.slot(lane, number)));
                     }
                 }
                 is_apart &= !converges;
-                goes_first = is_apart & right_of_way::<S>(step, theirs).simd_gt(own_lot);
+                // The lots count only for those who are close enough to give way.
+                goes_first = is_apart & other.gap.simd_lt(GIVING_WAY_GAP);
+                if goes_first.any_true() {
+                    goes_first &=
+                        right_of_way::<S>(step, theirs).simd_gt(right_of_way::<S>(step, own));
+                }
             }
             let conflict = (along - CROSSING_ONSET) * (1.0 / (CROSSING - CROSSING_ONSET));
             other.conflict = conflict.min(1.0).or_zero(is_apart);

@@ -1,8 +1,6 @@
 //! What the people of a chunk need from the columns and the fields. It is seldom in the cache, so it is
 //! read in loops that do nothing else, where many loads are under way at once.
 
-use std::ops::Range;
-
 use bytemuck::Pod;
 use fearless_simd::prelude::*;
 
@@ -10,8 +8,9 @@ use crate::model::lanes::{MOST_LANES, Pair};
 use crate::model::person::step::Step;
 use crate::model::records::columns::*;
 use crate::model::records::*;
+use crate::model::terrain::in_nodes;
 
-/// By place in the chunk, and on to the end of the last vector. A column that is off reads as zero.
+/// By place among those who steer, and on to the end of the last vector. A column that is off reads as zero.
 #[derive(Default)]
 pub(super) struct Gathered {
     ids: Vec<u32>,
@@ -68,11 +67,10 @@ fn gather<T: Pod>(
 
 impl Gathered {
     #[inline(always)]
-    pub fn read<S: Simd>(&mut self, simd: S, step: &Step, slots: Range<usize>) {
-        let (list, has, lanes) = (step.cell_list, step.has, S::f32s::LEN);
-        let (people, cells) = (&list.people[slots.clone()], &list.cells[slots.clone()]);
+    pub fn read(&mut self, step: &Step, slots: &[u32]) {
+        let (list, has) = (step.cell_list, step.has);
         self.ids.clear();
-        self.ids.extend(people.iter().map(|person| person.id));
+        self.ids.extend(slots.iter().map(|&slot| list.people[slot as usize].id));
         gather(step, (MOTIVATION, has.motivation), &self.ids, &mut self.motivation);
         gather(step, (START_DENSITY, true), &self.ids, &mut self.start_density);
         gather(step, (QUEUED_DISTANCE, true), &self.ids, &mut self.queued_distance);
@@ -80,23 +78,16 @@ impl Gathered {
         gather(step, (SQUEEZING, has.squeezing), &self.ids, &mut self.squeezing);
 
         self.field_places.clear();
-        self.field_places.extend(
-            people
-                .iter()
-                .zip(cells)
-                .map(|(person, cell)| step.field(person).saturating_add(cell * PATCH_WORDS)),
-        );
-        self.field_places.resize(people.len().next_multiple_of(MOST_LANES), NONE);
-        for (first, places) in slots.step_by(lanes).zip(self.field_places.chunks_exact_mut(lanes)) {
-            let position = Pair::<S> {
-                x: S::f32s::from_slice(simd, &list.xs[first..first + lanes]),
-                y: S::f32s::from_slice(simd, &list.ys[first..first + lanes]),
-            };
-            let within = nodes(position).0 - cell_squares(position).scaled(CELL_NODES as f32);
-            let in_patch: S::u32s = (within.y * PATCH_SIDE as f32 + within.x).to_int();
-            let patch = S::u32s::from_slice(simd, places);
-            patch.simd_eq(NONE).select(patch, patch + in_patch).store_slice(places);
+        for &slot in slots {
+            let (person, cell) = (&list.people[slot as usize], list.cells[slot as usize]);
+            let node = in_nodes(person.position).floor();
+            let within =
+                node - ((node + 0.5) * (1.0 / CELL_NODES as f32)).floor() * CELL_NODES as f32;
+            let in_patch = (within.y * PATCH_SIDE as f32 + within.x) as i32 as u32;
+            self.field_places
+                .push(step.field(person).saturating_add(cell * PATCH_WORDS + in_patch));
         }
+        self.field_places.resize(slots.len().next_multiple_of(MOST_LANES), NONE);
         self.corners.iter_mut().for_each(|words| words.resize(self.field_places.len(), 0));
         let [a, b, c, d] = &mut self.corners;
         for (&place, ((a, b), (c, d))) in

@@ -3,6 +3,7 @@
 
 mod behaviours;
 mod block;
+mod coasting;
 pub(crate) mod constants;
 mod counterflow;
 mod crush;

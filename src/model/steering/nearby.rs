@@ -1,7 +1,5 @@
 //! The people around one cell, in one list for all who stand in it.
 
-use std::ops::Range;
-
 use fearless_simd::prelude::*;
 use glam::Vec2;
 
@@ -24,20 +22,6 @@ pub(super) struct Nearby {
     pub is_mixed: bool,
 }
 
-/// Whether all in some strips have the same word as the one in `slot`.
-#[inline(always)]
-fn all_agree<S: Simd>(simd: S, words: &[u32], strips: &[Range<usize>; 3], slot: usize) -> bool {
-    let places = S::u32s::from_fn(simd, |lane| lane as u32);
-    let mut differs = S::mask32s::splat(simd, false);
-    for strip in strips {
-        for first in strip.clone().step_by(S::u32s::LEN) {
-            differs |= from_place::<S, S::u32s>(simd, words, first).simd_ne(words[slot])
-                & places.simd_lt((strip.end - first) as u32);
-        }
-    }
-    !differs.any_true()
-}
-
 impl Nearby {
     #[inline(always)]
     pub fn turn_to<S: Simd>(&mut self, simd: S, step: &Step, streams: &Streams, cell: u32) {
@@ -51,23 +35,29 @@ impl Nearby {
             self.grow(2 * room);
         }
         let (places, mut count) = (S::u32s::from_fn(simd, |lane| lane as u32), 0);
+        // Anyone's will do to compare the others with.
+        let any = strips.iter().find(|strip| !strip.is_empty()).map_or(0, |strip| strip.start);
+        let [mut are_apart, mut diverge] = [S::mask32s::splat(simd, false); 2];
         for strip in &strips {
             for first in strip.clone().step_by(lanes) {
                 let to = count + first - strip.start;
                 self.xs[to..to + lanes].copy_from_slice(&list.xs[first..first + lanes]);
                 self.ys[to..to + lanes].copy_from_slice(&list.ys[first..first + lanes]);
                 (places + first as u32).store_slice(&mut self.slots[to..to + lanes]);
+                if step.has.streams {
+                    let is_there = places.simd_lt((strip.end - first) as u32);
+                    let stream: S::u32s = from_place(simd, &streams.streams, first);
+                    let bottleneck: S::u32s = from_place(simd, &streams.bottlenecks, first);
+                    are_apart |= is_there & stream.simd_ne(streams.streams[any]);
+                    diverge |= is_there
+                        & (bottleneck.simd_ne(streams.bottlenecks[any]) | bottleneck.simd_eq(NONE));
+                }
             }
             count += strip.len();
         }
         self.xs[count..count + lanes].fill(1e18);
         self.count = count;
-        self.is_mixed = step.has.streams && count > 0 && {
-            let any = self.slots[0] as usize;
-            let may_converge = streams.have_same_goals && streams.bottlenecks[any] != NONE;
-            !(all_agree(simd, &streams.streams, &strips, any)
-                || may_converge && all_agree(simd, &streams.bottlenecks, &strips, any))
-        };
+        self.is_mixed = are_apart.any_true() & (diverge.any_true() | !streams.have_same_goals);
     }
 
     #[cold]

@@ -20,6 +20,7 @@ pub(super) struct Neighbourhood<S: Simd> {
     pub overtaking: S::f32s,
     /// Sum of overlaps, in metres, pointing apart.
     pub contact: Pair<S>,
+    /// How many there are.
     pub contacts: S::f32s,
     /// The density ahead, other streams aside, times `CROWDING_AREA`.
     pub crowding: S::f32s,

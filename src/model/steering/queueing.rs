@@ -3,6 +3,7 @@
 
 use fearless_simd::prelude::*;
 
+use super::coasting::Span;
 use super::constants::{
     CROWDING_AREA, NOT_FOREMOST, OWN_DENSITY, QUEUE_BAND, QUEUEING_RATIO, START_MARGIN,
     WALKING_RATIO, WEDGED_RATIO,
@@ -31,15 +32,16 @@ impl<S: Simd> Steerer<'_, S> {
             waiting = self.counterflow.waiting(p, block);
         }
         let density = crowding * per_area;
-        let (at_start, queued) =
-            self.update_queueing((seen.crowding + self.counterflow.density) * per_area);
+        let at_start =
+            self.update_start_density((seen.crowding + self.counterflow.density) * per_area);
         let accepted = (block.motivation)
             .mul_add(p.motivated_density - p.queue_density, p.queue_density)
             .max(at_start * START_MARGIN);
         let queue = seen.queue.mul_add(per_area, OWN_DENSITY) * block.panic.off_one(1.0);
         let going_on = ((accepted - queue) * (1.0 / QUEUE_BAND)).saturate();
         let crowding = (density - p.crowding_onset).max(0.0) * block.motivation.off_one(1.0);
-        let fatigue = ((queued - p.fatigue_onset) * (1.0 / p.fatigue_distance)).saturate()
+        let fatigue = ((block.queued_distance - p.fatigue_onset) * (1.0 / p.fatigue_distance))
+            .saturate()
             * block.motivation.max(block.panic).off_one(1.0);
         Queueing {
             going_on: going_on.off_one(1.0).off_one(p.brake),
@@ -58,23 +60,28 @@ impl<S: Simd> Steerer<'_, S> {
             * self.step.parameters.wriggling
     }
 
-    /// Returns the density that people started in, and the metres that they have walked in queues.
+    /// Returns the density that people started in.
     #[inline(always)]
-    fn update_queueing(&self, density: S::f32s) -> (S::f32s, S::f32s) {
-        let (block, columns) = (self.block, self.step.columns);
+    fn update_start_density(&self, density: S::f32s) -> S::f32s {
+        let (block, is_unknown) = (self.block, self.block.start_density.simd_lt(0.0));
+        // Walls are noticed only once there is a heading.
+        let starts = is_unknown & block.heading.dot(block.heading).simd_gt(0.0);
+        for lane in lanes_in(starts.to_bitmask() & block.moves) {
+            self.step.columns.set(START_DENSITY, block.id[lane], density[lane]);
+        }
+        is_unknown.select(density, block.start_density)
+    }
+
+    #[inline(always)]
+    pub(super) fn update_queued_distance(&self, span: &Span<S>) {
+        let block = self.block;
         let queues = (block.speed_ratio - QUEUEING_RATIO)
             .off_one(1.0 / (WALKING_RATIO - QUEUEING_RATIO))
             .saturate();
-        let stride = queues * block.speed_ratio * block.wanted_speed * self.step.settings.dt;
-        let (at_start, queued) = (block.start_density, block.queued_distance + stride);
-        // Walls are noticed only once there is a heading.
-        let starts = at_start.simd_lt(0.0) & block.heading.dot(block.heading).simd_gt(0.0);
-        for lane in lanes_in(starts.to_bitmask() & block.moves) {
-            columns.set(START_DENSITY, block.id[lane], density[lane]);
-        }
+        let stride = queues * block.speed_ratio * block.wanted_speed * span.seconds;
+        let queued = block.queued_distance + stride;
         for lane in lanes_in(stride.simd_gt(0.0).to_bitmask() & block.moves) {
-            columns.set(QUEUED_DISTANCE, block.id[lane], queued[lane]);
+            self.step.columns.set(QUEUED_DISTANCE, block.id[lane], queued[lane]);
         }
-        (at_start.simd_lt(0.0).select(density, at_start), queued)
     }
 }

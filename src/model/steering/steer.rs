@@ -4,7 +4,8 @@
 use fearless_simd::prelude::*;
 
 use super::block::{Block, LaneScratch};
-use super::constants::FULL_STEERING;
+use super::coasting::{Span, may_change_cell};
+use super::constants::{AT_REST, FULL_STEERING};
 use super::counterflow::Counterflow;
 use super::flocking::Flock;
 use super::friction;
@@ -16,12 +17,13 @@ use super::steerer::Steerer;
 use super::streams::Streams;
 use super::walls::{NearWall, Walls};
 use crate::model::cell_list::Ticket;
-use crate::model::lanes::{Numbers, Pair, lanes_in};
+use crate::model::lanes::{MOST_LANES, Numbers, Pair, lanes_in};
 use crate::model::pass::{Chunk, Scratch};
 use crate::model::person::constants::TOP_SPEED;
 use crate::model::person::crossing::Crossing;
 use crate::model::person::step::Step;
 use crate::model::records::Person;
+use crate::model::records::columns::COASTS_UNTIL;
 use crate::model::transpose::records;
 use crate::random::{Purpose, signed_units};
 
@@ -31,10 +33,45 @@ pub(crate) struct SteeringScratch {
     lanes: LaneScratch,
     in_sight: InSight,
     gathered: Gathered,
+    /// The slots of those who steer in this step.
+    slots: Vec<u32>,
     near_walls: Vec<NearWall>,
 }
 
 impl Step<'_> {
+    /// Steps those of a chunk who need not steer, and lists the slots of the others.
+    #[inline(always)]
+    fn coast(
+        &self,
+        chunk: (usize, &mut [Person], &mut [Ticket]),
+        slots: &mut Vec<u32>,
+        crossings: &mut Vec<Crossing>,
+    ) {
+        let ((first_slot, moved, tickets), list) = (chunk, self.cell_list);
+        self.fetch(first_slot, moved);
+        let may_coast = self.is_between_steerings();
+        slots.clear();
+        slots.extend(
+            moved.iter().map(
+                |person| if may_coast { self.columns.get(COASTS_UNTIL, person.id) } else { 0 },
+            ),
+        );
+        let mut count = 0;
+        for (place, (person, ticket)) in moved.iter_mut().zip(tickets).enumerate() {
+            *ticket = Ticket { cell: list.cells[first_slot + place], id: person.id };
+            let (coasts, from) = (self.number < slots[place], person.position);
+            slots[count] = (first_slot + place) as u32;
+            count += usize::from(!coasts & self.acts(person));
+            if may_coast {
+                person.position += person.velocity * (self.settings.dt * f32::from(coasts));
+                if coasts & may_change_cell(from, person.position) {
+                    self.file(person, ticket, crossings);
+                }
+            }
+        }
+        slots.truncate(count);
+    }
+
     #[inline(always)]
     pub(super) fn steer_all<S: Simd>(
         &self,
@@ -44,27 +81,21 @@ impl Step<'_> {
     ) {
         let Chunk { first_slot, people: moved, tickets, scratch } = chunk;
         let Scratch { own, crossings, .. } = scratch;
-        let SteeringScratch { lanes: scratch, in_sight, gathered, near_walls } = own;
+        let SteeringScratch { lanes: scratch, in_sight, gathered, slots, near_walls } = own;
         let (has, lanes) = (self.has, S::f32s::LEN);
         let (mut others, mut walls) =
             ([Other::blank(simd); AT_A_TIME], Walls::new(simd, near_walls));
-        gathered.read(simd, self, first_slot..first_slot + moved.len());
+        self.coast((first_slot, moved, tickets), slots, crossings);
+        gathered.read(self, slots);
         in_sight.forget();
-        for (place, (people, tickets)) in
-            (0..).step_by(lanes).zip(moved.chunks_mut(lanes).zip(tickets.chunks_mut(lanes)))
-        {
-            let slots = first_slot + place..first_slot + place + people.len();
-            let (sorted, cells) =
-                (&self.cell_list.people[slots.clone()], &self.cell_list.cells[slots.clone()]);
-            for (((person, ticket), before), &cell) in
-                people.iter_mut().zip(&mut *tickets).zip(sorted).zip(cells)
-            {
-                (*person, *ticket) = (*before, Ticket { cell, id: before.id });
+        let (mut people, mut cells) = ([Person::default(); MOST_LANES], [0; MOST_LANES]);
+        for (place, slots) in (0..).step_by(lanes).zip(slots.chunks(lanes)) {
+            let (people, cells) = (&mut people[..slots.len()], &mut cells[..slots.len()]);
+            for ((person, cell), &slot) in people.iter_mut().zip(&mut *cells).zip(slots) {
+                (*person, *cell) =
+                    (moved[slot as usize - first_slot], self.cell_list.cells[slot as usize]);
             }
-            let mut block = Block::new(simd, self, sorted, gathered, place);
-            if block.acts == 0 {
-                continue;
-            }
+            let mut block = Block::new(simd, self, people, gathered, place);
             let alone = walls.scan(self, &mut block, (people, cells), &mut scratch.arounds);
             block.read_fields(simd, gathered, place);
             let listed =
@@ -87,7 +118,7 @@ impl Step<'_> {
                     if minds_streams {
                         counterflow.weigh(
                             (self, streams),
-                            (&block, slots.start),
+                            (&block, slots),
                             (in_sight, first),
                             others,
                         );
@@ -104,7 +135,14 @@ impl Step<'_> {
                         .advance(people, crossings);
             }
             for lane in lanes_in(has_left_cell | block.singled_out) {
-                self.file(&mut people[lane], &mut tickets[lane], crossings);
+                self.file(
+                    &mut people[lane],
+                    &mut tickets[slots[lane] as usize - first_slot],
+                    crossings,
+                );
+            }
+            for (person, &slot) in people.iter().zip(slots) {
+                moved[slot as usize - first_slot] = *person;
             }
         }
     }
@@ -117,15 +155,16 @@ impl<S: Simd> Steerer<'_, S> {
     }
 
     /// The change of velocity that other bodies make, in metres a second: the body force of
-    /// Helbing, Farkas and Vicsek (2000), linear in the overlap.
+    /// Helbing, Farkas and Vicsek (2000), linear in the overlap. A long step is stable only with softer
+    /// bodies, but less so for someone who touches only one or two.
     #[inline(always)]
     pub(super) fn contact(&self) -> Pair<S> {
-        let settings = self.step.settings;
-        self.seen.contact
-            * (self.seen.contacts.max(1.0).min(3.0).recip() * settings.lone_gain)
-                .min(settings.stiff_gain)
-                .max(settings.contact_gain)
-            + self.flock.hard_contact.scaled(settings.hard_gain)
+        let (settings, seen) = (self.step.settings, &self.seen);
+        let gain = seen.contacts.simd_lt(2.5).select(
+            S::f32s::splat(self.simd, settings.sparse_contact_gain),
+            S::f32s::splat(self.simd, settings.contact_gain),
+        );
+        seen.contact * gain + self.flock.hard_contact.scaled(settings.hard_gain)
     }
 
     /// The behaviours choose the direction, the gap ahead chooses the speed, and bodies push. Returns
@@ -135,16 +174,21 @@ impl<S: Simd> Steerer<'_, S> {
         let (step, block, settings, moves) =
             (self.step, self.block, self.step.settings, self.mask(self.block.moves));
         let queueing = self.queue();
-        let (heading, steering_magnitude) = self.turn(people, queueing);
+        let allowed = self.brake() * queueing.speed_share;
+        let span = self.span(allowed);
+        self.update_queued_distance(&span);
+        let (heading, steering_magnitude) = self.turn(people, queueing, &span);
         let contact = self.contact();
         let mut unchecked =
-            block.velocity + self.effort(heading, steering_magnitude, queueing) + contact;
+            block.velocity + self.effort(heading, steering_magnitude, allowed, &span) + contact;
         if step.has.panic {
             let grip = friction::grip(step.parameters, block);
             unchecked += self.flock.friction * grip;
             unchecked += friction::of_wall(step.parameters, block, unchecked, contact) * grip;
         }
-        let unchecked = unchecked.at_most(TOP_SPEED).or_else(moves, block.velocity);
+        let is_moving = unchecked.dot(unchecked).simd_gt(AT_REST * AT_REST);
+        let unchecked =
+            unchecked.at_most(TOP_SPEED).or_zero(is_moving).or_else(moves, block.velocity);
         let stride = unchecked.scaled(settings.dt);
         let is_clear = moves & stride.dot(stride).simd_lt(block.clearance * block.clearance.abs());
         let (position, heading) = (
@@ -171,9 +215,10 @@ impl<S: Simd> Steerer<'_, S> {
         }
         let made_good = (velocity.dot(block.goal) / block.wanted_speed.max(1e-6)).min(1.0);
         let progress = self.mask(block.is_going).select(made_good, S::f32s::splat(self.simd, 1.0));
-        let speed_ratio = (progress - block.speed_ratio)
-            .mul_add(settings.speed_ratio_share, block.speed_ratio)
-            .max(0.0);
+        let speed_ratio =
+            (progress - block.speed_ratio).mul_add(span.speed_ratio_share, block.speed_ratio);
+        let speed_ratio = speed_ratio.or_zero(speed_ratio.simd_gt(AT_REST));
+        self.start_coasting(&span, walkers & velocity.dot(velocity).simd_gt(0.0).to_bitmask());
         for lane in lanes_in(block.moves) {
             (people[lane].speed_ratio, people[lane].remaining) =
                 (speed_ratio[lane], block.remaining[lane]);
@@ -196,14 +241,14 @@ impl<S: Simd> Steerer<'_, S> {
 
     /// The new heading, and from 0 to 1 how much the behaviours want people to go that way.
     #[inline(always)]
-    fn turn(&self, people: &[Person], queueing: Queueing<S>) -> (Pair<S>, S::f32s) {
+    fn turn(&self, people: &[Person], queueing: Queueing<S>, span: &Span<S>) -> (Pair<S>, S::f32s) {
         let (steering, facing) = (self.blend_behaviours(people), self.block.facing);
         // Those who wait face the front, which is how those behind know that they queue.
         let front = self.block.goal.scaled(self.step.parameters.goal);
         let steering = front.plus(steering - front, queueing.going_on);
         // Faint steering turns slowly, or people in a jam would spin on the spot.
         let wanted = steering * steering.length().max(FULL_STEERING).recip();
-        let turned = (facing + (wanted - facing).scaled(self.step.settings.turn_share)).unit();
+        let turned = (facing + (wanted - facing) * span.turn_share).unit();
         (
             turned.or_zero(self.mask(self.block.is_going)),
             (steering.dot(turned) * (1.0 / FULL_STEERING)).saturate(),
@@ -218,12 +263,13 @@ impl<S: Simd> Steerer<'_, S> {
         &self,
         heading: Pair<S>,
         steering_magnitude: S::f32s,
-        queueing: Queueing<S>,
+        allowed: S::f32s,
+        span: &Span<S>,
     ) -> Pair<S> {
         let (step, p, block) = (self.step, self.step.parameters, self.block);
         // Whoever has turned aside on faint steering does not stride off, however clear that way is.
         let unhindered = block.wanted_speed * steering_magnitude.max(heading.dot(block.goal));
-        let mut speed = (self.brake(steering_magnitude) * queueing.speed_share).min(unhindered);
+        let mut speed = (allowed * steering_magnitude).min(unhindered);
         if step.has.vehicle {
             speed = (speed - unhindered).mul_add(p.brake, unhindered).min(p.max_speed);
         }
@@ -235,7 +281,7 @@ impl<S: Simd> Steerer<'_, S> {
         if step.has.streams {
             wanted += self.counterflow.giving_way(p, block);
         }
-        let mut effort = (wanted - block.velocity).scaled(step.settings.reaction_share);
+        let mut effort = (wanted - block.velocity) * span.reaction_share;
         if step.has.panic {
             effort += self.push().or_zero(self.mask(block.is_going));
         }
@@ -246,7 +292,7 @@ impl<S: Simd> Steerer<'_, S> {
     /// Chraibi and Seyfried 2016). Creeping is ours. Without it a jam would never move again; it
     /// fades with overlap, so that a queue does not add up its members' pushes.
     #[inline(always)]
-    fn brake(&self, steering_magnitude: S::f32s) -> S::f32s {
+    fn brake(&self) -> S::f32s {
         let (p, seen, block) = (self.step.parameters, &self.seen, self.block);
         let deviation = signed_units::<S>(
             self.step.settings.key,
@@ -258,6 +304,6 @@ impl<S: Simd> Steerer<'_, S> {
             deviation.mul_add(p.time_gap_spread, 1.0) * block.panic.off_one(p.urgency) * p.time_gap;
         let creep = seen.tightest_gap.mul_add(1.0 / p.squeeze, 1.0).saturate()
             * (self.counterflow.creep(p) + p.creep_speed);
-        (seen.headway / time_gap).max(creep) * steering_magnitude
+        (seen.headway / time_gap).max(creep)
     }
 }

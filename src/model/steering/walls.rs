@@ -4,11 +4,13 @@
 use fearless_simd::prelude::*;
 
 use super::block::Block;
+use super::gathered::nodes;
 use crate::model::lanes::{MOST_LANES, Numbers, Pair, lanes_in};
 use crate::model::person::constants::OCCLUDER_REACH;
 use crate::model::person::step::Step;
 use crate::model::person::surroundings::Surroundings;
-use crate::model::records::{END_OVERLAP, Edge, Person, SIGHT, WALL};
+use crate::model::records::{END_OVERLAP, Edge, NODE_SPACING, Person, SIGHT, WALL};
+use crate::model::transpose::columns;
 
 /// Walls of one person that are tested in the lanes. Whoever faces more looks around alone.
 const MOST_BLOCKERS: usize = 8;
@@ -26,6 +28,8 @@ pub(super) struct NearWall {
 struct Blocker<S: Simd> {
     start: Pair<S>,
     end: Pair<S>,
+    /// As `Edge::side` of the person.
+    side: S::f32s,
 }
 
 /// The walls around the people of a block.
@@ -49,7 +53,8 @@ fn away_from<S: Simd>(simd: S, edge: &Edge, position: Pair<S>) -> (Pair<S>, S::m
 impl<'a, S: Simd> Walls<'a, S> {
     #[inline(always)]
     pub fn new(simd: S, near: &'a mut Vec<NearWall>) -> Self {
-        let none = Blocker { start: Pair::zero(simd), end: Pair::zero(simd) };
+        let zero = Pair::zero(simd);
+        let none = Blocker { start: zero, end: zero, side: zero.x };
         Self { near, count: 0, blockers: [none; MOST_BLOCKERS], most_blockers: 0 }
     }
 
@@ -118,13 +123,13 @@ impl<'a, S: Simd> Walls<'a, S> {
     fn feel(&mut self, step: &Step, block: &mut Block<S>, alone: u64) -> u64 {
         let simd = block.radius.token();
         let (mut strongest, mut sides) = (S::f32s::splat(simd, 0.0), Pair::zero(simd));
-        // For each number, the lanes that have at least so many blockers.
-        let mut have = [0; MOST_BLOCKERS + 2];
-        have[0] = !0;
+        // Each lane's blockers, the last first, and how many there are.
+        let mut counts = S::u32s::splat(simd, 0);
+        let (mut indices, mut is_close) = ([counts; MOST_BLOCKERS], 0);
         for wall in &self.near[..self.count] {
             let (edge, lanes) =
                 (&step.terrain.edges[wall.edge as usize], u64::from(wall.blocks) & !alone);
-            block.needs_more |= u64::from(wall.occludes) & !alone;
+            is_close |= wall.occludes;
             let blocks = S::mask32s::from_bitmask(simd, lanes);
             let (away, _) = away_from(simd, edge, block.position);
             let distance = away.length();
@@ -137,33 +142,38 @@ impl<'a, S: Simd> Walls<'a, S> {
                 (block.wall_push.plus(away, strength), strongest.max(strength));
             sides = Pair { x: sides.x.max(beside), y: sides.y.max(-beside) };
 
-            let [start, end] = [
-                Pair::splat(simd, edge.start) - block.position,
-                Pair::splat(simd, edge.end) - block.position,
-            ];
-            if self.most_blockers < MOST_BLOCKERS && lanes & have[self.most_blockers] != 0 {
-                let none = Blocker { start: Pair::zero(simd), end: Pair::zero(simd) };
-                self.blockers[self.most_blockers] = none;
-                self.most_blockers += 1;
+            for number in (1..MOST_BLOCKERS).rev() {
+                indices[number] = blocks.select(indices[number - 1], indices[number]);
             }
-            have[MOST_BLOCKERS + 1] |= lanes & have[MOST_BLOCKERS];
-            for (number, blocker) in
-                self.blockers[..self.most_blockers].iter_mut().enumerate().rev()
-            {
-                let takers = lanes & have[number] & !have[number + 1];
-                have[number + 1] |= takers;
-                let takes = S::mask32s::from_bitmask(simd, takers);
-                *blocker = Blocker {
-                    start: start.or_else(takes, blocker.start),
-                    end: end.or_else(takes, blocker.end),
-                };
+            indices[0] = blocks.select(S::u32s::splat(simd, wall.edge), indices[0]);
+            counts = blocks.select(counts + 1, counts);
+        }
+        self.most_blockers = (counts.reduce_max() as usize).min(MOST_BLOCKERS);
+        for (number, (blocker, indices)) in
+            (0..).zip(self.blockers[..self.most_blockers].iter_mut().zip(indices))
+        {
+            let [x, y, end_x, end_y, ..] = columns(simd, |lane| {
+                bytemuck::cast_ref(&step.terrain.edges[indices[lane] as usize])
+            });
+            let start = (Pair { x, y } - block.position).or_zero(counts.simd_gt(number));
+            let end =
+                (Pair { x: end_x, y: end_y } - block.position).or_zero(counts.simd_gt(number));
+            *blocker = Blocker { start, end, side: start.perp_dot(end) };
+        }
+        if is_close != 0 {
+            let (_, fraction) = nodes(block.position);
+            for (corner, is_hidden) in (0..).zip(&mut block.hidden_corners) {
+                let node = Pair::splat(simd, glam::UVec2::new(corner & 1, corner >> 1).as_vec2());
+                *is_hidden = self.hide((node - fraction).scaled(NODE_SPACING));
             }
         }
         // A curve drawn with many segments must push no harder than one drawn with few.
         block.wall_push =
             block.wall_push * (strongest / block.wall_push.length().max(strongest).max(1e-30));
         block.enclosure = sides.x + sides.y;
-        have[MOST_BLOCKERS + 1]
+        let is_hemmed_in = counts.simd_gt(MOST_BLOCKERS as u32).to_bitmask();
+        block.needs_more |= is_hemmed_in;
+        is_hemmed_in
     }
 
     /// Gives some lanes their surroundings, unless they have them.
@@ -203,11 +213,10 @@ impl<'a, S: Simd> Walls<'a, S> {
     pub fn hide(&self, offset: Pair<S>) -> S::mask32s {
         let slack = (offset.x.abs() + offset.y.abs()) * END_OVERLAP;
         let mut is_hidden = S::mask32s::splat(slack.token(), false);
-        for Blocker { start, end } in &self.blockers[..self.most_blockers] {
+        for Blocker { start, end, side } in &self.blockers[..self.most_blockers] {
             let (first, second) = (offset.perp_dot(*start), offset.perp_dot(*end));
-            is_hidden |= (second - first).simd_gt(start.perp_dot(*end))
-                & first.simd_le(slack)
-                & second.simd_ge(-slack);
+            is_hidden |=
+                (second - first).simd_gt(*side) & first.simd_le(slack) & second.simd_ge(-slack);
         }
         is_hidden
     }

@@ -1,7 +1,7 @@
 //! Works out a step's settings and features.
 
 use crate::model::person::constants::TOP_SPEED;
-use crate::model::records::columns::{SQUEEZING, counter_words};
+use crate::model::records::columns::{COASTS_UNTIL, SQUEEZING, counter_words};
 use crate::model::records::{NONE, PORTAL, Route, SIGHT, marker_side};
 use crate::model::settings::{Features, Settings};
 use crate::random::key_of_seed;
@@ -19,11 +19,19 @@ const LEAVING_TIME: f64 = 3.0;
 /// Seconds for which the trace's decay and diffusion are stated: one step of the published model.
 const TRACE_PERIOD: f32 = 0.3;
 
+/// 1 where nobody coasts.
+fn coasting_steps(world: &World, parameters: &Parameters) -> u32 {
+    let steps = (f64::from(parameters.queue_interval) / world.scenario.dt + 1e-3) as u32;
+    if world.column_length(COASTS_UNTIL.index) > 0 { steps.max(1) } else { 1 }
+}
+
 impl Settings {
     pub fn new(world: &World, parameters: &Parameters) -> Self {
         let (scenario, terrain) = (&world.scenario, &world.terrain);
         let dt = scenario.dt as f32;
         let share = |time: f32| 1.0 - (-dt / time).exp();
+        let coasting_steps = coasting_steps(world, parameters);
+        let coasting_share = |time: f32| share(time / coasting_steps as f32);
         let count = |kinds: &[GateKind]| {
             scenario.gates.iter().filter(|gate| kinds.contains(&gate.kind)).count() as u32
         };
@@ -38,13 +46,17 @@ impl Settings {
             turn_share: share(parameters.turn_time),
             reaction_share: share(parameters.reaction_time),
             speed_ratio_share: share(SPEED_RATIO_MEMORY),
+            coasting_steps,
+            coasting_turn_share: coasting_share(parameters.turn_time),
+            coasting_reaction_share: coasting_share(parameters.reaction_time),
+            coasting_speed_ratio_share: coasting_share(SPEED_RATIO_MEMORY),
             rise_share: share(parameters.rise_time),
             fade_share: share(parameters.fade_time),
             contagion_share: share(1.0 / parameters.contagion),
             load_share: share(parameters.load_time),
             contact_gain: gain(parameters.stiffness),
-            lone_gain: 3.0 * STABLE_CONTACT / dt,
-            stiff_gain: parameters.stiffness * dt,
+            // A row of bodies has a stiffest mode of 4 contacts' worth, and a packed crowd one of 6.
+            sparse_contact_gain: (parameters.stiffness * dt).min(1.5 * STABLE_CONTACT / dt),
             hard_gain: if scenario.has_panic { hardening } else { 0.0 },
             side: f32::from(parameters.keep_right > 0.0) - f32::from(parameters.keep_right < 0.0),
             most_effort: if parameters.limits_force() {
@@ -85,12 +97,14 @@ impl Features {
     pub fn new(world: &World, parameters: &Parameters) -> Self {
         let (scenario, p) = (&world.scenario, parameters);
         let roams = |route: &Route| route.field == NONE && route.direction == glam::Vec2::ZERO;
+        let vehicle = p.brake < 1.0 || p.limits_force() || p.max_speed < TOP_SPEED;
         Self {
             portals: world.terrain.edges.iter().any(|edge| edge.kind == PORTAL),
             groups: world.has_groups(),
             streams: scenario.has_streams(),
             choice: scenario.has_choice,
             squeezing: world.column_length(SQUEEZING.index) > 0,
+            coasting: coasting_steps(world, p) > 1 && !vehicle,
             motivation: scenario.has_motivation(),
             hazards: !scenario.hazards.is_empty(),
             panic: scenario.has_panic,
@@ -105,7 +119,7 @@ impl Features {
             wandering: p.wander > 0.0,
             seeking: p.seek > 0.0,
             feeler: p.feeler > 0.0,
-            vehicle: p.brake < 1.0 || p.limits_force() || p.max_speed < TOP_SPEED,
+            vehicle,
             priority: p.blending != 0.0,
         }
     }

@@ -17,7 +17,7 @@ use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::format_1;
-use super::sections::{Sections, damaged};
+use super::sections::{Section, Sections, damaged};
 use super::snapshot::Snapshot;
 use crate::error::{Error, Result};
 use crate::files;
@@ -127,16 +127,19 @@ impl Snapshot {
             agents,
         };
         files::write_with(path, |file| {
-            let Sections(sections) = self.to_sections()?;
-            let names: Vec<&String> = sections.keys().collect();
+            let sections = self.sections()?;
+            let names: Vec<&String> = sections.iter().map(|section| &section.name).collect();
             file.write_all(&MAGIC)?;
             file.write_all(&FORMAT.to_le_bytes())?;
             let head = [serde_json::to_vec(&label)?, serde_json::to_vec(&names)?];
-            head.iter().chain(sections.values()).try_for_each(|part| {
-                let frame = [part.len() as u64, xxh3_64(part)].map(u64::to_le_bytes);
-                file.write_all(frame.as_flattened())?;
-                file.write_all(part)
-            })
+            head.into_iter().map(Ok).chain(sections.iter().map(Section::compressed)).try_for_each(
+                |part| {
+                    let part = part?;
+                    let frame = [part.len() as u64, xxh3_64(&part)].map(u64::to_le_bytes);
+                    file.write_all(frame.as_flattened())?;
+                    file.write_all(&part)
+                },
+            )
         })
     }
 

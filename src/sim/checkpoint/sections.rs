@@ -4,6 +4,7 @@
 //! field of a list of records is one, such as `people/position` or `columns/peak_load`. A section that
 //! is missing takes its default.
 
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::io;
 
@@ -34,17 +35,24 @@ pub(super) fn from_bytes<T: Pod>(bytes: &[u8]) -> io::Result<Vec<T>> {
     }
 }
 
-impl Sections {
-    fn put(&mut self, name: &str, bytes: &[u8]) -> io::Result<()> {
-        if u32::try_from(bytes.len()).is_err() {
-            return Err(io::Error::other(format!("`{name}` is over the limit of 4 GiB")));
-        }
-        if !bytes.is_empty() {
-            self.0.insert(name.to_owned(), lz4_flex::compress_prepend_size(bytes));
-        }
-        Ok(())
-    }
+/// A section that is to be written. Its bytes are put together only then, since all at once would take
+/// as much memory again as the snapshot.
+pub(super) struct Section<'a> {
+    pub name: String,
+    bytes: Box<dyn Fn() -> Cow<'a, [u8]> + 'a>,
+}
 
+impl Section<'_> {
+    pub fn compressed(&self) -> io::Result<Vec<u8>> {
+        let bytes = (self.bytes)();
+        match u32::try_from(bytes.len()) {
+            Ok(_) => Ok(lz4_flex::compress_prepend_size(&bytes)),
+            Err(_) => Err(io::Error::other(format!("`{}` is over the limit of 4 GiB", self.name))),
+        }
+    }
+}
+
+impl Sections {
     /// Empty if there is none.
     fn take(&mut self, name: &str) -> io::Result<Vec<u8>> {
         self.0.remove(name).map_or(Ok(Vec::new()), |bytes| decompress(&bytes))
@@ -53,15 +61,18 @@ impl Sections {
 
 /// A long list of a snapshot.
 trait List {
-    fn save(&self, name: &str, sections: &mut Sections) -> io::Result<()>;
+    fn save<'a>(&'a self, name: &str, sections: &mut Vec<Section<'a>>);
     fn load(&mut self, name: &str, sections: &mut Sections) -> io::Result<()>;
 }
 
 macro_rules! lists_of_words {
     ($($item:ty),*) => {$(
         impl List for Vec<$item> {
-            fn save(&self, name: &str, sections: &mut Sections) -> io::Result<()> {
-                sections.put(name, bytemuck::cast_slice(self))
+            fn save<'a>(&'a self, name: &str, sections: &mut Vec<Section<'a>>) {
+                if !self.is_empty() {
+                    let bytes = Box::new(|| Cow::Borrowed(bytemuck::cast_slice(self)));
+                    sections.push(Section { name: name.to_owned(), bytes });
+                }
             }
 
             fn load(&mut self, name: &str, sections: &mut Sections) -> io::Result<()> {
@@ -75,8 +86,8 @@ lists_of_words!(u32, [u32; 3], [i32; 3]);
 macro_rules! lists_of_records {
     ($($item:ty),*) => {$(
         impl List for Vec<$item> {
-            fn save(&self, name: &str, sections: &mut Sections) -> io::Result<()> {
-                save_fields(self, &<$item>::record(), name, sections)
+            fn save<'a>(&'a self, name: &str, sections: &mut Vec<Section<'a>>) {
+                save_fields(self, &<$item>::record(), name, sections);
             }
 
             fn load(&mut self, name: &str, sections: &mut Sections) -> io::Result<()> {
@@ -87,17 +98,20 @@ macro_rules! lists_of_records {
 }
 lists_of_records!(Person, Inlet, MapCell);
 
-fn save_fields<T: Pod>(
-    items: &[T],
+fn save_fields<'a, T: Pod>(
+    items: &'a [T],
     record: &Record,
     name: &str,
-    sections: &mut Sections,
-) -> io::Result<()> {
-    record.spans().try_for_each(|(field, _, span)| {
-        let mut bytes = Vec::with_capacity(items.len() * span.len());
-        items.iter().for_each(|item| bytes.extend(&bytemuck::bytes_of(item)[span.clone()]));
-        sections.put(&format!("{name}/{field}"), &bytes)
-    })
+    sections: &mut Vec<Section<'a>>,
+) {
+    for (field, _, span) in record.spans().filter(|_| !items.is_empty()) {
+        let bytes = move || {
+            let mut bytes = Vec::with_capacity(items.len() * span.len());
+            items.iter().for_each(|item| bytes.extend(&bytemuck::bytes_of(item)[span.clone()]));
+            Cow::Owned(bytes)
+        };
+        sections.push(Section { name: format!("{name}/{field}"), bytes: Box::new(bytes) });
+    }
 }
 
 fn load_fields<T: Pod + Default>(
@@ -126,8 +140,8 @@ fn section_of(name: &str, column: &Definition) -> String {
 }
 
 impl List for Columns {
-    fn save(&self, name: &str, sections: &mut Sections) -> io::Result<()> {
-        self.iter().try_for_each(|(column, words)| words.save(&section_of(name, column), sections))
+    fn save<'a>(&'a self, name: &str, sections: &mut Vec<Section<'a>>) {
+        self.iter().for_each(|(column, words)| words.save(&section_of(name, column), sections));
     }
 
     fn load(&mut self, name: &str, sections: &mut Sections) -> io::Result<()> {
@@ -160,13 +174,23 @@ macro_rules! lists {
 }
 
 impl Snapshot {
-    pub(super) fn to_sections(&self) -> io::Result<Sections> {
-        let mut sections = Sections::default();
-        sections.put("run", &serde_json::to_vec(self)?)?;
+    pub(super) fn sections(&self) -> io::Result<Vec<Section<'_>>> {
+        let run = serde_json::to_vec(self)?;
+        let bytes = Box::new(move || Cow::Owned(run.clone()));
+        let mut sections = vec![Section { name: "run".to_owned(), bytes }];
         for (name, list) in lists!(self, &) {
-            list.save(name, &mut sections)?;
+            list.save(name, &mut sections);
         }
         Ok(sections)
+    }
+
+    #[cfg(test)]
+    pub(super) fn to_sections(&self) -> io::Result<Sections> {
+        let sections = self.sections()?.into_iter();
+        sections
+            .map(|section| Ok((section.name.clone(), section.compressed()?)))
+            .collect::<io::Result<_>>()
+            .map(Sections)
     }
 
     pub(super) fn from_sections(mut sections: Sections) -> io::Result<Self> {
@@ -218,7 +242,7 @@ mod tests {
     #[test]
     fn a_section_of_a_later_throng_is_not_dropped_in_silence() {
         let (_, mut sections) = crush_after_a_while();
-        sections.put("columns/dose", &[1; 8]).unwrap();
+        sections.0.insert("columns/dose".to_owned(), lz4_flex::compress_prepend_size(&[1; 8]));
         assert_says(
             &Snapshot::from_sections(sections).err().unwrap().to_string(),
             &["columns/dose"],
@@ -241,7 +265,7 @@ mod tests {
                 let Sections(sections) = simulation.snapshot().unwrap().to_sections().unwrap();
                 let columns: Vec<&str> =
                     sections.keys().filter_map(|name| name.strip_prefix("columns/")).collect();
-                assert_eq!(columns.join(" "), format!("{added}{always}"));
+                assert_eq!(columns.join(" "), format!("coasts_until {added}{always}"));
             }
         }
     }

@@ -63,6 +63,8 @@ columns! {
         START_DENSITY: Number = -1.0, Per::PERSON, in_steering;
         /// Metres walked in queues.
         QUEUED_DISTANCE: Number = 0.0, Per::PERSON, in_steering;
+        /// The step before which someone who creeps in a queue only keeps their velocity.
+        COASTS_UNTIL: Step = 0, Per::PERSON, with_coasting;
         /// From 0 to 1: how much of another stream has lately been ahead.
         IN_COUNTERFLOW: Number = 0.0, Per::PERSON, with_streams;
 
@@ -145,6 +147,11 @@ fn with_motivation(scenario: &Scenario) -> bool {
 
 fn in_steering(scenario: &Scenario) -> bool {
     scenario.model == Model::Steering
+}
+
+/// Hazards and loads have to be felt in every step.
+fn with_coasting(scenario: &Scenario) -> bool {
+    in_steering(scenario) && scenario.hazards.is_empty() && !scenario.has_crush
 }
 
 fn with_streams(scenario: &Scenario) -> bool {

@@ -1,0 +1,90 @@
+//! Little changes from step to step for someone who creeps in a queue and is not pushed. They steer
+//! once for `model.queue_interval`, and keep their velocity in between. All steer in the same step, so that
+//! the others have little to do. Twin of `shaders/steering/coasting.wgsl`.
+
+use fearless_simd::prelude::*;
+use glam::Vec2;
+
+use super::constants::{BARELY_TOUCHING, COASTING_SPEED, NOT_FOREMOST, QUEUEING_RATIO};
+use super::steerer::Steerer;
+use crate::model::lanes::lanes_in;
+use crate::model::person::step::Step;
+use crate::model::records::columns::COASTS_UNTIL;
+use crate::model::records::{NODE_OFFSET, SIGHT};
+
+/// What each lane's steering has to last for. The shares are as in `Settings`.
+pub(super) struct Span<S: Simd> {
+    /// A bit for each lane that may coast.
+    coasts: u64,
+    pub seconds: S::f32s,
+    pub turn_share: S::f32s,
+    pub reaction_share: S::f32s,
+    pub speed_ratio_share: S::f32s,
+}
+
+impl Step<'_> {
+    /// Whether anyone may be coasting in this step.
+    #[inline(always)]
+    pub(super) fn is_between_steerings(&self) -> bool {
+        self.has.coasting && !self.number.is_multiple_of(self.settings.coasting_steps)
+    }
+}
+
+/// False only if both lie well within one cell.
+#[inline(always)]
+pub(super) fn may_change_cell(from: Vec2, to: Vec2) -> bool {
+    let square = |position: Vec2| ((position - NODE_OFFSET) * (1.0 / SIGHT)).floor();
+    // Metres; more than any rounding on a plan of the largest size.
+    const MARGIN: f32 = 0.01;
+    square(from.min(to) - MARGIN) != square(from.max(to) + MARGIN)
+}
+
+impl<S: Simd> Steerer<'_, S> {
+    /// Finds who may coast from this step on. `allowed` is the speed that the people ahead leave them.
+    #[inline(always)]
+    pub(super) fn span(&self, allowed: S::f32s) -> Span<S> {
+        let (step, settings, block) = (self.step, self.step.settings, self.block);
+        let seconds = settings.coasting_steps as f32 * settings.dt;
+        let mut coasts = S::mask32s::splat(self.simd, false);
+        if step.has.coasting && !step.is_between_steerings() {
+            // The new velocity lies between the old one and one of this speed, before any push.
+            let fastest = allowed.max(block.velocity.length()) + self.contact().length();
+            coasts = S::mask32s::from_bitmask(self.simd, block.is_going & block.is_present)
+                & block.speed_ratio.simd_lt(QUEUEING_RATIO)
+                & fastest.simd_lt(COASTING_SPEED)
+                & self.seen.queue.simd_gt(NOT_FOREMOST)
+                & self.seen.contact.length().simd_lt(BARELY_TOUCHING)
+                & self.counterflow.is_absent()
+                & ((fastest * seconds).simd_lt(block.clearance) | fastest.simd_eq(0.0));
+        }
+        Span {
+            coasts: coasts.to_bitmask(),
+            seconds: either::<S>(coasts, seconds, settings.dt),
+            turn_share: either::<S>(coasts, settings.coasting_turn_share, settings.turn_share),
+            reaction_share: either::<S>(
+                coasts,
+                settings.coasting_reaction_share,
+                settings.reaction_share,
+            ),
+            speed_ratio_share: either::<S>(
+                coasts,
+                settings.coasting_speed_ratio_share,
+                settings.speed_ratio_share,
+            ),
+        }
+    }
+
+    /// Once people have moved. A wall that has pushed someone has given them a velocity that nobody has checked.
+    #[inline(always)]
+    pub(super) fn start_coasting(&self, span: &Span<S>, is_pushed: u64) {
+        let until = self.step.number + self.step.settings.coasting_steps;
+        for lane in lanes_in(span.coasts & !is_pushed) {
+            self.step.columns.set(COASTS_UNTIL, self.block.id[lane], until);
+        }
+    }
+}
+
+#[inline(always)]
+fn either<S: Simd>(coasts: S::mask32s, long: f32, short: f32) -> S::f32s {
+    coasts.select(S::f32s::splat(coasts.token(), long), S::f32s::splat(coasts.token(), short))
+}
