@@ -5,6 +5,7 @@ use std::time::{Duration, Instant};
 use crate::error::Result;
 use crate::gpu::Gpu;
 use crate::render::{Camera, Look, Renderer, SceneFeed, picture};
+use crate::sim::{Placement, Work};
 use crate::world::World;
 use crate::{Options, Scenario, Simulation};
 
@@ -21,7 +22,8 @@ impl Rig {
     pub fn new(scenario: &Scenario, options: Options, steps: u32) -> Result<Self> {
         let (gpu, world) = (Gpu::open_any()?, World::compile(scenario)?.into());
         let (feed, renderer) = (SceneFeed::new(&gpu), Renderer::new(&gpu, picture::FORMAT));
-        let mut simulation = Simulation::beside(&gpu, world, options)?;
+        let placement = Placement::beside(&gpu, options, Work::of(scenario));
+        let mut simulation = Simulation::start(world, placement.gpu.as_ref(), options)?;
         simulation.advance(steps)?;
         Ok(Self { gpu, simulation, feed, renderer })
     }

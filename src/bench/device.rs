@@ -7,8 +7,8 @@ use serde::Serialize;
 
 use super::crowd::Crowd;
 use crate::error::Result;
-use crate::gpu::{Gpu, adapter};
-use crate::sim::{BackendChoice, Simulation, cpu_name};
+use crate::gpu::{Gpu, adapter, opening};
+use crate::sim::{BackendChoice, Options, Simulation, cpu_name};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "snake_case")]
@@ -26,12 +26,14 @@ pub(crate) struct Device {
     /// Of the CPU backend; none for an adapter.
     pub threads: Option<usize>,
     #[serde(skip)]
-    gpu: Option<Gpu>,
+    pub gpu: Option<Gpu>,
 }
 
 impl Device {
-    /// The CPU with one thread and with `threads`, or all if that is 0; then every adapter.
-    pub fn all(choice: BackendChoice, threads: usize) -> Result<Vec<Self>> {
+    /// The CPU with one thread and with `threads`, or all if that is 0; then every adapter that opens.
+    pub fn all(options: Options, notes: &mut Vec<String>) -> Result<Vec<Self>> {
+        options.refuse_idle_adapter()?;
+        let Options { backend: choice, threads, .. } = options;
         let most = if threads > 0 { threads } else { rayon::current_num_threads() };
         let cpu = |threads: usize| Self {
             name: cpu_name(threads),
@@ -47,16 +49,17 @@ impl Device {
         }
         if choice != BackendChoice::Cpu {
             let instance = adapter::instance();
-            if choice == BackendChoice::Gpu {
-                adapter::any(&instance, None)?;
+            let needs_one = choice == BackendChoice::Gpu || options.adapter.is_some();
+            let adapters = match needs_one {
+                true => adapter::named(&instance, options.adapter)?,
+                false => adapter::all(&instance),
+            };
+            let gpus: Vec<Gpu> = opening::each(adapters, notes).collect();
+            if needs_one && gpus.is_empty() {
+                return Err(opening::failure(notes));
             }
-            for adapter in adapter::all(&instance) {
-                let kind = if adapter::is_hardware(&adapter.get_info()) {
-                    Kind::Gpu
-                } else {
-                    Kind::Software
-                };
-                let gpu = Gpu::open(adapter)?;
+            for gpu in gpus {
+                let kind = if gpu.is_hardware() { Kind::Gpu } else { Kind::Software };
                 devices.push(Self { name: gpu.describe(), kind, threads: None, gpu: Some(gpu) });
             }
         }

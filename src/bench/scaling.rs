@@ -142,11 +142,16 @@ fn passes(mut simulation: Simulation) -> Result<Vec<Pass>> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::{BackendChoice, Scenario};
+    use crate::{BackendChoice, Options, Scenario};
+
+    fn one_thread() -> Device {
+        let options = Options::default().with_backend(BackendChoice::Cpu).with_threads(1);
+        Device::all(options, &mut Vec::new()).unwrap().remove(0)
+    }
 
     #[test]
     fn a_device_that_computes_another_crowd_is_found_out() {
-        let (device, mut reference) = (&Device::all(BackendChoice::Cpu, 1).unwrap()[0], None);
+        let (device, mut reference) = (&one_thread(), None);
         let agrees =
             ["model.time_gap=0.63", "model.time_gap=0.63", "model.time_gap=0.66"].map(|setting| {
                 let crowd = Crowd::new(
@@ -160,7 +165,7 @@ mod tests {
 
     #[test]
     fn steps_that_were_never_taken_are_not_timed() {
-        let device = &Device::all(BackendChoice::Cpu, 1).unwrap()[0];
+        let device = &one_thread();
         let take = |max_time: &str| {
             let scenario = Scenario::load("plaza", &["crowd.people.count=500", max_time]).unwrap();
             Measurement::take(&Crowd::new(&scenario).unwrap(), device, 5, &mut None)

@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 use std::process::ExitCode;
 
+use super::announce;
 use super::flags::{Changes, Machine, Replacing};
 use super::terminal::{note, print};
 use crate::bench::report::Report;
@@ -22,6 +23,7 @@ Examples:
   throng bench --whole stadium")]
 #[command(
     mut_arg("backend", |flag| flag.help("Only the CPU, or only the adapters [default: all]").hide_default_value(true).hide_possible_values(true)),
+    mut_arg("adapter", |flag| flag.help("Of the adapters, only those with this in their name")),
     mut_arg("threads", |flag| flag.help("Only this many CPU threads [default: one, and one for each core]"))
 )]
 pub(super) struct Arguments {
@@ -52,8 +54,10 @@ pub(super) fn bench(arguments: &Arguments) -> Result<ExitCode> {
     if let Some(folder) = &arguments.out {
         arguments.replacing.claim(folder, &FILES)?;
     }
-    let options = arguments.machine.options();
-    let devices = Device::all(options.backend, options.threads)?;
+    let mut notes = Vec::new();
+    let devices = Device::all(arguments.machine.options(), &mut notes)?;
+    announce::warnings(&notes);
+    devices.iter().flat_map(|device| &device.gpu).for_each(announce::shaders_of);
     let report = match &arguments.whole {
         None => Report::new(scale(arguments, &devices)?, Vec::new()),
         Some(scenario) => {
@@ -96,6 +100,9 @@ fn scale(arguments: &Arguments, devices: &[Device]) -> Result<Vec<Measurement>> 
                 Err(other) => return Err(other),
             }
         }
+    }
+    if measurements.is_empty() {
+        return Err(Error::Device("no device could be measured".to_owned()));
     }
     Ok(measurements)
 }

@@ -46,7 +46,7 @@ impl Changes {
 
 #[derive(Clone, Copy, Default, ValueEnum)]
 pub(super) enum Backend {
-    /// A hardware GPU if there is one, otherwise the CPU
+    /// A hardware GPU if there is one and the crowd is large enough, otherwise the CPU
     #[default]
     Auto,
     /// Any graphics adapter, a software one included
@@ -61,6 +61,9 @@ pub(super) struct Machine {
     /// Which processor steps the crowd
     #[arg(long, value_enum, default_value_t, ignore_case = true)]
     pub backend: Backend,
+    /// The graphics adapter to use, by a part of its name in `throng devices`
+    #[arg(long, value_name = "NAME")]
+    pub adapter: Option<String>,
     /// CPU threads [default: one for each core]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     pub threads: Option<u16>,
@@ -73,7 +76,9 @@ impl Machine {
             Backend::Gpu => BackendChoice::Gpu,
             Backend::Cpu => BackendChoice::Cpu,
         };
-        Options::default().with_backend(backend).with_threads(self.threads.unwrap_or(0).into())
+        let options =
+            Options::default().with_backend(backend).with_threads(self.threads.unwrap_or(0).into());
+        self.adapter.as_ref().map_or(options, |name| options.with_adapter(name))
     }
 }
 

@@ -1,5 +1,6 @@
 //! The command line: one file a command.
 
+mod announce;
 mod bench;
 mod check;
 mod devices;
@@ -56,8 +57,8 @@ enum Command {
         /// A name from `throng list`
         name: String,
     },
-    /// List the graphics adapters, and say what `--backend auto` takes
-    Devices,
+    /// Try each graphics adapter, and say which one a run would take
+    Devices(devices::Arguments),
     /// Draw a scenario to a picture, without a window
     Render(render::Arguments),
     /// Turn a DXF, WKT or GeoJSON plan into a scenario
@@ -96,7 +97,7 @@ pub fn main() -> ExitCode {
         Command::Check(arguments) => done(check::check(&arguments)),
         Command::List => done(list::list()),
         Command::Show { name } => done(list::show(&name)),
-        Command::Devices => done(devices::devices()),
+        Command::Devices(arguments) => done(devices::devices(&arguments)),
         Command::Render(arguments) => render::render(&arguments),
         Command::Validate(arguments) => validate::validate(&arguments),
         Command::Bench(arguments) => bench::bench(&arguments),

@@ -7,17 +7,17 @@ use std::sync::Arc;
 use indicatif::ProgressBar;
 
 use super::flags::{Changes, Machine, number};
-use super::progress;
 use super::terminal::{note, warn};
+use super::{announce, progress};
 use crate::error::{Error, Result};
 use crate::files::{extension, prepare_for, write_file};
-use crate::gpu::Gpu;
+use crate::gpu::{Gpu, opening};
 use crate::render::animation::{Animation, stamp_clock};
 use crate::render::{
     Camera, Colouring, Layer, Look, Renderer, SceneFeed, Subject, TRAIL_INTERVAL, TRAIL_LENGTH,
     picture,
 };
-use crate::sim::{Options, Simulation, Status};
+use crate::sim::{Options, Placement, Simulation, Status, Work};
 use crate::world::World;
 
 /// Pixels.
@@ -96,6 +96,8 @@ fn region(text: &str) -> Parsed<[f64; 4]> {
 struct Studio {
     gpu: Gpu,
     simulation: Simulation,
+    /// Why it is on the CPU, if `auto` chose so.
+    reason: String,
     feed: SceneFeed,
     renderer: Renderer,
     subject: Subject,
@@ -107,9 +109,18 @@ struct Studio {
 impl Studio {
     /// Shows the whole plan.
     fn new(world: World, options: Options, look: Look, size: [u32; 2]) -> Result<Self> {
-        let (gpu, (min, max)) = (Gpu::open_any()?, look.bounds(&world));
+        let mut notes = Vec::new();
+        let gpu = opening::best(options.adapter, &mut notes)?;
+        announce::opened(&gpu, &notes);
+        let placement = Placement::beside(&gpu, options, Work::of(&world.scenario));
+        let (min, max) = look.bounds(&world);
         Ok(Self {
-            simulation: Simulation::beside(&gpu, Arc::new(world), options.with_maps(false))?,
+            simulation: Simulation::start(
+                Arc::new(world),
+                placement.gpu.as_ref(),
+                options.with_maps(false),
+            )?,
+            reason: placement.reason(),
             feed: SceneFeed::new(&gpu),
             renderer: Renderer::new(&gpu, picture::FORMAT),
             subject: Subject::default(),
@@ -195,7 +206,7 @@ pub(super) fn render(arguments: &Arguments) -> Result<ExitCode> {
         studio.camera =
             Camera::framing(local(x0, y0), local(x1, y1), glam::UVec2::from(size).as_vec2());
     }
-    note(&format!("Running on {}", studio.simulation.device()));
+    note(&format!("Running on {}{}", studio.simulation.device(), studio.reason));
     prepare_for(path)?;
     progress::catch_interrupts();
     let account = match format.as_str() {

@@ -5,15 +5,15 @@ use std::process::ExitCode;
 use std::time::Duration;
 
 use super::flags::{Changes, Machine, Replacing, number};
-use super::progress;
 use super::terminal::{note, print, warn_about};
+use super::{announce, progress};
 use crate::error::{Error, Result};
 use crate::files::prepare_for;
 use crate::output::checkpointer::{Checkpointer, Interval, quoted};
 use crate::output::trajectory::{Request, Trajectory};
 use crate::output::{RESULTS, json, text};
 use crate::sim::checkpoint::is_checkpoint;
-use crate::sim::{BackendChoice, Simulation, Status};
+use crate::sim::{Placement, Simulation, Status};
 
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -75,18 +75,20 @@ pub(super) fn run(arguments: &Arguments) -> Result<ExitCode> {
         .machine
         .options()
         .with_maps(arguments.out.is_some() || arguments.checkpoint.is_some());
+    let mut reason = String::new();
+    let tell = |placement: &Placement| {
+        announce::placed(placement);
+        reason = placement.reason();
+    };
     let mut simulation = match resumed {
-        Some(file) => Simulation::resume(&scenario, file, options)?,
-        None => Simulation::new(&scenario, options)?,
+        Some(file) => Simulation::resume_telling(&scenario, file, options, tell)?,
+        None => Simulation::new_telling(&scenario, options, tell)?,
     };
     warn_about(&simulation.world);
     progress::catch_interrupts();
-    let is_fallback =
-        options.backend == BackendChoice::Auto && simulation.device_buffers().is_none();
     note(&format!(
-        "Running on {}{}{}",
+        "Running on {}{reason}{}",
         simulation.device(),
-        if is_fallback { " (no hardware GPU found)" } else { "" },
         resumed.map_or(String::new(), |_| format!(", from {} s", simulation.time())),
     ));
 

@@ -9,12 +9,12 @@ use clap::{ArgGroup, ValueEnum};
 use indicatif::ProgressBar;
 
 use super::flags::{Backend, Changes, Machine};
-use super::progress;
 use super::terminal::{note, print, warn_about};
+use super::{announce, progress};
 use crate::error::{Error, Result};
 use crate::output::checkpointer::quoted;
 use crate::output::json;
-use crate::sim::{Options, Status};
+use crate::sim::{Options, Placement, Status};
 use crate::study::slurm::{self, Array, Wishes};
 use crate::study::{Aim, Design, Findings, Precision, Range, Runner, Shard, Store, Sweep, Watcher};
 use crate::world::World;
@@ -168,6 +168,7 @@ impl Arguments {
             );
         }
         let mut design = Design::new(&scenarios, &sweeps, self.runs, &backend.unwrap_or_default())?;
+        design.adapter = self.machine.adapter.clone();
         // Later variants may be refused, as a finding. If the first is, that is a mistake.
         for first in
             design.variants.chunk_by(|a, b| a.layout == b.layout).map(|variants| &variants[0])
@@ -196,11 +197,13 @@ impl Arguments {
     }
 
     fn options(&self, design: &Design) -> Options {
-        let backend = match self.machine.backend {
-            Backend::Auto => Backend::from_str(&design.backend, true).unwrap_or_default(),
-            stated => stated,
+        let Machine { backend, adapter, threads } = &self.machine;
+        let backend = match (backend, adapter) {
+            (Backend::Auto, None) => Backend::from_str(&design.backend, true).unwrap_or_default(),
+            (stated, _) => *stated,
         };
-        Machine { backend, threads: self.machine.threads }.options()
+        let earlier = design.adapter.clone().filter(|_| !matches!(backend, Backend::Cpu));
+        Machine { backend, adapter: adapter.clone().or(earlier), threads: *threads }.options()
     }
 
     fn wishes(&self) -> Result<Wishes> {
@@ -218,11 +221,17 @@ impl Arguments {
         let stated = Some(self.machine.backend).filter(|backend| !matches!(backend, Backend::Auto));
         let backend =
             stated.and_then(|backend| Some(backend.to_possible_value()?.get_name().to_owned()));
-        Ok(Wishes { options, backend, threads: self.machine.threads })
+        Ok(Wishes {
+            options,
+            backend,
+            adapter: self.machine.adapter.clone(),
+            threads: self.machine.threads,
+        })
     }
 }
 
 pub(super) fn study(arguments: &Arguments) -> Result<ExitCode> {
+    arguments.machine.options().refuse_idle_adapter()?;
     let mut design = arguments.design()?;
     let folder = arguments.out.as_ref().or(arguments.from.as_ref()).or(arguments.merge.first());
     let is_spread = arguments.slurm || arguments.shard.is_some();
@@ -292,12 +301,17 @@ fn here(
             "finish it with that version; `--merge` still writes its results",
         ));
     }
-    let (runner, started) = (Runner::new(store, arguments.options(design), bar)?, Instant::now());
+    let options = arguments.options(design);
+    let placement = Placement::open(options, Runner::work(design, store)?)?;
+    announce::placed(&placement);
+    let reason = placement.reason();
+    let (runner, started) =
+        (Runner::new(store, placement.gpu, options.threads, bar)?, Instant::now());
     let jobs = design.jobs(arguments.shard);
     let done = jobs.len() - store.missing(&jobs).len();
     bar.suspend(|| {
         note(&format!(
-            "Running on {}{}",
+            "Running on {}{reason}{}",
             runner.device(),
             if done > 0 {
                 format!("; {done} of {} runs are done already", jobs.len())

@@ -4,14 +4,15 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use super::flags::{Machine, Replacing};
-use super::progress;
 use super::terminal::{note, print};
+use super::{announce, progress};
 use crate::error::{Error, Result};
 use crate::files::write_file;
 use crate::gpu::Gpu;
 use crate::output::folder::Contents;
 use crate::output::{json, text};
 use crate::scenario::Scenario;
+use crate::sim::{Placement, Work};
 use crate::validate::{self, Counts, HeldOut, Rig, report};
 
 const FILES: Contents =
@@ -57,8 +58,11 @@ pub(super) fn validate(arguments: &Arguments) -> Result<ExitCode> {
         arguments.replacing.claim(folder, &FILES)?;
     }
     let options = arguments.machine.options();
+    // The cases are small, but they are to vouch for the device that large crowds get.
+    let placement = Placement::open(options, Work::ForTheGpu)?;
+    announce::placed(&placement);
     let rig = Rig {
-        gpu: options.backend.open()?,
+        gpu: placement.gpu,
         first_seed: arguments.seed.into(),
         seeds: arguments.seeds,
         overrides: arguments.settings.clone(),

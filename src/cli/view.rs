@@ -40,7 +40,7 @@ pub(super) fn view(arguments: &Arguments) -> Result<()> {
         Some(path) if is_checkpoint => Destination::Checkpoint(path.clone(), changes.max_time),
         Some(path) => Destination::Scenario(changes.load(path)?.into()),
     };
-    crate::viewer::open(first, machine.options())
+    crate::viewer::open(first, machine.options(), super::announce::opened)
 }
 
 #[cfg(not(feature = "viewer"))]

@@ -4,11 +4,15 @@ use wgpu::{Adapter, AdapterInfo, DeviceType, DownlevelFlags, Instance, InstanceF
 
 use crate::error::{Error, Result};
 
-pub(crate) fn instance() -> Instance {
+pub(super) fn descriptor() -> wgpu::InstanceDescriptor {
     let mut descriptor = wgpu::InstanceDescriptor::new_without_display_handle();
     // The same in every build profile; `WGPU_VALIDATION=1` and its like still apply.
     descriptor.flags = InstanceFlags::empty();
-    Instance::new(descriptor.with_env())
+    descriptor.with_env()
+}
+
+pub(crate) fn instance() -> Instance {
+    Instance::new(descriptor())
 }
 
 /// The adapters that can run compute shaders, best first.
@@ -31,22 +35,33 @@ pub(crate) fn is_hardware(info: &AdapterInfo) -> bool {
     info.device_type != DeviceType::Cpu
 }
 
-/// What `auto` takes. A software adapter is slower than the CPU backend.
-pub(crate) fn hardware() -> Option<Adapter> {
-    all(&instance()).into_iter().find(|adapter| is_hardware(&adapter.get_info()))
-}
-
-/// The best adapter, of those that can draw to `surface` if one is given.
-pub(crate) fn any(instance: &Instance, surface: Option<&wgpu::Surface>) -> Result<Adapter> {
-    let fits =
-        |adapter: &Adapter| surface.is_none_or(|surface| adapter.is_surface_supported(surface));
-    all(instance).into_iter().find(fits).ok_or_else(|| {
-        Error::Device(
+/// Those with `name` in their description, or all; best first, and at least one.
+pub(crate) fn named(instance: &Instance, name: Option<&str>) -> Result<Vec<Adapter>> {
+    let adapters = all(instance);
+    if adapters.is_empty() {
+        return Err(Error::Device(
             "no graphics adapter was found. Install a Vulkan, Metal or DirectX 12 driver (on Debian \
              and Ubuntu, `mesa-vulkan-drivers` works without a GPU). `throng run --backend cpu` needs none."
                 .to_owned(),
-        )
-    })
+        ));
+    }
+    let Some(name) = name else { return Ok(adapters) };
+    let description = |adapter: &Adapter| describe(&adapter.get_info());
+    let (matching, others): (Vec<_>, Vec<_>) =
+        adapters.into_iter().partition(|adapter| is_part_of(name, &description(adapter)));
+    if matching.is_empty() {
+        let others: Vec<_> = others.iter().map(description).collect();
+        return Err(Error::input(
+            format!("no adapter has `{name}` in its name"),
+            format!("give a part of one of these:\n{}", others.join("\n")),
+        ));
+    }
+    Ok(matching)
+}
+
+/// An empty name, as from a variable that is not set, is part of none.
+fn is_part_of(name: &str, description: &str) -> bool {
+    !name.trim().is_empty() && description.to_lowercase().contains(&name.to_lowercase())
 }
 
 pub(crate) fn describe(info: &AdapterInfo) -> String {
@@ -58,4 +73,20 @@ pub(crate) fn describe(info: &AdapterInfo) -> String {
         DeviceType::Cpu => "software",
     };
     format!("{} [{:?}, {kind}]", info.name, info.backend)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::is_part_of;
+
+    #[test]
+    fn a_name_is_any_part_of_the_description_in_any_case() {
+        let description = "NVIDIA GeForce RTX 3060 [Dx12, discrete GPU]";
+        for name in ["nvidia", "Rtx 30", "3060 [DX12", description] {
+            assert!(is_part_of(name, description), "{name}");
+        }
+        for name in ["radeon", "3060 [vulkan", "", " "] {
+            assert!(!is_part_of(name, description), "{name}");
+        }
+    }
 }

@@ -1,14 +1,14 @@
 //! An open device whose errors come back as values.
 
 use std::collections::HashMap;
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError, mpsc};
 
 use bytemuck::Pod;
 
 use wgpu::{Buffer, BufferUsages};
 
-use super::adapter;
+use super::compiling::Compiling;
+use super::{adapter, panics};
 use crate::error::{Error, Result};
 
 #[derive(Clone)]
@@ -16,6 +16,7 @@ pub(crate) struct Gpu {
     pub adapter: wgpu::Adapter,
     pub device: wgpu::Device,
     pub queue: wgpu::Queue,
+    pub compiling: Arc<Compiling>,
     /// The first error, after which the device is not trusted. By default wgpu would panic.
     fault: Arc<OnceLock<String>>,
     /// Held to submit, so that one thread can keep the others from it.
@@ -33,13 +34,13 @@ impl Gpu {
             max_buffer_size: offered.max_buffer_size,
             ..wgpu::Limits::default().using_resolution(offered)
         };
-        let descriptor = wgpu::DeviceDescriptor { required_limits, ..Default::default() };
+        let required_features = adapter.features() & wgpu::Features::TIMESTAMP_QUERY;
+        let descriptor =
+            wgpu::DeviceDescriptor { required_features, required_limits, ..Default::default() };
         let (device, queue) =
             pollster::block_on(adapter.request_device(&descriptor)).map_err(|cause| {
                 let name = adapter::describe(&adapter.get_info());
-                Error::Device(format!(
-                    "cannot use {name}: {cause}. `--backend cpu` runs without it."
-                ))
+                Error::Device(format!("{name} cannot be opened: {cause}"))
             })?;
         let fault = Arc::new(OnceLock::new());
         let (on_error, on_loss) = (Arc::clone(&fault), Arc::clone(&fault));
@@ -58,15 +59,15 @@ impl Gpu {
             adapter,
             device,
             queue,
+            compiling: Arc::default(),
             fault,
             submitting: Arc::default(),
             pipelines: Arc::default(),
         })
     }
 
-    /// The best adapter there is, a software one included.
-    pub fn open_any() -> Result<Self> {
-        Self::open(adapter::any(&adapter::instance(), None)?)
+    pub fn is_hardware(&self) -> bool {
+        adapter::is_hardware(&self.adapter.get_info())
     }
 
     pub fn describe(&self) -> String {
@@ -118,8 +119,10 @@ impl Gpu {
 
     /// For the calls in which wgpu panics if the driver is reset, where others report it.
     pub fn guarded<T>(&self, work: impl FnOnce() -> T) -> Result<T> {
-        catch_unwind(AssertUnwindSafe(work))
-            .map_err(|_| self.failure(self.fault.get_or_init(|| "the device was lost".to_owned())))
+        // wgpu reports a loss before it panics. Any other panic may be a bug, so its words are kept.
+        panics::catch(work).map_err(|panic| {
+            self.failure(self.fault.get_or_init(|| format!("it may be lost, as a call {panic}")))
+        })
     }
 
     /// Waits for one submission, or for all.

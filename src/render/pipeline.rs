@@ -54,7 +54,7 @@ impl Pipeline {
             blend: Some(wgpu::BlendState::ALPHA_BLENDING),
             write_mask: wgpu::ColorWrites::ALL,
         };
-        let pipeline = gpu.device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
+        let descriptor = wgpu::RenderPipelineDescriptor {
             label: Some(name),
             layout: None,
             vertex: wgpu::VertexState {
@@ -74,7 +74,9 @@ impl Pipeline {
             multisample: Default::default(),
             multiview_mask: None,
             cache: None,
-        });
+        };
+        let pipeline =
+            gpu.compiling.during(name, || gpu.device.create_render_pipeline(&descriptor));
         Self(pipeline.clone(), bind(gpu, &pipeline, 0, uniforms))
     }
 

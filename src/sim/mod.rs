@@ -8,11 +8,13 @@ pub(crate) mod results;
 #[cfg(test)]
 pub(crate) mod tests;
 
+pub(crate) use self::backend::auto::Work;
 #[cfg(any(feature = "viewer", test))]
 pub(crate) use self::backend::gpu::check_crowd;
 #[cfg(feature = "viewer")]
 pub(crate) use self::backend::interface::Tally;
 pub use self::backend::options::{BackendChoice, Options};
+pub(crate) use self::backend::placement::Placement;
 pub(crate) use self::backend::workers::{cpu_name, simd_name};
 pub(crate) use self::checkpoint::Snapshot;
 pub use self::clock::history::Edit;

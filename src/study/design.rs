@@ -115,6 +115,9 @@ pub(crate) struct Design {
     pub version: String,
     /// As asked for: `auto`, `gpu` or `cpu`.
     pub backend: String,
+    /// As `--adapter` gave it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub adapter: Option<String>,
     pub layouts: Vec<Layout>,
     /// The first is what the others are compared with.
     pub variants: Vec<Variant>,
@@ -161,6 +164,7 @@ impl Design {
             format: FORMAT,
             version: env!("CARGO_PKG_VERSION").to_owned(),
             backend: backend.to_owned(),
+            adapter: None,
             layouts: (1..).zip(scenarios).map(layout).collect(),
             variants: Vec::new(),
             first_seed: scenarios[0].1.seed,
@@ -285,6 +289,8 @@ impl Design {
         ]
         .map(str::to_owned)
         .to_vec();
+        let adapter = self.adapter.iter().filter(|_| backend == "gpu");
+        words.extend(adapter.flat_map(|name| ["--adapter".to_owned(), name.clone()]));
         words.extend(
             job.variant
                 .settings

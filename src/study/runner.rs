@@ -10,8 +10,7 @@ use super::record::Record;
 use super::store::Store;
 use crate::error::{Error, Result};
 use crate::gpu::Gpu;
-use crate::gpu::adapter::is_hardware;
-use crate::sim::{Options, Simulation, Status, simd_name};
+use crate::sim::{Simulation, Status, Work, simd_name};
 use crate::world::World;
 
 /// People in all the runs that share a GPU. One crowd of this size keeps it busy by itself.
@@ -41,14 +40,39 @@ pub(crate) struct Runner<'a> {
 }
 
 impl<'a> Runner<'a> {
-    pub fn new(store: &'a Store, options: Options, watcher: &'a dyn Watcher) -> Result<Self> {
-        let threads =
-            if options.threads > 0 { options.threads } else { rayon::current_num_threads() };
-        let mut gpus = Vec::from_iter(options.backend.open()?);
-        if let Some(software) = gpus
-            .first()
-            .map(|gpu| gpu.adapter.clone())
-            .filter(|adapter| !is_hardware(&adapter.get_info()))
+    /// What `auto` goes by. All runs are on one backend: that of the runs so far, or else the one that
+    /// suits the largest variant, of whichever shard.
+    pub fn work(design: &Design, store: &Store) -> Result<Work> {
+        if store.backend_other_than("cpu").is_some() {
+            return Ok(Work::ForTheGpu);
+        }
+        if store.backend_other_than("gpu").is_some() {
+            return Ok(Work::BegunOnTheCpu);
+        }
+        let mut largest = (0, Work::ForTheGpu);
+        for variant in &design.variants {
+            let scenario = design.scenario(variant, design.first_seed)?;
+            let (people, work) = (scenario.most_people(), Work::of(&scenario));
+            if work.why_cpu(true).is_none() {
+                return Ok(work);
+            }
+            if people >= largest.0 {
+                largest = (people, work);
+            }
+        }
+        Ok(largest.1)
+    }
+
+    pub fn new(
+        store: &'a Store,
+        gpu: Option<Gpu>,
+        threads: usize,
+        watcher: &'a dyn Watcher,
+    ) -> Result<Self> {
+        let threads = if threads > 0 { threads } else { rayon::current_num_threads() };
+        let mut gpus = Vec::from_iter(gpu);
+        if let Some(software) =
+            gpus.first().filter(|gpu| !gpu.is_hardware()).map(|gpu| gpu.adapter.clone())
         {
             (1..(2 * threads).min(MOST_RUNS_ON_A_GPU))
                 .try_for_each(|_| Gpu::open(software.clone()).map(|gpu| gpus.push(gpu)))?;

@@ -40,15 +40,20 @@ pub(crate) struct Wishes {
     /// They go to `sbatch` as they are.
     pub options: Vec<String>,
     pub backend: Option<String>,
+    pub adapter: Option<String>,
     pub threads: Option<u16>,
 }
 
 impl Wishes {
     pub fn after(self, earlier: Self) -> Self {
         let options = if self.options.is_empty() { earlier.options } else { self.options };
+        // The CPU backend and an adapter exclude each other, so the later wish holds.
+        let wants_cpu = self.backend.as_deref() == Some("cpu");
+        let earlier_backend = earlier.backend.filter(|_| self.adapter.is_none());
         Self {
             options,
-            backend: self.backend.or(earlier.backend),
+            backend: self.backend.or(earlier_backend),
+            adapter: self.adapter.or(earlier.adapter.filter(|_| !wants_cpu)),
             threads: self.threads.or(earlier.threads),
         }
     }
@@ -121,11 +126,14 @@ impl Array {
             .threads
             .map_or("\"${SLURM_CPUS_ON_NODE:-1}\"".to_owned(), |threads| threads.to_string());
         let backend = wishes.backend.as_deref().unwrap_or("auto");
+        let adapter = wishes.adapter.as_ref().map_or(String::new(), |name| {
+            format!(" --adapter={}", crate::output::checkpointer::quoted(name.as_ref()))
+        });
         let folder_word = crate::output::checkpointer::quoted(folder);
         write_file(
             &script,
             format!(
-                "#!/bin/sh\nexec {program} study --from {folder_word} --shard \"$SLURM_ARRAY_TASK_ID/{tasks}\" --backend {backend} --threads {threads}\n"
+                "#!/bin/sh\nexec {program} study --from {folder_word} --shard \"$SLURM_ARRAY_TASK_ID/{tasks}\" --backend {backend}{adapter} --threads {threads}\n"
             ),
         )?;
 

@@ -63,6 +63,8 @@ pub(super) struct App {
     pub after_saving: Option<Destination>,
     /// A line about what just happened, whether it is a refusal, and when it came.
     pub toast: Option<(String, bool, Instant)>,
+    /// Shown when the first scenario is open.
+    pub device_notes: Vec<String>,
     /// Seconds that a frame takes to build and present, smoothed.
     pub frame_time: f64,
     pub wants_screenshot: bool,
@@ -82,6 +84,7 @@ impl App {
             dialog: None,
             after_saving: None,
             toast: None,
+            device_notes: Vec::new(),
             frame_time: 0.0,
             wants_screenshot: false,
             wants_to_quit: false,
@@ -101,6 +104,11 @@ impl App {
 
     pub fn is_opening(&self) -> bool {
         self.opening.is_some()
+    }
+
+    /// In words, while shaders take long.
+    pub fn compiling(&self) -> Option<String> {
+        self.gpu.compiling.progress(Instant::now()).map(|progress| progress.to_string())
     }
 
     /// Asks first, if that would lose an edit.
@@ -196,8 +204,10 @@ impl App {
             let (report, mut own) = runner.news();
             match report {
                 Some(report) => {
-                    (self.session, self.toast) =
-                        (Some(Session::new(runner, report, controls)), None)
+                    let notes = std::mem::take(&mut self.device_notes);
+                    self.toast =
+                        (!notes.is_empty()).then(|| (notes.join("\n"), true, Instant::now()));
+                    self.session = Some(Session::new(runner, report, controls));
                 }
                 None if own.is_empty() => self.opening = Some((runner, controls)),
                 None => {}

@@ -32,11 +32,15 @@ use self::messages::Notice;
 use self::screen::Screen;
 use crate::error::{Error, Result};
 use crate::files;
+use crate::gpu::Gpu;
 use crate::render::{Renderer, picture};
 use crate::sim::Options;
 
+/// Hears of the device once it is open, and of adapters that could not be.
+type Tell = fn(&Gpu, &[String]);
+
 /// Until the user closes the window.
-pub(crate) fn open(first: Destination, options: Options) -> Result<()> {
+pub(crate) fn open(first: Destination, options: Options, tell: Tell) -> Result<()> {
     let event_loop = EventLoop::<Duration>::with_user_event().build().map_err(|_| {
         Error::Device(
             "cannot open a window: there is no display, or its libraries are missing. \
@@ -51,7 +55,7 @@ pub(crate) fn open(first: Destination, options: Options) -> Result<()> {
         .set_request_repaint_callback(move |request| proxy.send_event(request.delay).unwrap_or(()));
     let mut window = Window {
         context,
-        first: Some((first, options)),
+        first: Some((first, options, tell)),
         shown: None,
         redraw_at: None,
         outcome: Ok(()),
@@ -65,7 +69,7 @@ pub(crate) fn open(first: Destination, options: Options) -> Result<()> {
 struct Window {
     context: egui::Context,
     /// What to show once there is a window.
-    first: Option<(Destination, Options)>,
+    first: Option<(Destination, Options, Tell)>,
     shown: Option<Shown>,
     redraw_at: Option<Instant>,
     outcome: Result<()>,
@@ -80,10 +84,13 @@ struct Shown {
 
 impl Window {
     fn start(&mut self, event_loop: &ActiveEventLoop) -> Result<()> {
-        let Some((first, options)) = self.first.take() else { return Ok(()) };
-        let screen = Screen::open(event_loop, &self.context)?;
+        let Some((first, options, tell)) = self.first.take() else { return Ok(()) };
+        let mut notes = Vec::new();
+        let screen = Screen::open(event_loop, &self.context, options.adapter, &mut notes)?;
+        tell(&screen.gpu, &notes);
         ui::style::apply(&self.context);
         let mut app = App::new(&screen.gpu, options, Library::of_the_user(), &self.context);
+        app.device_notes = notes;
         app.go(first);
         screen.window.request_redraw();
         self.shown = Some(Shown {

@@ -6,7 +6,7 @@ use winit::event_loop::ActiveEventLoop;
 use winit::window::Window;
 
 use crate::error::{Error, Result};
-use crate::gpu::{Gpu, adapter};
+use crate::gpu::{Gpu, adapter, opening};
 use crate::render;
 
 pub(super) struct Screen {
@@ -25,7 +25,13 @@ fn failure(cause: impl std::fmt::Display) -> Error {
 }
 
 impl Screen {
-    pub fn open(event_loop: &ActiveEventLoop, context: &egui::Context) -> Result<Self> {
+    /// `name` and `notes` are as in `opening::best`.
+    pub fn open(
+        event_loop: &ActiveEventLoop,
+        context: &egui::Context,
+        name: Option<&str>,
+        notes: &mut Vec<String>,
+    ) -> Result<Self> {
         let attributes = Window::default_attributes()
             .with_title("Throng")
             .with_min_inner_size(winit::dpi::LogicalSize::new(640, 400))
@@ -33,9 +39,14 @@ impl Screen {
         let window = Arc::new(event_loop.create_window(attributes).map_err(failure)?);
         let instance = adapter::instance();
         // With no driver at all, that is the thing to say, not that a surface cannot be made.
-        adapter::any(&instance, None)?;
+        let mut adapters = adapter::named(&instance, name)?;
         let surface = instance.create_surface(Arc::clone(&window)).map_err(failure)?;
-        let gpu = Gpu::open(adapter::any(&instance, Some(&surface))?)?;
+        adapters.retain(|adapter| adapter.is_surface_supported(&surface));
+        if adapters.is_empty() {
+            let named = name.map_or(String::new(), |name| format!(" with `{name}` in its name"));
+            return Err(failure(format!("no adapter{named} can draw to this display")));
+        }
+        let gpu = opening::first(adapters, notes)?;
         let mut configuration = surface
             .get_default_config(&gpu.adapter, 1, 1)
             .ok_or_else(|| failure("the adapter cannot draw to it"))?;

@@ -10,12 +10,14 @@ use crate::error::{Error, Result};
 use crate::gpu::Gpu;
 use crate::scenario::Scenario;
 use crate::sim::check_crowd;
-use crate::sim::{BackendChoice, Options, Simulation, Snapshot};
+use crate::sim::{BackendChoice, Options, Placement, Simulation, Snapshot, Work};
 use crate::world::World;
 
 pub(super) struct Workbench {
     gpu: Gpu,
     options: Options,
+    /// Chosen when a run starts. No edit moves a run that is under way.
+    placement: Placement,
     pub draft: Draft,
     pub simulation: Simulation,
     /// Rises whenever `simulation` is another.
@@ -27,12 +29,12 @@ pub(super) struct Workbench {
 }
 
 /// A fresh run or, if the people are at fault, the empty plan and what is wrong.
-fn start(gpu: &Gpu, scenario: &Scenario, options: Options) -> Result<(Simulation, Option<String>)> {
-    options
-        .backend
-        .beside(gpu)
-        .into_iter()
-        .try_for_each(|gpu| check_crowd(gpu, scenario.stated_people()))?;
+fn start(
+    placement: &Placement,
+    scenario: &Scenario,
+    options: Options,
+) -> Result<(Simulation, Option<String>)> {
+    placement.gpu.iter().try_for_each(|gpu| check_crowd(gpu, scenario.stated_people()))?;
     let (world, blocker) = match World::compile(scenario) {
         Err(Error::Input(problems)) => {
             let mut empty = World::compile(&scenario.without_people())?;
@@ -41,14 +43,21 @@ fn start(gpu: &Gpu, scenario: &Scenario, options: Options) -> Result<(Simulation
         }
         world => (world?, None),
     };
-    Ok((Simulation::beside(gpu, Arc::new(world), options)?, blocker))
+    Ok((Simulation::start(Arc::new(world), placement.gpu.as_ref(), options)?, blocker))
 }
 
 impl Workbench {
-    fn new(gpu: &Gpu, options: Options, draft: Draft, simulation: Simulation) -> Self {
+    fn new(
+        gpu: &Gpu,
+        options: Options,
+        placement: Placement,
+        draft: Draft,
+        simulation: Simulation,
+    ) -> Self {
         Self {
             gpu: gpu.clone(),
             options,
+            placement,
             draft,
             simulation,
             generation: 0,
@@ -58,10 +67,11 @@ impl Workbench {
     }
 
     pub fn open(gpu: &Gpu, scenario: &Scenario, options: Options) -> Result<Self> {
-        let (simulation, blocker) = start(gpu, scenario, options)?;
+        let placement = Placement::beside(gpu, options, Work::of(scenario));
+        let (simulation, blocker) = start(&placement, scenario, options)?;
         let draft =
             Draft::new(scenario, scenario.as_written.clone(), scenario.source.path().is_file());
-        Ok(Self { blocker, ..Self::new(gpu, options, draft, simulation) })
+        Ok(Self { blocker, ..Self::new(gpu, options, placement, draft, simulation) })
     }
 
     /// `max_time` replaces that of the checkpoint's scenario.
@@ -77,14 +87,20 @@ impl Workbench {
         );
         let scenario =
             Scenario::from_text(&snapshot.scenario, checkpoint, setting.as_deref().as_slice())?;
+        let placement = Placement::beside(gpu, options, Work::of(&scenario));
         let simulation =
-            Simulation::resumed(&scenario, snapshot, options.backend.beside(gpu), options.threads)?;
+            Simulation::resumed(&scenario, snapshot, placement.gpu.as_ref(), options.threads)?;
         let draft = Draft::new(&scenario, scenario.tuned_toml(&simulation.parameters), false);
-        Ok(Self::new(gpu, options, draft, simulation))
+        Ok(Self::new(gpu, options, placement, draft, simulation))
     }
 
     pub fn is_on_gpu(&self) -> bool {
-        self.options.backend.beside(&self.gpu).is_some()
+        self.placement.gpu.is_some()
+    }
+
+    /// In words, with the reason if `auto` took the CPU.
+    pub fn device(&self) -> String {
+        self.simulation.device() + &self.placement.reason()
     }
 
     fn replace(&mut self, simulation: Simulation, blocker: Option<String>) {
@@ -93,7 +109,9 @@ impl Workbench {
     }
 
     fn restart_with(&mut self, scenario: &Scenario) -> Result<()> {
-        let (simulation, blocker) = start(&self.gpu, scenario, self.options)?;
+        let placement = Placement::beside(&self.gpu, self.options, Work::of(scenario));
+        let (simulation, blocker) = start(&placement, scenario, self.options)?;
+        self.placement = placement;
         if self.simulation.steps() > 0 {
             // A run that has failed may have no curves to give.
             self.ghost = Curves::of(&mut self.simulation).ok().map(Arc::new);
@@ -118,11 +136,8 @@ impl Workbench {
         match reach {
             Reach::Parameters => self.simulation.set_parameters(scenario.parameters),
             Reach::Plan if self.simulation.steps() > 0 => {
-                let amended = self.simulation.amended(
-                    &scenario,
-                    what,
-                    self.options.backend.beside(&self.gpu),
-                )?;
+                let amended =
+                    self.simulation.amended(&scenario, what, self.placement.gpu.as_ref())?;
                 self.replace(amended, None);
             }
             _ => self.restart_with(&scenario)?,
@@ -186,13 +201,9 @@ impl Workbench {
             BackendChoice::Gpu
         });
         let (world, snapshot) = (Arc::clone(&self.simulation.world), self.simulation.snapshot()?);
-        let moved = Simulation::restored(
-            world,
-            snapshot,
-            options.backend.beside(&self.gpu),
-            options.threads,
-        )?;
-        self.options = options;
+        let placement = Placement::beside(&self.gpu, options, Work::of(&world.scenario));
+        let moved = Simulation::restored(world, snapshot, placement.gpu.as_ref(), options.threads)?;
+        (self.options, self.placement) = (options, placement);
         self.replace(moved, self.blocker.clone());
         Ok(())
     }

@@ -270,7 +270,8 @@ impl Worker {
             let (started, curves) = (Instant::now(), Curves::of(&mut self.bench.simulation)?);
             self.curves = (Arc::new(curves), Instant::now() + LEISURE.max(started.elapsed() * 20));
         }
-        let (followed, is_on_gpu) = (self.followed()?, self.bench.is_on_gpu());
+        let (followed, is_on_gpu, device) =
+            (self.followed()?, self.bench.is_on_gpu(), self.bench.device());
         let Workbench { simulation, draft, blocker, ghost, .. } = &mut self.bench;
         let report = Report {
             scene: self.feed.latest(simulation, self.controls.subject)?,
@@ -279,7 +280,7 @@ impl Worker {
             tally: simulation.tally.clone(),
             parameters: simulation.parameters,
             is_edited: simulation.steps() > 0 && !simulation.history.edits.is_empty(),
-            device: simulation.device(),
+            device,
             is_on_gpu,
             pace: self.pace.clone(),
             curves: Arc::clone(&self.curves.0),

@@ -1,8 +1,12 @@
 //! The program and the library, as their users meet them.
 
+#[cfg(target_os = "linux")]
+mod adapters;
 mod commands;
 mod faults;
 mod limits;
+#[cfg(target_os = "linux")]
+mod mock;
 mod real_plans;
 mod released;
 mod studies;

@@ -6,6 +6,7 @@ use std::process::{Command, Stdio};
 
 use tempfile::tempdir;
 
+use super::mock::Machine;
 use super::{Running, expect, json, read, throng, wait_until, write};
 
 const STANDING: [u8; 3] = [240, 80, 60];
@@ -205,4 +206,21 @@ fn at_twice_the_scale_everything_is_twice_as_large() {
             .all(|(one, two)| (2.0 * one - two).abs() < 12.0),
         "{single:?} {double:?}"
     );
+}
+
+#[test]
+fn the_window_opens_on_the_next_adapter_unless_one_is_named() {
+    let machine = Machine::new();
+    let desktop = Desktop::new(machine.folder(), [1280, 720]);
+    let view = |arguments: &str| {
+        let mut command = machine.throng(arguments);
+        command.env("DISPLAY", &desktop.display).env_remove("WAYLAND_DISPLAY");
+        command.env("THRONG_SAVES", machine.folder()).env("MOCK_REFUSES", "1");
+        command
+    };
+    assert!(expect(&mut view("view --adapter mock"), 1).1.contains("cannot be opened"));
+    let notes = std::fs::File::create(machine.folder().join("notes")).unwrap();
+    let _shown = Running(view("view room").stderr(notes).spawn().unwrap());
+    wait_until("the floor", || desktop.pixels_of(FLOOR).len() > 10_000);
+    assert!(read(machine.folder(), "notes").contains("Mock Card [Vulkan, discrete GPU] cannot"));
 }

@@ -1,13 +1,13 @@
-//! Where a simulation runs.
+//! What a user may ask of where and how a simulation runs.
 
-use crate::error::Result;
-use crate::gpu::{Gpu, adapter};
+use std::collections::BTreeSet;
+use std::sync::{Mutex, PoisonError};
 
 /// Which processor steps the crowd.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum BackendChoice {
-    /// A hardware GPU if there is one, otherwise the CPU.
+    /// A hardware GPU if one can be opened and the crowd is large enough to gain from it, otherwise the CPU.
     #[default]
     Auto,
     /// Any graphics adapter, a software one included. An error if there is none.
@@ -16,29 +16,14 @@ pub enum BackendChoice {
     Cpu,
 }
 
-impl BackendChoice {
-    /// The device to step on; `None` for the CPU backend.
-    pub(crate) fn open(self) -> Result<Option<Gpu>> {
-        match self {
-            Self::Auto => adapter::hardware().map(Gpu::open).transpose(),
-            Self::Gpu => Gpu::open_any().map(Some),
-            Self::Cpu => Ok(None),
-        }
-    }
-
-    /// Next to a renderer, whose device it must be if it is any.
-    pub(crate) fn beside(self, gpu: &Gpu) -> Option<&Gpu> {
-        let is_hardware = adapter::is_hardware(&gpu.adapter.get_info());
-        (self == Self::Gpu || self == Self::Auto && is_hardware).then_some(gpu)
-    }
-}
-
 /// How to run a simulation. None of it changes what is simulated.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Options {
     /// Which processor to use.
     pub backend: BackendChoice,
+    /// Part of the name of the adapter to use; see [`Options::with_adapter`].
+    pub adapter: Option<&'static str>,
     /// CPU threads; 0, the default, is one for each core.
     pub threads: usize,
     /// Whether to keep the maps of the report, as by default. They take 85 bytes a square metre.
@@ -47,7 +32,7 @@ pub struct Options {
 
 impl Default for Options {
     fn default() -> Self {
-        Self { backend: BackendChoice::Auto, threads: 0, maps: true }
+        Self { backend: BackendChoice::Auto, adapter: None, threads: 0, maps: true }
     }
 }
 
@@ -55,6 +40,17 @@ impl Options {
     /// With this backend.
     pub fn with_backend(self, backend: BackendChoice) -> Self {
         Self { backend, ..self }
+    }
+
+    /// On an adapter that has `name`, in any case, in its line of `throng devices`, whatever the size of
+    /// the crowd. It is an error if there is none, if none of them opens, or with [`BackendChoice::Cpu`].
+    pub fn with_adapter(self, name: &str) -> Self {
+        // `Options` is `Copy`, so it cannot own the name. Each is kept once, until the process ends.
+        static NAMES: Mutex<BTreeSet<&str>> = Mutex::new(BTreeSet::new());
+        let mut names = NAMES.lock().unwrap_or_else(PoisonError::into_inner);
+        let kept = names.get(name).copied().unwrap_or_else(|| name.to_owned().leak());
+        names.insert(kept);
+        Self { adapter: Some(kept), ..self }
     }
 
     /// With or without the maps.

@@ -22,7 +22,9 @@ use super::snapshot::Snapshot;
 use crate::error::{Error, Result};
 use crate::files;
 use crate::scenario::{Scenario, document};
+use crate::sim::backend::auto::Work;
 use crate::sim::backend::options::Options;
+use crate::sim::backend::placement::Placement;
 use crate::sim::clock::simulation::Simulation;
 
 pub(crate) const EXTENSION: &str = "throng";
@@ -191,12 +193,23 @@ impl Simulation {
         checkpoint: impl AsRef<Path>,
         options: Options,
     ) -> Result<Self> {
-        let (started, path) = (Instant::now(), checkpoint.as_ref());
+        Self::resume_telling(scenario, checkpoint.as_ref(), options, |_| ())
+    }
+
+    /// With `tell` as in `new_telling`.
+    pub(crate) fn resume_telling(
+        scenario: &Scenario,
+        path: &Path,
+        options: Options,
+        tell: impl FnOnce(&Placement),
+    ) -> Result<Self> {
+        let started = Instant::now();
         let snapshot = Snapshot::read(path)?;
         let scenario = snapshot.scenario_matching(scenario, path)?;
-        let mut simulation =
-            Self::resumed(&scenario, snapshot, options.backend.open()?.as_ref(), options.threads)?;
-        simulation.setup_time = started.elapsed();
-        Ok(simulation)
+        let placement = Placement::open(options, Work::of(&scenario))?;
+        tell(&placement);
+        let simulation =
+            Self::resumed(&scenario, snapshot, placement.gpu.as_ref(), options.threads)?;
+        Ok(simulation.set_up(placement, started))
     }
 }

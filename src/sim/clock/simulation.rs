@@ -9,15 +9,17 @@ use super::stall::StallWatch;
 use super::status::Status;
 use super::timetable::Timetable;
 use crate::error::Result;
-use crate::gpu::{Gpu, adapter};
+use crate::gpu::Gpu;
 use crate::model::records::Person;
 use crate::model::records::columns::Column;
 use crate::problem::Problems;
 use crate::scenario::{Parameters, Scenario};
+use crate::sim::backend::auto::Work;
 use crate::sim::backend::cpu::CpuBackend;
 use crate::sim::backend::gpu::{GpuBackend, WORKGROUP_SIZE, check_crowd};
 use crate::sim::backend::interface::{Backend, DeviceBuffers, Tally};
 use crate::sim::backend::options::Options;
+use crate::sim::backend::placement::Placement;
 use crate::sim::backend::routing::first_refresh;
 use crate::sim::backend::workers::{Workers, cpu_name};
 use crate::sim::choice::traveller::{Pace, mean_paces};
@@ -33,6 +35,7 @@ pub struct Simulation {
     /// The device's name, if the backend is the GPU's.
     pub(in crate::sim) adapter: Option<String>,
     pub(in crate::sim) is_on_hardware: bool,
+    device_notes: Vec<String>,
     pub(in crate::sim) workers: Workers,
     pub(crate) parameters: Parameters,
     pub(in crate::sim) step: u32,
@@ -71,21 +74,32 @@ pub struct Simulation {
 impl Simulation {
     /// Builds the world and places the people.
     pub fn new(scenario: &Scenario, options: Options) -> Result<Self> {
+        Self::new_telling(scenario, options, |_| ())
+    }
+
+    /// `tell` hears where it will run before the shaders are compiled, which may take long.
+    pub(crate) fn new_telling(
+        scenario: &Scenario,
+        options: Options,
+        tell: impl FnOnce(&Placement),
+    ) -> Result<Self> {
         let started = Instant::now();
-        let gpu = options.backend.open()?;
-        gpu.iter().try_for_each(|gpu| check_crowd(gpu, scenario.stated_people()))?;
+        let placement = Placement::open(options, Work::of(scenario))?;
+        tell(&placement);
+        placement.gpu.iter().try_for_each(|gpu| check_crowd(gpu, scenario.stated_people()))?;
         let world = Arc::new(World::compile(scenario)?);
-        let mut simulation = Self::start(world, gpu.as_ref(), options)?;
-        simulation.setup_time = started.elapsed();
-        Ok(simulation)
+        Ok(Self::start(world, placement.gpu.as_ref(), options)?.set_up(placement, started))
     }
 
-    /// Runs a compiled world next to a renderer, on whose device it must be if on any.
-    pub(crate) fn beside(gpu: &Gpu, world: Arc<World>, options: Options) -> Result<Self> {
-        Self::start(world, options.backend.beside(gpu), options)
+    pub(in crate::sim) fn set_up(mut self, placement: Placement, started: Instant) -> Self {
+        let why_cpu = placement.why_cpu.map(|why| format!("the CPU backend is used: {why}"));
+        self.device_notes = placement.notes.into_iter().chain(why_cpu).collect();
+        self.setup_time = started.elapsed();
+        self
     }
 
-    fn start(world: Arc<World>, gpu: Option<&Gpu>, options: Options) -> Result<Self> {
+    /// Runs a compiled world on a GPU, or else on the CPU.
+    pub(crate) fn start(world: Arc<World>, gpu: Option<&Gpu>, options: Options) -> Result<Self> {
         let mut simulation = Self::on(world, gpu, options.threads)?;
         if options.maps {
             simulation.start_maps()?;
@@ -114,7 +128,8 @@ impl Simulation {
         Ok(Self {
             backend,
             adapter: gpu.map(Gpu::describe),
-            is_on_hardware: gpu.is_some_and(|gpu| adapter::is_hardware(&gpu.adapter.get_info())),
+            is_on_hardware: gpu.is_some_and(Gpu::is_hardware),
+            device_notes: Vec::new(),
             workers,
             parameters: world.scenario.parameters,
             step: 0,
@@ -163,6 +178,12 @@ impl Simulation {
     /// Doubts about the scenario that did not stop it from running.
     pub fn warnings(&self) -> &Problems {
         &self.world.warnings
+    }
+
+    /// A sentence for each adapter that could not be opened, for a slow shader compiler, and for why
+    /// [`BackendChoice::Auto`](crate::BackendChoice::Auto) took the CPU. The library prints nothing itself.
+    pub fn device_notes(&self) -> &[String] {
+        &self.device_notes
     }
 
     pub(crate) fn steps(&self) -> u32 {

@@ -5,6 +5,7 @@ use egui::{Key, Modifiers, Pos2, Role};
 use egui_kittest::kittest::Queryable;
 use tempfile::TempDir;
 
+use crate::gpu::Gpu;
 use crate::render::{Colouring, Layer};
 use crate::scenario::{Parameters, Profile};
 use crate::sim::{Options, Status};
@@ -22,13 +23,17 @@ struct User {
 
 impl User {
     fn new() -> Self {
+        Self::on(GPU.clone())
+    }
+
+    fn on(gpu: Gpu) -> Self {
         let folder = tempfile::tempdir().unwrap();
         let library = Library { folder: folder.path().join("saves") };
         let frame = move |ui: &mut egui::Ui, state: &mut Option<(App, Option<Canvas>)>| {
             let options = Options::default().with_backend(crate::BackendChoice::Cpu);
             let (app, canvas) = state.get_or_insert_with(|| {
                 ui::style::apply(ui.ctx());
-                (App::new(&GPU, options, library.clone(), ui.ctx()), None)
+                (App::new(&gpu, options, library.clone(), ui.ctx()), None)
             });
             *canvas = ui::show(ui, app);
         };
@@ -326,4 +331,25 @@ fn every_view_of_a_building_shows_in_any_window_and_changes_nothing() {
     assert!(!user.session().report.document.is_unsaved);
     user.click("Help");
     assert!(user.sees("Pick the next parameter") && user.sees("Ctrl+Shift+S"));
+}
+
+#[test]
+fn a_note_on_the_device_and_a_slow_shader_are_shown() {
+    // A device of its own, on which no other test compiles.
+    let gpu = Gpu::open_any().unwrap();
+    let mut user = User::on(gpu.clone());
+    user.app().device_notes = vec!["A card cannot be opened".to_owned()];
+    user.open("room".as_ref());
+    user.harness.get_by_label("A card cannot be opened");
+
+    let (finish, finished) = std::sync::mpsc::channel::<()>();
+    user.session().ask(move |_| {
+        gpu.compiling.during("steer", || finished.recv().unwrap_or(()));
+        Ok("done".to_owned())
+    });
+    let is_shown = |user: &mut User| user.harness.query_by_label_contains("now `steer`").is_some();
+    user.wait_until(is_shown);
+    drop(finish);
+    user.settle();
+    assert!(!is_shown(&mut user));
 }

@@ -1,11 +1,15 @@
 //! The questions and pages that hold up the rest of the window.
 
-use egui::{Button, Context, Modal, RichText, ScrollArea, Ui};
+use std::time::Duration;
+
+use egui::{Align2, Area, Button, Context, Label, Modal, RichText, ScrollArea, Ui};
 
 use super::actions::BINDINGS;
 use super::style::heading;
 use crate::viewer::app::{App, Destination, Dialog};
 use crate::viewer::messages::Notice;
+
+const BETWEEN_LOOKS: Duration = Duration::from_millis(250);
 
 /// Returns the number of the answer that is chosen. The first is the usual one.
 fn question(ui: &mut Ui, title: &str, text: &str, answers: &[&str]) -> Option<usize> {
@@ -31,8 +35,23 @@ pub(super) fn show(context: &Context, app: &mut App) {
         Modal::new(egui::Id::unique(name))
             .frame(egui::Frame::popup(&context.global_style()).inner_margin(16))
     };
-    if app.is_opening() {
-        modal("opening").show(context, |ui| ui.label("Laying out the plan…"));
+    if app.is_opening() || app.session.as_ref().is_some_and(|session| session.is_busy()) {
+        // A worker that is compiling cannot ask for a frame.
+        context.request_repaint_after(BETWEEN_LOOKS);
+        match (app.is_opening(), app.compiling()) {
+            (true, words) => {
+                let words = words.as_deref().unwrap_or("Laying out the plan…");
+                modal("opening").show(context, |ui| ui.add(Label::new(words).extend()));
+            }
+            // Not modal, as the slider that caused it may still be held.
+            (false, Some(words)) => {
+                let area = Area::new(egui::Id::unique("compiling")).interactable(false);
+                area.anchor(Align2::CENTER_CENTER, [0.0; 2]).show(context, |ui| {
+                    egui::Frame::popup(ui.style()).show(ui, |ui| ui.add(Label::new(words).extend()))
+                });
+            }
+            (false, None) => {}
+        }
     }
     // Edits that were still on their way may have come to nothing.
     let is_settled =

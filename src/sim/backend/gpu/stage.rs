@@ -52,7 +52,7 @@ impl Stage {
         let (slots, entries): (Vec<_>, Vec<_>) =
             uniforms.chain(pass.reads).chain(pass.writes).map(describe).unzip();
         let source = source::of_pass(pass, workgroup_size, features) + "// " + pass.entry_point;
-        let pipeline = gpu.pipeline(xxhash_rust::xxh3::xxh3_128(source.as_bytes()), || {
+        let compile = || {
             let layout = device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor {
                 label,
                 entries: &slots,
@@ -75,7 +75,9 @@ impl Stage {
                 },
                 cache: None,
             })
-        });
+        };
+        let key = xxhash_rust::xxh3::xxh3_128(source.as_bytes());
+        let pipeline = gpu.pipeline(key, || gpu.compiling.during(pass.name, compile));
         let layout = &pipeline.get_bind_group_layout(0);
         let bind_group = device.create_bind_group(&wgpu::BindGroupDescriptor {
             label,
