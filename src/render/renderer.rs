@@ -108,10 +108,12 @@ impl Renderer {
             Pipeline::new(gpu, &module, name, format, inputs, &[&view, &surfaces])
         };
         let fill = vertex_attr_array![0 => Float32x2, 1 => Uint32, 2 => Unorm8x4];
-        let fill = [VertexBufferLayout {
-            step_mode: VertexStepMode::Vertex,
-            ..instances::<FillVertex>(&fill)
-        }];
+        let [ground, fill] = [&fill[..2], &fill].map(|attributes| {
+            [VertexBufferLayout {
+                step_mode: VertexStepMode::Vertex,
+                ..instances::<FillVertex>(attributes)
+            }]
+        });
         let stroke = vertex_attr_array![0 => Float32x4, 1 => Uint32, 2 => Unorm8x4, 3 => Float32x2];
         let hazard = vertex_attr_array![0 => Float32x2, 1 => Uint32, 2 => Float32, 3 => Uint32x2];
         let word = vertex_attr_array![3 => Uint32];
@@ -125,13 +127,14 @@ impl Renderer {
             offset: offset as u64,
             shader_location,
         });
+        let trail = [person[0], person[2]];
         let person = [instances::<Person>(&person)];
         Self {
             fill: flat("fill", &fill),
             spot: flat("layer", &[instances::<Spot>(&hazard[..3]), instances::<u32>(&word)]),
-            ground: flat("ground", &fill),
+            ground: flat("ground", &ground),
             hazard: flat("hazard", &[instances::<HazardSpot>(&hazard)]),
-            trail: flat("trail", &person),
+            trail: flat("trail", &[instances::<Person>(&trail)]),
             stroke: flat("stroke", &[instances::<Stroke>(&stroke)]),
             person: Pipeline::new(
                 gpu,
