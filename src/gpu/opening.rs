@@ -29,7 +29,7 @@ pub(crate) fn first(adapters: Vec<Adapter>, notes: &mut Vec<String>) -> Result<G
     gpu.ok_or_else(|| failure(notes))
 }
 
-/// The best of those with this name, or of all, a software one included.
+/// The best that opens, of those with this name or else of all. It may be a software one.
 pub(crate) fn best(name: Option<&str>, notes: &mut Vec<String>) -> Result<Gpu> {
     first(adapter::named(&adapter::instance(), name)?, notes)
 }

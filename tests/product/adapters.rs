@@ -84,7 +84,12 @@ fn auto_gives_the_gpu_only_a_large_crowd_also_when_few_are_left_of_it() {
     };
     let (small, notes) = run(&format!("run {BRIEF}"));
     assert_eq!(small["backend"], "cpu");
-    assert_says(&notes, &["estimated to gain from 1000 people, and this crowd has 200"]);
+    let too_few = "estimated to gain from 1000 people, and this crowd has 200";
+    assert_says(&notes, &[too_few]);
+    for (crowd, says) in [("", too_few), (LARGE, CARD)] {
+        let render = format!("render {BRIEF} {crowd} -o room.png --size 16x16");
+        assert_says(&expect(&mut machine.throng(&render), 0).1, &[says]);
+    }
 
     let (begun, _) =
         run(&format!("run room {LARGE} --max-time 2 --backend cpu --checkpoint state"));
