@@ -12,7 +12,7 @@ fn is_clear(inlet: Inlet, radius: f32) -> bool {
     for (var row = 0; row < 3; row++) {
         let slots = strip_slots(strips[row]);
         for (var slot = slots.x; slot < slots.y; slot++) {
-            if distance(motion_in(slot).xy, inlet.position) < radius + ENTRY_MARGIN + body_in(slot).z {
+            if distance(position_in(slot), inlet.position) < radius + ENTRY_MARGIN + radius_in(slot) {
                 return false;
             }
         }

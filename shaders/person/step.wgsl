@@ -1,6 +1,8 @@
 // The frame of every model's step: reads `sorted`, has the model `act`, and writes `people`. Twin of
 // `src/model/person/step.rs`.
 
+var<private> own_slot: u32;
+
 fn is_waiting() -> bool {
     return me.state == PRESENT && index.step < me.due_step;
 }
@@ -21,6 +23,7 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) th
         }
         return;
     }
+    own_slot = slot;
     me = person_in(slot);
     // Fire, fright and pressure reach those who have not started, too.
     if me.state != FALLEN && (HAS_HAZARDS || HAS_CRUSH || !is_waiting()) {

@@ -1,5 +1,10 @@
 // The edges around one person. Twin of `src/model/person/surroundings.rs`.
 
+// Metres. The margin covers rounding, and the slack of the tests for crossing an edge.
+const SHORT_MOVE = 0.2;
+const SHORT_MOVE_MARGIN = 0.05;
+const ALL_EDGES = 0xffffffffu;
+
 // The person whom this invocation steps, their current leg, and their cell.
 var<private> me: Person;
 var<private> route: Route;
@@ -14,6 +19,8 @@ struct Surroundings {
     occluders: u32,
     // Portals and windows that may show a neighbour.
     openings: u32,
+    // Edges that the body may meet within `SHORT_MOVE`.
+    close: u32,
     // Away from the walls, and no longer than 1.
     wall_push: vec2f,
     // How near the walls to the right and left are, each from 0 to 1.
@@ -44,8 +51,29 @@ fn next_in(mask: u32, start: u32) -> u32 {
     return select(start + firstTrailingBit(turned), NONE, mask == 0u);
 }
 
+fn edge_index(number: u32) -> u32 {
+    return lookup[cell.first_edge + number];
+}
+
+// The ends of an edge alone, as if it were a wall.
+fn line_at(at: u32) -> Edge {
+    return Edge(edges[at].start, edges[at].end, vec2f(), WALL, 0u);
+}
+
+// Adds the rest to `line_at`. Most edges are walls, which have no more.
+fn with_kind(line: Edge, at: u32) -> Edge {
+    var edge = line;
+    edge.kind = edges[at].kind;
+    if edge.kind != WALL {
+        edge.shift = edges[at].shift;
+        edge.link = edges[at].link;
+    }
+    return edge;
+}
+
 fn edge_near(number: u32) -> Edge {
-    return edges[lookup[cell.first_edge + number]];
+    let at = edge_index(number);
+    return with_kind(line_at(at), at);
 }
 
 fn gate_state(gate: u32) -> u32 {
@@ -79,11 +107,15 @@ fn faces_me(edge: Edge) -> bool {
     return edge.kind != WALL || side(edge, me.position) >= 0.0;
 }
 
+fn blocks_sight(edge: Edge) -> bool {
+    return faces_me(edge) && is_solid(edge);
+}
+
 // Whether a solid edge of a set stands between the person and a point.
 fn is_hidden(blockers: u32, point: vec2f) -> bool {
     for (var number = next_in(blockers, 0u); number < cell.edge_count; number = next_in(blockers, number + 1u)) {
         let edge = edge_near(number);
-        if is_crossed(edge, me.position, point) && faces_me(edge) && is_solid(edge) {
+        if is_crossed(edge, me.position, point) && blocks_sight(edge) {
             return true;
         }
     }
@@ -98,17 +130,22 @@ fn falloff(ranges: f32) -> f32 {
 }
 
 fn scan_edges() -> Surroundings {
-    var around = Surroundings(0u, 0u, 0u, vec2f(), vec2f(), me.heading, SIGHT - me.radius, vec2f(), SIGHT, NO_FLAMES, vec2f());
+    var around = Surroundings(0u, 0u, 0u, 0u, vec2f(), vec2f(), me.heading, SIGHT - me.radius, vec2f(), SIGHT, NO_FLAMES, vec2f());
     var least_detour = SIGHT;
     var strongest = 0.0;
     for (var number = 0u; number < cell.edge_count; number++) {
-        let edge = edge_near(number);
-        let away = me.position - closest_point(edge, me.position);
+        let at = edge_index(number);
+        let line = line_at(at);
+        let away = me.position - closest_point(line, me.position);
         let gap = length(away);
         if gap >= SIGHT {
             continue;
         }
+        let edge = with_kind(line, at);
         let bit = 1u << (number % 32u);
+        if gap < me.radius + SHORT_MOVE + SHORT_MOVE_MARGIN {
+            around.close |= bit;
+        }
         let solid = is_solid(edge);
         around.clearance = min(around.clearance, gap - select(0.0, me.radius, solid));
         if gap < OCCLUDER_REACH && (solid || ends_leg(edge)) {

@@ -1,6 +1,14 @@
 // Moves a body among the edges: along walls, through portals, past gates. Twin of
 // `src/model/person/walking.rs`.
 
+// The edges that a stride has to be tested against.
+var<private> in_reach: u32 = ALL_EDGES;
+
+// To be called with every point that the body is tried at.
+fn reach_for(point: vec2f) {
+    in_reach = select(in_reach, ALL_EDGES, distance(point, me.position) > SHORT_MOVE);
+}
+
 fn standoff(edge: Edge) -> f32 {
     return me.radius * select(1.0, GAP_BLOCKER_STANDOFF, edge.kind == GAP_BLOCKER);
 }
@@ -39,13 +47,15 @@ fn slide(stride: vec2f) -> vec2f {
         let flames = flames_at(surface_of(me.surface_and_route), end);
         end += flames.away * min(me.radius + FLAME_MARGIN - flames.distance, length(stride));
     }
+    reach_for(end);
     for (var round = 0; round < 3; round++) {
         let before = end;
-        for (var number = 0u; number < cell.edge_count; number++) {
+        for (var number = next_in(in_reach, 0u); number < cell.edge_count; number = next_in(in_reach, number + 1u)) {
             let edge = edge_near(number);
             let away = end - closest_point(edge, end);
             if length(away) < standoff(edge) - WALL_SLACK / 2.0 && stops_body(edge) {
                 end += unit(away) * standoff(edge) - away;
+                reach_for(end);
             }
         }
         if all(end == before) {
@@ -69,7 +79,7 @@ fn holds(state: u32, own: u32) -> bool {
 // holding gate.
 fn is_stopped(end: vec2f) -> bool {
     var stopped = nears_flames(surface_of(me.surface_and_route), end);
-    for (var number = 0u; number < cell.edge_count; number++) {
+    for (var number = next_in(in_reach, 0u); number < cell.edge_count; number = next_in(in_reach, number + 1u)) {
         let edge = edge_near(number);
         let crosses = passes(edge, me.position, end);
         if stops_body(edge) {
@@ -110,7 +120,7 @@ fn take_stride(end: vec2f) {
     var last_counter = NONE;
     var has_lapped = false;
     var has_joined = false;
-    for (var number = 0u; number < cell.edge_count; number++) {
+    for (var number = next_in(in_reach, 0u); number < cell.edge_count; number = next_in(in_reach, number + 1u)) {
         let edge = edge_near(number);
         // Images of gates come last, and belong to the new lap.
         if HAS_PORTALS && has_lapped && edge.kind == GATE_LINE && any(edge.shift != vec2f()) {
@@ -156,6 +166,7 @@ fn walk() {
         }
         walked += end - me.position;
         take_stride(end);
+        in_reach = ALL_EDGES;
     }
     me.velocity = limited(walked / settings.dt);
 }

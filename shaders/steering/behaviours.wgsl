@@ -52,7 +52,7 @@ fn avoid_obstacles(blockers: u32, facing: vec2f) -> vec2f {
         let edge = edge_near(number);
         let start = to_local * (edge.start - me.position);
         let end = to_local * (edge.end - me.position);
-        if min(start.y, end.y) > half_width || max(start.y, end.y) < -half_width || !faces_me(edge) || !is_solid(edge) {
+        if min(start.y, end.y) > half_width || max(start.y, end.y) < -half_width || !blocks_sight(edge) {
             continue;
         }
         let across = select(end.y - start.y, 1e-6, abs(end.y - start.y) < 1e-6);

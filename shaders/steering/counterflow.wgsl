@@ -3,6 +3,8 @@
 
 // Sums over those ahead, with the weights of the density ahead.
 struct Counterflow {
+    // The person's own.
+    stream: u32,
     // As the column `IN_COUNTERFLOW`, after the last step.
     lately: f32,
     // The sum of `Surroundings.sides`.
@@ -23,21 +25,24 @@ struct Counterflow {
 var<private> counterflow: Counterflow;
 
 // As `Step::stream`.
-fn stream_for(person: Person) -> u32 {
+fn stream_for(slot: u32, id: u32) -> u32 {
     if HAS_CHOICE {
-        let chosen = stream_of(person.id);
+        let chosen = stream_of(id);
         if chosen != NONE {
             return chosen;
         }
     }
-    let leg = routes[route_of(person.surface_and_route)];
-    return select(leg.goals, ~leg.crowd, leg.field == NONE);
+    let leg = route_in(slot);
+    return select(routes[leg].goals, ~routes[leg].crowd, routes[leg].field == NONE);
 }
 
 // As `Step::converge`, with the person.
-fn converges(them: Person) -> bool {
-    return HAS_CHOICE && next_bottleneck_of(them.id) == next_bottleneck_of(me.id) && next_bottleneck_of(me.id) != NONE
-        && routes[route_of(them.surface_and_route)].goals == route.goals;
+fn converges(slot: u32, id: u32) -> bool {
+    if !HAS_CHOICE {
+        return false;
+    }
+    let own = next_bottleneck_of(me.id);
+    return own != NONE && next_bottleneck_of(id) == own && routes[route_in(slot)].goals == route.goals;
 }
 
 // The stream with the greater lot goes first. All of its people agree on that, so a whole file backs
@@ -60,19 +65,20 @@ fn keep_to_plain_way(at: Located, around: Surroundings, desired: DesiredVelocity
 }
 
 // Marks a neighbour who is of another stream, and narrows their body.
-fn meet(slot: u32, other: ptr<function, Other>, panic: f32, outlook: Outlook) {
+fn meet(slot: u32, other: ptr<function, Other>, outlook: Outlook) {
     let heading = (*other).heading;
     let along = dot(heading, outlook.goal);
     var conflict = 0.0;
     var goes_first = false;
+    var panic = 0.0;
     // People who converge on one door are at an angle too. Only their route tells them apart.
     if along < CROSSING_ONSET && any(heading != vec2f()) && outlook.desired_speed > 0.0 {
-        let them = person_in(slot);
-        let theirs = stream_for(them);
-        let own = stream_for(me);
-        if theirs != own && !converges(them) {
+        let id = id_in(slot);
+        let theirs = stream_for(slot, id);
+        if theirs != counterflow.stream && !converges(slot, id) {
             conflict = min((along - CROSSING_ONSET) / (CROSSING - CROSSING_ONSET), 1.0);
-            goes_first = right_of_way(theirs) > right_of_way(own);
+            goes_first = right_of_way(theirs) > right_of_way(counterflow.stream);
+            panic = panic_in(slot);
         }
     }
     if conflict + counterflow.lately == 0.0 {

@@ -125,29 +125,28 @@ fn watch_lane(other: Other, facing: vec2f) {
 }
 
 fn weigh(slot: u32, eye: vec2f, outlook: Outlook) {
-    let motion = motion_in(slot);
-    let body = body_in(slot);
+    let offset = position_in(slot) - eye;
+    let heading = heading_in(slot);
     // Late starters, who have no heading, and those who edge past them make room for each other.
-    if HAS_SQUEEZING && is_squeezing && all(body.xy == vec2f()) != all(me.heading == vec2f()) {
+    if HAS_SQUEEZING && is_squeezing && all(heading == vec2f()) != all(me.heading == vec2f()) {
         return;
     }
-    let offset = motion.xy - eye;
     let squared = dot(offset, offset);
     let inverse = inverseSqrt(squared);
     var other: Other;
     other.offset = offset;
     other.toward = offset * inverse;
-    other.velocity = motion.zw;
-    other.heading = body.xy;
+    other.velocity = velocity_in(slot);
+    other.heading = heading;
     other.closing = dot(me.velocity - other.velocity, other.toward);
-    other.bodies = me.radius + body.z;
+    other.bodies = me.radius + radius_in(slot);
     other.distance = squared * inverse;
     other.gap = other.distance - other.bodies;
     other.nearness = 1.0 - squared / (SIGHT * SIGHT);
     other.ahead = dot(other.toward, outlook.goal);
-    other.oncoming = (1.0 - dot(body.xy, outlook.goal)) * 0.5;
+    other.oncoming = (1.0 - dot(heading, outlook.goal)) * 0.5;
     if HAS_STREAMS {
-        meet(slot, &other, body.w, outlook);
+        meet(slot, &other, outlook);
     }
 
     separate(other, outlook);
@@ -164,7 +163,7 @@ fn weigh(slot: u32, eye: vec2f, outlook: Outlook) {
         align(other, outlook);
     }
     if HAS_PANIC && other.distance < outlook.sight {
-        seen.worst_panic = max(seen.worst_panic, body.w);
+        seen.worst_panic = max(seen.worst_panic, panic_in(slot));
     }
     if HAS_CRUSH {
         feel_crush(other);
@@ -175,6 +174,7 @@ fn weigh(slot: u32, eye: vec2f, outlook: Outlook) {
 struct Batch {
     first: vec3u,
     members: vec3u,
+    is_last: bool,
 }
 
 // Takes the first member out of a batch, and returns their bit (xyz) and their slot (w).
@@ -191,7 +191,7 @@ fn take_member(batch: ptr<function, Batch>) -> vec4u {
 fn in_range(first: u32, end: u32, eye: vec2f) -> u32 {
     var near = 0u;
     for (var slot = first; slot < min(end, first + 32u); slot++) {
-        let offset = motion_in(slot).xy - eye;
+        let offset = position_in(slot) - eye;
         let squared = dot(offset, offset);
         // No distance at all is the person themselves.
         near |= u32((squared < SIGHT * SIGHT) & (squared > 1e-12)) << (slot - first);
@@ -199,29 +199,55 @@ fn in_range(first: u32, end: u32, eye: vec2f) -> u32 {
     return near;
 }
 
-// Four edges side by side, relative to the person: rows for start x and y, and end x and y.
-alias FourEdges = mat4x4f;
+// Those in range, of the people who follow the first `skipped` in each strip around a cell.
+fn batch_around(centre: u32, skipped: u32, eye: vec2f) -> Batch {
+    let strips = cell_record(centre).strips;
+    let below = strip_slots(strips[0]);
+    let level = strip_slots(strips[1]);
+    let above = strip_slots(strips[2]);
+    let first = vec3u(below.x, level.x, above.x) + skipped;
+    let ends = vec3u(below.y, level.y, above.y);
+    let near = vec3u(in_range(first.x, ends.x, eye), in_range(first.y, ends.y, eye), in_range(first.z, ends.z, eye));
+    return Batch(first, near, all(first + 32u >= ends));
+}
 
+// An edge's start (xy) and end (zw), from the person.
 fn relative(edge: Edge) -> vec4f {
     return vec4f(edge.start - me.position, edge.end - me.position);
 }
 
-// The members of a batch who are behind any of four edges: `is_crossed`, four at a time.
-fn behind(four: FourEdges, batch: Batch, eye: vec2f) -> vec3u {
-    let along_x = four[2] - four[0];
-    let along_y = four[3] - four[1];
-    let own_side = along_y * four[0] - along_x * four[1];
-    var found = vec3u();
+// As `is_crossed`, for a `relative` edge and a path from the person.
+fn hides(edge: vec4f, path: vec2f) -> bool {
+    let own_side = perp_dot(edge.xy, edge.zw - edge.xy);
+    let first = perp_dot(path, edge.xy);
+    let second = perp_dot(path, edge.zw);
+    let slack = END_OVERLAP * (abs(path.x) + abs(path.y));
+    let changes_side = (own_side < 0.0) != (first - second + own_side < 0.0);
+    return changes_side & (min(first, second) <= slack) & (max(first, second) >= -slack);
+}
+
+// The members of a batch whom none of three edges hides. More edges at a time would save loads, but cost registers.
+fn before(three: mat3x4f, batch: Batch, eye: vec2f) -> vec3u {
+    var found = batch.members;
     var left = batch;
     while any(left.members != vec3u()) {
         let member = take_member(&left);
-        let path = motion_in(member.w).xy - eye;
-        let changes_side = (own_side < vec4f()) != (along_x * path.y - along_y * path.x + own_side < vec4f());
-        let first = path.x * four[1] - path.y * four[0];
-        let second = path.x * four[3] - path.y * four[2];
-        let slack = vec4f(END_OVERLAP * (abs(path.x) + abs(path.y)));
-        let crosses = changes_side & (min(first, second) <= slack) & (max(first, second) >= -slack);
-        found |= member.xyz * u32(any(crosses));
+        let path = position_in(member.w) - eye;
+        found ^= member.xyz * u32(hides(three[0], path) | hides(three[1], path) | hides(three[2], path));
+    }
+    return found;
+}
+
+// Takes the next of the blockers from `number` on, as a `relative` edge. One of no length hides nobody.
+fn take_blocker(blockers: u32, number: ptr<function, u32>) -> vec4f {
+    var found = vec4f();
+    if *number < cell.edge_count {
+        let at = edge_index(*number);
+        let line = line_at(at);
+        if cell.edge_count <= 32u || blocks_sight(with_kind(line, at)) {
+            found = relative(line);
+        }
+        *number = next_in(blockers, *number + 1u);
     }
     return found;
 }
@@ -230,54 +256,49 @@ fn unhidden(blockers: u32, start: Batch, eye: vec2f) -> Batch {
     var batch = start;
     var number = next_in(blockers, 0u);
     while number < cell.edge_count {
-        // An edge of no length hides nobody.
-        var four = mat4x4f();
-        for (var taken = 0; taken < 4 && number < cell.edge_count; taken++) {
-            let edge = edge_near(number);
-            if cell.edge_count <= 32u || (faces_me(edge) && is_solid(edge)) {
-                four = mat4x4f(relative(edge), four[0], four[1], four[2]);
-            }
-            number = next_in(blockers, number + 1u);
-        }
-        batch.members &= ~behind(transpose(four), batch, eye);
+        let three = mat3x4f(take_blocker(blockers, &number), take_blocker(blockers, &number), take_blocker(blockers, &number));
+        batch.members = before(three, batch, eye);
     }
     return batch;
 }
 
-// Weighs the people around a cell. If `opening` is a portal or window, only those seen through it.
-fn look_around(centre: Cell, opening: Edge, outlook: Outlook, blockers: u32) {
-    let eye = me.position + opening.shift;
-    let below = strip_slots(centre.strips[0]);
-    let level = strip_slots(centre.strips[1]);
-    let above = strip_slots(centre.strips[2]);
-    let ends = vec3u(below.y, level.y, above.y);
-    for (var first = vec3u(below.x, level.x, above.x); any(first < ends); first += 32u) {
-        let near = vec3u(in_range(first.x, ends.x, eye), in_range(first.y, ends.y, eye), in_range(first.z, ends.z, eye));
-        var batch = Batch(first, near);
-        if HAS_PORTALS && is_in(opening, OPENING_KINDS) {
-            batch.members = behind(transpose(mat4x4f(relative(opening), vec4f(), vec4f(), vec4f())), batch, eye);
+// Weighs the people around a cell. Unless `opening` is `NONE`, only those seen through the edge of that number.
+fn look_around(centre: u32, opening: u32, eye: vec2f, outlook: Outlook, blockers: u32) {
+    for (var skipped = 0u; ; skipped += 32u) {
+        var batch = batch_around(centre, skipped, eye);
+        if HAS_PORTALS && opening != NONE {
+            batch.members ^= before(mat3x4f(relative(line_at(edge_index(opening))), vec4f(), vec4f()), batch, eye);
         }
         batch = unhidden(blockers, batch, eye);
         while any(batch.members != vec3u()) {
             weigh(take_member(&batch).w, eye, outlook);
         }
+        if batch.is_last {
+            break;
+        }
     }
 }
 
-fn look(around: Surroundings, outlook: Outlook) {
+fn look(own_cell: u32, around: Surroundings, outlook: Outlook) {
     tuning = parameters;
     tuning.lane_width *= mix(1.0, tuning.motivated_lane_width, motivation());
     seen.headway = FAR;
     seen.tightest_gap = FAR;
-    look_around(cell, Edge(), outlook, around.blockers);
-    if HAS_PORTALS {
-        let openings = around.openings;
-        for (var number = next_in(openings, 0u); number < cell.edge_count; number = next_in(openings, number + 1u)) {
-            let opening = edge_near(number);
-            if is_in(opening, OPENING_KINDS) {
-                let beyond = cell_record(locate(opening.link, me.position + opening.shift).cell);
-                look_around(beyond, opening, outlook, around.blockers);
-            }
+    // One call serves the person's own surface and each opening, since every call is compiled anew.
+    var centre = own_cell;
+    var number = NONE;
+    var eye = me.position;
+    loop {
+        look_around(centre, number, eye, outlook, around.blockers);
+        number = next_in(around.openings, number + 1u);
+        if !HAS_PORTALS || number >= cell.edge_count {
+            break;
+        }
+        let opening = edge_near(number);
+        eye = me.position + opening.shift;
+        centre = NONE;
+        if is_in(opening, OPENING_KINDS) {
+            centre = locate(opening.link, eye).cell;
         }
     }
     // Below half a weight the means fade, so that one far neighbour does not count like a flock.

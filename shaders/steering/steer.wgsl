@@ -53,12 +53,13 @@ fn act() {
         return;
     }
     if HAS_STREAMS {
+        counterflow.stream = stream_for(own_slot, me.id);
         counterflow.lately = in_counterflow_of(me.id);
         counterflow.enclosure = around.sides.x + around.sides.y;
         desired.goal = keep_to_plain_way(at, around, desired);
     }
     let free = select(0.0, desired.desired_speed, desired.is_going);
-    look(around, Outlook(desired.goal, desired.facing, free, desired.sight));
+    look(at.cell, around, Outlook(desired.goal, desired.facing, free, desired.sight));
     let before = me.velocity;
     var stopped = 0.0;
     if !is_waiting() {
@@ -73,6 +74,7 @@ fn act() {
         // This keeps a step within sight of its start.
         me.velocity = limited(velocity);
         let unchecked = me.velocity;
+        in_reach = around.close;
         proceed(desired, around.clearance);
         // Brushing along a wall is no load; being pressed against it is.
         stopped = min(distance(unchecked, me.velocity), length(contact));
