@@ -4,28 +4,51 @@
 // A cell's nodes with a rim of those around it.
 const TILE_SIDE = CELL_NODES + 2u;
 
+// The tile stays in registers only while all of its indices are constants. So the loops over it are written out, and
+// their functions are called with literals.
+const_assert CELL_NODES == 6u && MOST_SWEEPS % 4u == 0u;
+const LAST = CELL_NODES - 1u;
+
 var<private> tile: array<f32, TILE_SIDE * TILE_SIDE>;
 var<private> tile_costs: array<u32, CELL_SIZE>;
+// Zero, though no compiler can tell that it is the same in each sweep. One that could would keep all that it derives
+// from the costs in registers.
+var<private> disguise: u32;
 
 fn in_tile(x: u32, y: u32) -> u32 {
     return (y + 1u) * TILE_SIDE + x + 1u;
+}
+
+fn load_node(own: u32, x: u32, y: u32) {
+    tile[in_tile(x, y)] = times[own + y * CELL_NODES + x];
+    tile_costs[y * CELL_NODES + x] = costs[own + y * CELL_NODES + x];
+}
+
+// With as much of each rim. `own` and `rims` are the first nodes of the cell and of those beside it.
+fn load_row(own: u32, rims: vec4u, y: u32) {
+    load_node(own, 0u, y);
+    load_node(own, 1u, y);
+    load_node(own, 2u, y);
+    load_node(own, 3u, y);
+    load_node(own, 4u, y);
+    load_node(own, 5u, y);
+    tile[in_tile(LAST, y) + 1u] = times[rims.x + y * CELL_NODES];
+    tile[in_tile(0u, y) - 1u] = times[rims.y + y * CELL_NODES + LAST];
+    tile[in_tile(y, LAST) + TILE_SIDE] = times[rims.z + y];
+    tile[in_tile(y, 0u) - TILE_SIDE] = times[rims.w + LAST * CELL_NODES + y];
 }
 
 fn load_tile(first: u32, cell: u32) {
     // No link leads to a cell that is not there.
     let next = vec4u(beside(cell, 0u), beside(cell, 1u), beside(cell, 2u), beside(cell, 3u));
     let rims = first + select(next, vec4u(cell), next == vec4u(NONE)) * CELL_SIZE;
-    let last = CELL_NODES - 1u;
-    for (var y = 0u; y < CELL_NODES; y++) {
-        for (var x = 0u; x < CELL_NODES; x++) {
-            tile[in_tile(x, y)] = times[first + cell * CELL_SIZE + y * CELL_NODES + x];
-            tile_costs[y * CELL_NODES + x] = costs[first + cell * CELL_SIZE + y * CELL_NODES + x];
-        }
-        tile[in_tile(last, y) + 1u] = times[rims.x + y * CELL_NODES];
-        tile[in_tile(0u, y) - 1u] = times[rims.y + y * CELL_NODES + last];
-        tile[in_tile(y, last) + TILE_SIDE] = times[rims.z + y];
-        tile[in_tile(y, 0u) - TILE_SIDE] = times[rims.w + last * CELL_NODES + y];
-    }
+    let own = first + cell * CELL_SIZE;
+    load_row(own, rims, 0u);
+    load_row(own, rims, 1u);
+    load_row(own, rims, 2u);
+    load_row(own, rims, 3u);
+    load_row(own, rims, 4u);
+    load_row(own, rims, 5u);
 }
 
 // The first-order upwind solution of the eikonal equation |grad T| = cost at one node (Rouy and
@@ -33,7 +56,7 @@ fn load_tile(first: u32, cell: u32) {
 // and keeps the root real. Returns by how much the node's time fell.
 fn update(x: u32, y: u32) -> f32 {
     let at = in_tile(x, y);
-    let cost_word = tile_costs[y * CELL_NODES + x];
+    let cost_word = tile_costs[y * CELL_NODES + x] | disguise;
     let all_around = vec4f(tile[at + 1u], tile[at - 1u], tile[at + TILE_SIDE], tile[at - TILE_SIDE]);
     let around = select(all_around, vec4f(UNKNOWN), (vec4u(cost_word) & vec4u(1u, 2u, 4u, 8u)) == vec4u());
     let least = min(around.xz, around.yw);
@@ -45,35 +68,81 @@ fn update(x: u32, y: u32) -> f32 {
     return gain;
 }
 
-// Whether a sweep changes anything. They start from each corner in turn (fast sweeping, Zhao 2005).
-fn sweep(number: u32) -> bool {
+fn mirrored(place: u32, is_mirrored: bool) -> u32 {
+    return select(place, LAST - place, is_mirrored);
+}
+
+fn sweep_row(y: u32, from_east: bool) -> f32 {
     var gain = 0.0;
-    for (var count = 0u; count < CELL_SIZE; count++) {
-        let place = vec2u(count % CELL_NODES, count / CELL_NODES);
-        let mirrored = select(place, CELL_NODES - 1u - place, (vec2u(number + 1u, number) & vec2u(2u)) != vec2u());
-        gain = max(gain, update(mirrored.x, mirrored.y));
-    }
+    gain = max(gain, update(mirrored(0u, from_east), y));
+    gain = max(gain, update(mirrored(1u, from_east), y));
+    gain = max(gain, update(mirrored(2u, from_east), y));
+    gain = max(gain, update(mirrored(3u, from_east), y));
+    gain = max(gain, update(mirrored(4u, from_east), y));
+    gain = max(gain, update(mirrored(5u, from_east), y));
+    return gain;
+}
+
+// Whether a sweep changes anything.
+fn sweep(number: u32, from_east: bool, from_north: bool) -> bool {
+    disguise = (extents.cell_count + number) >> 31u;
+    var gain = 0.0;
+    gain = max(gain, sweep_row(mirrored(0u, from_north), from_east));
+    gain = max(gain, sweep_row(mirrored(1u, from_north), from_east));
+    gain = max(gain, sweep_row(mirrored(2u, from_north), from_east));
+    gain = max(gain, sweep_row(mirrored(3u, from_north), from_east));
+    gain = max(gain, sweep_row(mirrored(4u, from_north), from_east));
+    gain = max(gain, sweep_row(mirrored(5u, from_north), from_east));
     return gain > WORTH_PASSING_ON;
+}
+
+// Sweeps from each corner in turn, until one changes nothing (fast sweeping, Zhao 2005).
+fn settle() {
+    for (var swept = 0u; swept < MOST_SWEEPS; swept += 4u) {
+        let goes_on = sweep(swept, false, false) && sweep(swept + 1u, true, false)
+            && sweep(swept + 2u, true, true) && sweep(swept + 3u, false, true);
+        if !goes_on {
+            break;
+        }
+    }
+}
+
+// Returns by how much the node's time has fallen, for each border that it is on: east, west, north and south.
+fn store_node(own: u32, x: u32, y: u32) -> vec4f {
+    let node = own + y * CELL_NODES + x;
+    let gain = times[node] - tile[in_tile(x, y)];
+    times[node] = tile[in_tile(x, y)];
+    return select(vec4f(), vec4f(gain), vec4(x == LAST, x == 0u, y == LAST, y == 0u));
+}
+
+fn store_row(own: u32, y: u32) -> vec4f {
+    var gains = vec4f();
+    gains = max(gains, store_node(own, 0u, y));
+    gains = max(gains, store_node(own, 1u, y));
+    gains = max(gains, store_node(own, 2u, y));
+    gains = max(gains, store_node(own, 3u, y));
+    gains = max(gains, store_node(own, 4u, y));
+    gains = max(gains, store_node(own, 5u, y));
+    return gains;
+}
+
+fn store_tile(own: u32) -> vec4f {
+    var gains = vec4f();
+    gains = max(gains, store_row(own, 0u));
+    gains = max(gains, store_row(own, 1u));
+    gains = max(gains, store_row(own, 2u));
+    gains = max(gains, store_row(own, 3u));
+    gains = max(gains, store_row(own, 4u));
+    gains = max(gains, store_row(own, 5u));
+    return gains;
 }
 
 fn relax_patch(number: u32, turn: u32) {
     let field = number / extents.cell_count;
     let cell = number - field * extents.cell_count;
     load_tile(field * node_count(), cell);
-    for (var swept = 0u; swept < MOST_SWEEPS && sweep(swept); swept++) {}
-    // By how much the border to the east, west, north and south has fallen.
-    var gains = vec4f();
-    let last = CELL_NODES - 1u;
-    for (var y = 0u; y < CELL_NODES; y++) {
-        for (var x = 0u; x < CELL_NODES; x++) {
-            let node = number * CELL_SIZE + y * CELL_NODES + x;
-            if x == 0u || x == last || y == 0u || y == last {
-                let gain = times[node] - tile[in_tile(x, y)];
-                gains = max(gains, select(vec4f(), vec4f(gain), vec4(x == last, x == 0u, y == last, y == 0u)));
-            }
-            times[node] = tile[in_tile(x, y)];
-        }
-    }
+    settle();
+    let gains = store_tile(number * CELL_SIZE);
     atomicStore(&worklist.words[number], 0u);
     for (var side = 0u; side < 4u; side++) {
         if gains[side] > WORTH_PASSING_ON {
