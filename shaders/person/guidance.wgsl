@@ -16,10 +16,10 @@ fn occluded_nodes(occluders: u32, corner: vec2i) -> u32 {
     for (var number = next_in(occluders, 0u); number < cell.edge_count; number = next_in(occluders, number + 1u)) {
         let edge = edge_near(number);
         if is_solid(edge) || ends_leg(edge) {
-            for (var node = 0u; node < 4u; node++) {
-                let position = node_position(corner + vec2i(vec2u(node & 1u, node >> 1u)));
-                occluded |= u32(is_crossed(edge, me.position, position)) << node;
-            }
+            occluded |= u32(is_crossed(edge, me.position, node_position(corner)));
+            occluded |= u32(is_crossed(edge, me.position, node_position(corner + vec2i(1, 0)))) << 1u;
+            occluded |= u32(is_crossed(edge, me.position, node_position(corner + vec2i(0, 1)))) << 2u;
+            occluded |= u32(is_crossed(edge, me.position, node_position(corner + vec2i(1, 1)))) << 3u;
         }
     }
     return occluded;

@@ -7,6 +7,28 @@ fn is_waiting() -> bool {
     return me.state == PRESENT && index.step < me.due_step;
 }
 
+// `own_slot`, though no compiler can tell. One that could would keep what was read there in registers, and not read it again.
+fn disguised_slot() -> u32 {
+    return own_slot + (extents.slot_count >> 31u);
+}
+
+// Reads again what the loops over neighbours have little use for, so that it holds no registers during them. Up to
+// there a step may have changed only `due_step`, and only by a fright.
+fn recall_me() {
+    let again = person_in(disguised_slot());
+    me.heading = again.heading;
+    me.desired_speed = again.desired_speed;
+    me.speed_ratio = again.speed_ratio;
+    me.remaining = again.remaining;
+    me.due_step = select(again.due_step, me.due_step, HAS_HAZARDS);
+    me.id = again.id;
+    me.state = again.state;
+    me.surface_and_route = again.surface_and_route;
+    me.group = again.group;
+    me.panic = again.panic;
+    route = routes[route_of(me.surface_and_route)];
+}
+
 // From -1 to 1, drawn anew for each period of swaying.
 fn noise() -> f32 {
     let period = (index.step + (me.id % 8u) * settings.sway_steps / 8u) / settings.sway_steps;

@@ -23,8 +23,8 @@ struct Surroundings {
     close: u32,
     // Away from the walls, and no longer than 1.
     wall_push: vec2f,
-    // How near the walls to the right and left are, each from 0 to 1.
-    sides: vec2f,
+    // How near the walls to the right and left are: the sum of 0 to 1 for each.
+    enclosure: f32,
     // For someone who is leaving, straight out through the door; otherwise their heading.
     onward: vec2f,
     // Metres that the person can move without meeting any edge or flames.
@@ -130,8 +130,9 @@ fn falloff(ranges: f32) -> f32 {
 }
 
 fn scan_edges() -> Surroundings {
-    var around = Surroundings(0u, 0u, 0u, 0u, vec2f(), vec2f(), me.heading, SIGHT - me.radius, vec2f(), SIGHT, NO_FLAMES, vec2f());
+    var around = Surroundings(0u, 0u, 0u, 0u, vec2f(), 0.0, me.heading, SIGHT - me.radius, vec2f(), SIGHT, NO_FLAMES, vec2f());
     var least_detour = SIGHT;
+    var sides = vec2f();
     var strongest = 0.0;
     for (var number = 0u; number < cell.edge_count; number++) {
         let at = edge_index(number);
@@ -164,7 +165,7 @@ fn scan_edges() -> Surroundings {
         }
         if solid && faces_me(edge) {
             let beside = perp_dot(me.heading, unit(away)) * (1.0 - gap / SIGHT) * (1.0 - gap / SIGHT);
-            around.sides = max(around.sides, vec2f(beside, -beside));
+            sides = max(sides, vec2f(beside, -beside));
             around.blockers |= bit;
             let strength = falloff(max(gap - me.radius, 0.0) / parameters.wall_range);
             around.wall_push += unit(away) * strength;
@@ -182,6 +183,7 @@ fn scan_edges() -> Surroundings {
         // Flames are noticed only within sight, and their distance is not exact.
         around.clearance = min(around.clearance, min(flames.distance, SIGHT) - me.radius - FLAME_MARGIN - NODE_SPACING);
     }
+    around.enclosure = sides.x + sides.y;
     around.wall_normal = unit(around.wall_normal);
     // A curve drawn with many segments must push no harder than one drawn with few.
     if strongest > 0.0 {

@@ -7,7 +7,7 @@ struct Counterflow {
     stream: u32,
     // As the column `IN_COUNTERFLOW`, after the last step.
     lately: f32,
-    // The sum of `Surroundings.sides`.
+    // As in `Surroundings`.
     enclosure: f32,
     // Of other streams: everyone, their headings, and the part that comes head-on.
     density: f32,
@@ -41,8 +41,8 @@ fn converges(slot: u32, id: u32) -> bool {
     if !HAS_CHOICE {
         return false;
     }
-    let own = next_bottleneck_of(me.id);
-    return own != NONE && next_bottleneck_of(id) == own && routes[route_in(slot)].goals == route.goals;
+    let own = next_bottleneck_of(id_in(own_slot));
+    return own != NONE && next_bottleneck_of(id) == own && routes[route_in(slot)].goals == routes[route_in(own_slot)].goals;
 }
 
 // The stream with the greater lot goes first. All of its people agree on that, so a whole file backs

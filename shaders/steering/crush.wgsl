@@ -2,10 +2,10 @@
 
 // The crowd pressure of Helbing, Johansson and Al-Abideen (2007), per square second: density times
 // the variance of the velocities around. Rounding could make that variance negative.
-fn turbulence(own_velocity: vec2f) -> f32 {
+fn turbulence() -> f32 {
     let weight = seen.local_weight + 1.0;
-    let mean = (seen.local_velocity + own_velocity) / weight;
-    let variance = max((seen.local_energy + dot(own_velocity, own_velocity)) / weight - dot(mean, mean), 0.0);
+    let mean = (seen.local_velocity + me.velocity) / weight;
+    let variance = max((seen.local_energy + dot(me.velocity, me.velocity)) / weight - dot(mean, mean), 0.0);
     // The person in the middle is no sample of how full the ground is.
     let density = seen.local_weight / LOCAL_AREA;
     return select(0.0, density * variance, density >= parameters.dense);
@@ -18,9 +18,9 @@ fn as_load(pressed: f32) -> f32 {
 }
 
 // `stopped` is the velocity that walls took away in this step.
-fn update_load(occluders: u32, own_velocity: vec2f, stopped: f32) {
+fn update_load(occluders: u32, present_turbulence: f32, stopped: f32) {
     let load = averaged(load_of(me.id), as_load(seen.pressed + stopped));
-    let mean_turbulence = averaged(turbulence_of(me.id), turbulence(own_velocity));
+    let mean_turbulence = averaged(turbulence_of(me.id), present_turbulence);
     set_load(me.id, load);
     set_turbulence(me.id, mean_turbulence);
     raise_peak_load(me.id, load);

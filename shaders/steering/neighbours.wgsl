@@ -9,6 +9,7 @@ struct Outlook {
     desired_speed: f32,
     // Metres; in smoke, less than the reach of the behaviours.
     sight: f32,
+    has_heading: bool,
 }
 
 struct Neighbourhood {
@@ -128,7 +129,7 @@ fn weigh(slot: u32, eye: vec2f, outlook: Outlook) {
     let offset = position_in(slot) - eye;
     let heading = heading_in(slot);
     // Late starters, who have no heading, and those who edge past them make room for each other.
-    if HAS_SQUEEZING && is_squeezing && all(heading == vec2f()) != all(me.heading == vec2f()) {
+    if HAS_SQUEEZING && is_squeezing && all(heading == vec2f()) == outlook.has_heading {
         return;
     }
     let squared = dot(offset, offset);
@@ -177,13 +178,15 @@ struct Batch {
     is_last: bool,
 }
 
-// Takes the first member out of a batch, and returns their bit (xyz) and their slot (w).
-fn take_member(batch: ptr<function, Batch>) -> vec4u {
+// Takes the first member out of a batch, and returns their slot.
+fn take_member(batch: ptr<function, Batch>) -> u32 {
     let left = (*batch).members;
-    let row = vec3u(vec3(left.x != 0u, left.x == 0u && left.y != 0u, (left.x | left.y) == 0u));
-    let bit = left & (~left + 1u) & (row * NONE);
-    (*batch).members ^= bit;
-    return vec4u(bit, dot((*batch).first, row) + firstTrailingBit(bit.x | bit.y | bit.z));
+    let first = (*batch).first;
+    let is_below = left.x != 0u;
+    let is_above = (left.x | left.y) == 0u;
+    let members = select(select(left.y, left.z, is_above), left.x, is_below);
+    (*batch).members = select(left, left & (left - 1u), vec3(true, !is_below, is_above));
+    return select(select(first.y, first.z, is_above), first.x, is_below) + firstTrailingBit(members);
 }
 
 // Two thirds of a strip are out of range. Sifting them out first keeps the threads of a warp busy
@@ -226,38 +229,55 @@ fn hides(edge: vec4f, path: vec2f) -> bool {
     return changes_side & (min(first, second) <= slack) & (max(first, second) >= -slack);
 }
 
-// The members of a batch whom none of three edges hides. More edges at a time would save loads, but cost registers.
-fn before(three: mat3x4f, batch: Batch, eye: vec2f) -> vec3u {
-    var found = batch.members;
-    var left = batch;
-    while any(left.members != vec3u()) {
-        let member = take_member(&left);
-        let path = position_in(member.w) - eye;
-        found ^= member.xyz * u32(hides(three[0], path) | hides(three[1], path) | hides(three[2], path));
+// The members of one strip whom either of two edges hides. More edges at a time would save loads, but cost registers.
+fn behind_in_strip(pair: mat2x4f, first: u32, members: u32, eye: vec2f) -> u32 {
+    var found = 0u;
+    for (var left = members; left != 0u; left &= left - 1u) {
+        let bit = firstTrailingBit(left);
+        let path = position_in(first + bit) - eye;
+        found |= u32(hides(pair[0], path) | hides(pair[1], path)) << bit;
     }
     return found;
 }
 
-// Takes the next of the blockers from `number` on, as a `relative` edge. One of no length hides nobody.
-fn take_blocker(blockers: u32, number: ptr<function, u32>) -> vec4f {
+fn before(pair: mat2x4f, batch: Batch, eye: vec2f) -> vec3u {
+    var members = batch.members;
+    members.x ^= behind_in_strip(pair, batch.first.x, members.x, eye);
+    members.y ^= behind_in_strip(pair, batch.first.y, members.y, eye);
+    members.z ^= behind_in_strip(pair, batch.first.z, members.z, eye);
+    return members;
+}
+
+// Takes the first out of a set of the edges from number `first` on, as a `relative` edge. One of no length hides nobody.
+fn take_edge(first: u32, left: ptr<function, u32>) -> vec4f {
     var found = vec4f();
-    if *number < cell.edge_count {
-        let at = edge_index(*number);
-        let line = line_at(at);
-        if cell.edge_count <= 32u || blocks_sight(with_kind(line, at)) {
-            found = relative(line);
+    if *left != 0u {
+        found = relative(line_at(edge_index(first + firstTrailingBit(*left))));
+        *left &= *left - 1u;
+    }
+    return found;
+}
+
+// Exactly those of a set, among the 32 edges from number `first` on, that block sight.
+fn blockers_from(first: u32, blockers: u32) -> u32 {
+    var found = blockers;
+    for (var left = select(0u, blockers, cell.edge_count > 32u); left != 0u; left &= left - 1u) {
+        let bit = firstTrailingBit(left);
+        recall_me();
+        if first + bit >= cell.edge_count || !blocks_sight(edge_near(first + bit)) {
+            found ^= 1u << bit;
         }
-        *number = next_in(blockers, *number + 1u);
     }
     return found;
 }
 
 fn unhidden(blockers: u32, start: Batch, eye: vec2f) -> Batch {
     var batch = start;
-    var number = next_in(blockers, 0u);
-    while number < cell.edge_count {
-        let three = mat3x4f(take_blocker(blockers, &number), take_blocker(blockers, &number), take_blocker(blockers, &number));
-        batch.members = before(three, batch, eye);
+    for (var first = 0u; first < cell.edge_count; first += 32u) {
+        var left = blockers_from(first, blockers);
+        while left != 0u {
+            batch.members = before(mat2x4f(take_edge(first, &left), take_edge(first, &left)), batch, eye);
+        }
     }
     return batch;
 }
@@ -267,11 +287,11 @@ fn look_around(centre: u32, opening: u32, eye: vec2f, outlook: Outlook, blockers
     for (var skipped = 0u; ; skipped += 32u) {
         var batch = batch_around(centre, skipped, eye);
         if HAS_PORTALS && opening != NONE {
-            batch.members ^= before(mat3x4f(relative(line_at(edge_index(opening))), vec4f(), vec4f()), batch, eye);
+            batch.members ^= before(mat2x4f(relative(line_at(edge_index(opening))), vec4f()), batch, eye);
         }
         batch = unhidden(blockers, batch, eye);
         while any(batch.members != vec3u()) {
-            weigh(take_member(&batch).w, eye, outlook);
+            weigh(take_member(&batch), eye, outlook);
         }
         if batch.is_last {
             break;

@@ -18,7 +18,7 @@ fn brake(steering_magnitude: f32) -> f32 {
 // for any step.
 fn steer(desired: DesiredVelocity, around: Surroundings, free: f32) -> vec2f {
     let calm = 1.0 - parameters.herding * me.panic;
-    let queueing = queue(around.sides.x + around.sides.y, desired.goal, free);
+    let queueing = queue(around.enclosure, desired.goal, free);
     // Those who wait face the front, which is how those behind know that they queue.
     let steering = mix(desired.goal * parameters.goal, blend_behaviours(desired, around, calm), queueing.going_on);
     // Faint steering turns slowly, or people in a jam would spin on the spot.
@@ -45,9 +45,64 @@ fn steer(desired: DesiredVelocity, around: Surroundings, free: f32) -> vec2f {
     return me.velocity + effort;
 }
 
+// What a step works out before it looks at the neighbours, and needs only afterwards.
+struct Parked {
+    wall_push: vec2f,
+    wall_normal: vec2f,
+    wall_gap: f32,
+    enclosure: f32,
+    clearance: f32,
+    occluders: u32,
+    close: u32,
+    desired_speed: f32,
+    remaining: f32,
+    relative_distance: f32,
+    group_pull: f32,
+    due_step: u32,
+}
+
+// These features have so many sums that the rest has to make room in the registers.
+const PARKS = HAS_FLOCKING || HAS_CRUSH;
+
+// A place for each thread, which no other touches.
+var<workgroup> parked: array<Parked, select(1u, WORKGROUP_SIZE, PARKS)>;
+
+fn park(around: Surroundings, desired: DesiredVelocity) {
+    parked[own_slot % WORKGROUP_SIZE] = Parked(
+        around.wall_push,
+        around.wall_normal,
+        around.wall_gap,
+        around.enclosure,
+        around.clearance,
+        around.occluders,
+        around.close,
+        desired.desired_speed,
+        desired.remaining,
+        desired.relative_distance,
+        desired.group_pull,
+        me.due_step,
+    );
+}
+
+fn unpark(around: ptr<function, Surroundings>, desired: ptr<function, DesiredVelocity>) {
+    let kept = parked[disguised_slot() % WORKGROUP_SIZE];
+    (*around).wall_push = kept.wall_push;
+    (*around).wall_normal = kept.wall_normal;
+    (*around).wall_gap = kept.wall_gap;
+    (*around).enclosure = kept.enclosure;
+    (*around).clearance = kept.clearance;
+    (*around).occluders = kept.occluders;
+    (*around).close = kept.close;
+    (*desired).desired_speed = kept.desired_speed;
+    (*desired).remaining = kept.remaining;
+    (*desired).relative_distance = kept.relative_distance;
+    (*desired).group_pull = kept.group_pull;
+    me.due_step = kept.due_step;
+}
+
 fn act() {
     let at = locate_me();
-    let around = scan_edges();
+    var around = scan_edges();
     var desired = desired_velocity(at, around);
     if !desired.acts {
         return;
@@ -55,16 +110,23 @@ fn act() {
     if HAS_STREAMS {
         counterflow.stream = stream_for(own_slot, me.id);
         counterflow.lately = in_counterflow_of(me.id);
-        counterflow.enclosure = around.sides.x + around.sides.y;
         desired.goal = keep_to_plain_way(at, around, desired);
     }
     let free = select(0.0, desired.desired_speed, desired.is_going);
-    look(at.cell, around, Outlook(desired.goal, desired.facing, free, desired.sight));
-    let before = me.velocity;
+    if PARKS {
+        park(around, desired);
+    }
+    look(at.cell, around, Outlook(desired.goal, desired.facing, free, desired.sight, any(me.heading != vec2f())));
+    // The body force of Helbing, Farkas and Vicsek (2000), as a change of velocity.
+    let contact = seen.contact * settings.contact_gain + seen.hard_contact * settings.hard_gain;
+    let present_turbulence = turbulence();
+    recall_me();
+    if PARKS {
+        unpark(&around, &desired);
+    }
+    counterflow.enclosure = around.enclosure;
     var stopped = 0.0;
     if !is_waiting() {
-        // The body force of Helbing, Farkas and Vicsek (2000), as a change of velocity.
-        let contact = seen.contact * settings.contact_gain + seen.hard_contact * settings.hard_gain;
         var velocity = steer(desired, around, free) + contact;
         if HAS_PANIC {
             let grip = friction_grip();
@@ -86,6 +148,6 @@ fn act() {
         update_panic(desired);
     }
     if HAS_CRUSH && me.state == PRESENT {
-        update_load(around.occluders, before, stopped);
+        update_load(around.occluders, present_turbulence, stopped);
     }
 }
