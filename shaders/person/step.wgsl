@@ -16,6 +16,7 @@ fn disguised_slot() -> u32 {
 // there a step may have changed only `due_step`, and only by a fright.
 fn recall_me() {
     let again = person_in(disguised_slot());
+    me.position = select(me.position, again.position, HAS_PORTALS);
     me.heading = again.heading;
     me.desired_speed = again.desired_speed;
     me.speed_ratio = again.speed_ratio;

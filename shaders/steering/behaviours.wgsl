@@ -67,6 +67,14 @@ fn avoid_obstacles(blockers: u32, facing: vec2f) -> vec2f {
     return perp(facing) * select(1.0, -1.0, first.y >= 0.0) * saturate(1.0 - first.x / reach);
 }
 
+fn avoid_walls(around: Surroundings, facing: vec2f) -> vec2f {
+    var avoidance = around.wall_push * parameters.wall_avoidance * mix(1.0, parameters.motivated_wall_avoidance, motivation());
+    if HAS_FEELER {
+        avoidance += avoid_obstacles(around.blockers, facing) * parameters.feeler;
+    }
+    return avoidance;
+}
+
 // Whoever sees no exit goes with their neighbours or, when alone, feels their way along a wall.
 fn follow(around: Surroundings, facing: vec2f) -> vec2f {
     if length(seen.mean_velocity) > WORTH_FOLLOWING {
@@ -104,15 +112,11 @@ fn cohesion(calm: f32) -> vec2f {
 // The sum of the weighted behaviours (Reynolds 1999), with no unit; the draws are in the order of
 // priority. Backward repulsion and walls may cancel only a share of the goal, or people would walk
 // backward in an even crowd and shy from gaps that they fit through.
-fn blend_behaviours(desired: DesiredVelocity, around: Surroundings, calm: f32) -> vec2f {
+fn blend_behaviours(desired: DesiredVelocity, around: Surroundings, avoidance: vec2f, calm: f32) -> vec2f {
     let goal = desired.goal;
     let is_present = me.state == PRESENT;
     let motivated = motivation();
     unspent = parameters.budget;
-    var avoidance = around.wall_push * parameters.wall_avoidance * mix(1.0, parameters.motivated_wall_avoidance, motivated);
-    if HAS_FEELER {
-        avoidance += avoid_obstacles(around.blockers, desired.facing) * parameters.feeler;
-    }
     let walls = draw(avoidance * calm);
     // Two who wriggled alike would stay wedged.
     let apart = parameters.separation * (1.0 - parameters.urgency * me.panic) * (1.0 - wriggling() * abs(noise()))

@@ -5,6 +5,8 @@
 struct Counterflow {
     // The person's own.
     stream: u32,
+    // The number of the period for which the right of way is drawn.
+    period: u32,
     // As the column `IN_COUNTERFLOW`, after the last step.
     lately: f32,
     // As in `Surroundings`.
@@ -41,14 +43,14 @@ fn converges(slot: u32, id: u32) -> bool {
     if !HAS_CHOICE {
         return false;
     }
-    let own = next_bottleneck_of(id_in(own_slot));
-    return own != NONE && next_bottleneck_of(id) == own && routes[route_in(slot)].goals == routes[route_in(own_slot)].goals;
+    let own = next_bottleneck_of(id_in(disguised_slot()));
+    return own != NONE && next_bottleneck_of(id) == own && routes[route_in(slot)].goals == routes[route_in(disguised_slot())].goals;
 }
 
 // The stream with the greater lot goes first. All of its people agree on that, so a whole file backs
 // off at once; and as the lots are drawn anew, streams take turns.
 fn right_of_way(stream: u32) -> u32 {
-    return hash(settings.key, stream, index.step / settings.right_of_way_steps, PURPOSE_RIGHT_OF_WAY);
+    return hash(derived.key, stream, counterflow.period, PURPOSE_RIGHT_OF_WAY);
 }
 
 // The goal of someone among other streams, turned toward the plain way. The quickest one leads to

@@ -2,7 +2,7 @@
 // `src/model/steering/flocking.rs`.
 
 fn is_in_view(other: Other, outlook: Outlook) -> bool {
-    return dot(other.toward, outlook.facing) >= settings.view_cosine;
+    return dot(other.toward, outlook.facing) >= derived.view_cosine;
 }
 
 // The strength of separation, with every option. The inverse law is Reynolds' (1999), held to 1 at
@@ -36,7 +36,7 @@ fn feel_crush(other: Other) {
     let overlap = max(-other.gap, 0.0);
     let hard = max(overlap - tuning.give, 0.0);
     seen.hard_contact -= other.toward * hard;
-    let pressed = overlap * settings.contact_gain + hard * settings.hard_gain;
+    let pressed = overlap * derived.contact_gain + hard * derived.hard_gain;
     seen.pressed += pressed;
     seen.friction += friction_of_body(other, pressed);
     let weight = other.nearness * other.nearness;

@@ -9,6 +9,8 @@ struct Outlook {
     desired_speed: f32,
     // Metres; in smoke, less than the reach of the behaviours.
     sight: f32,
+    // As a share of both radii.
+    lane_width: f32,
     has_heading: bool,
 }
 
@@ -49,8 +51,9 @@ struct Neighbourhood {
 }
 
 var<private> seen: Neighbourhood;
-// A copy of `parameters`, for compilers that would load them anew for every neighbour.
+// Copies of `parameters` and `settings`, for compilers that would load them anew for every neighbour.
 var<private> tuning: Parameters;
+var<private> derived: Settings;
 
 // A neighbour, as the behaviours need them.
 struct Other {
@@ -114,8 +117,9 @@ fn sidestep(other: Other, outlook: Outlook) -> f32 {
 // The headway, in metres, to the nearest body in one's lane, as in the collision-free speed model
 // (Tordeux, Chraibi and Seyfried 2016). The credits for someone who pulls away, comes the other way
 // or is at the lane's edge are ours. `oncoming_trust` is under 1, so the divisor is never zero.
-fn watch_lane(other: Other, facing: vec2f) {
-    let off_centre = abs(perp_dot(facing, other.offset)) / (other.bodies * tuning.lane_width);
+fn watch_lane(other: Other, outlook: Outlook) {
+    let facing = outlook.facing;
+    let off_centre = abs(perp_dot(facing, other.offset)) / (other.bodies * outlook.lane_width);
     if off_centre < 1.0 && dot(other.offset, facing) > 0.0 {
         let pulling_away = max(-other.closing, 0.0) * tuning.lead_trust;
         let room = max(other.gap + pulling_away - tuning.standing_gap, 0.0) / (1.0 - other.oncoming * tuning.oncoming_trust);
@@ -137,28 +141,23 @@ fn weigh(slot: u32, eye: vec2f, outlook: Outlook) {
     var other: Other;
     other.offset = offset;
     other.toward = offset * inverse;
-    other.velocity = velocity_in(slot);
     other.heading = heading;
-    other.closing = dot(me.velocity - other.velocity, other.toward);
     other.bodies = me.radius + radius_in(slot);
     other.distance = squared * inverse;
     other.gap = other.distance - other.bodies;
     other.nearness = 1.0 - squared / (SIGHT * SIGHT);
     other.ahead = dot(other.toward, outlook.goal);
-    other.oncoming = (1.0 - dot(heading, outlook.goal)) * 0.5;
     if HAS_STREAMS {
         meet(slot, &other, outlook);
     }
+    other.velocity = velocity_in(slot);
 
+    // In this order, fewer of the neighbour's numbers are needed at once.
     separate(other, outlook);
-    let dodge = sidestep(other, outlook);
-    seen.sidestep += dodge * other.oncoming;
-    seen.overtaking += dodge * (1.0 - other.oncoming) * saturate((1.0 - pace_of(other, outlook)) / WORTH_OVERTAKING);
     seen.contact += other.toward * min(other.gap, 0.0);
     let weight = other.nearness * max(other.ahead, 0.0) * (1.0 - other.conflict);
     seen.crowding += weight;
     seen.queue += weight * queues_ahead(other, outlook);
-    watch_lane(other, outlook.facing);
     if HAS_FLOCKING {
         cohere(other, outlook);
         align(other, outlook);
@@ -169,6 +168,12 @@ fn weigh(slot: u32, eye: vec2f, outlook: Outlook) {
     if HAS_CRUSH {
         feel_crush(other);
     }
+    other.closing = dot(me.velocity - other.velocity, other.toward);
+    other.oncoming = (1.0 - dot(heading, outlook.goal)) * 0.5;
+    let dodge = sidestep(other, outlook);
+    seen.sidestep += dodge * other.oncoming;
+    seen.overtaking += dodge * (1.0 - other.oncoming) * saturate((1.0 - pace_of(other, outlook)) / WORTH_OVERTAKING);
+    watch_lane(other, outlook);
 }
 
 // Some of the people around a cell: in each of its three strips, a bit for each of 32 slots.
@@ -214,9 +219,18 @@ fn batch_around(centre: u32, skipped: u32, eye: vec2f) -> Batch {
     return Batch(first, near, all(first + 32u >= ends));
 }
 
+// Where there are portals the eye may be elsewhere, and only that stays in registers.
+fn own_position() -> vec2f {
+    if HAS_PORTALS {
+        return position_in(disguised_slot());
+    }
+    return me.position;
+}
+
 // An edge's start (xy) and end (zw), from the person.
 fn relative(edge: Edge) -> vec4f {
-    return vec4f(edge.start - me.position, edge.end - me.position);
+    let position = own_position();
+    return vec4f(edge.start - position, edge.end - position);
 }
 
 // As `is_crossed`, for a `relative` edge and a path from the person.
@@ -290,6 +304,8 @@ fn look_around(centre: u32, opening: u32, eye: vec2f, outlook: Outlook, blockers
             batch.members ^= before(mat2x4f(relative(line_at(edge_index(opening))), vec4f()), batch, eye);
         }
         batch = unhidden(blockers, batch, eye);
+        tuning = parameters;
+        derived = settings;
         while any(batch.members != vec3u()) {
             weigh(take_member(&batch), eye, outlook);
         }
@@ -300,8 +316,6 @@ fn look_around(centre: u32, opening: u32, eye: vec2f, outlook: Outlook, blockers
 }
 
 fn look(own_cell: u32, around: Surroundings, outlook: Outlook) {
-    tuning = parameters;
-    tuning.lane_width *= mix(1.0, tuning.motivated_lane_width, motivation());
     seen.headway = FAR;
     seen.tightest_gap = FAR;
     // One call serves the person's own surface and each opening, since every call is compiled anew.
@@ -315,7 +329,7 @@ fn look(own_cell: u32, around: Surroundings, outlook: Outlook) {
             break;
         }
         let opening = edge_near(number);
-        eye = me.position + opening.shift;
+        eye = own_position() + opening.shift;
         centre = NONE;
         if is_in(opening, OPENING_KINDS) {
             centre = locate(opening.link, eye).cell;

@@ -16,11 +16,12 @@ fn brake(steering_magnitude: f32) -> f32 {
 // The velocity that the person's own effort brings about: dv/dt = (heading * speed - v) /
 // relaxation time (Helbing and Molnar 1995), integrated exactly over the step, so that it is stable
 // for any step.
-fn steer(desired: DesiredVelocity, around: Surroundings, free: f32) -> vec2f {
+fn steer(desired: DesiredVelocity, around: Surroundings, avoidance: vec2f) -> vec2f {
+    let free = desired.desired_speed;
     let calm = 1.0 - parameters.herding * me.panic;
     let queueing = queue(around.enclosure, desired.goal, free);
     // Those who wait face the front, which is how those behind know that they queue.
-    let steering = mix(desired.goal * parameters.goal, blend_behaviours(desired, around, calm), queueing.going_on);
+    let steering = mix(desired.goal * parameters.goal, blend_behaviours(desired, around, avoidance, calm), queueing.going_on);
     // Faint steering turns slowly, or people in a jam would spin on the spot.
     let wanted = steering / max(length(steering), FULL_STEERING);
     me.heading = select(vec2f(), unit(mix(desired.facing, wanted, settings.turn_share)), desired.is_going);
@@ -47,6 +48,7 @@ fn steer(desired: DesiredVelocity, around: Surroundings, free: f32) -> vec2f {
 
 // What a step works out before it looks at the neighbours, and needs only afterwards.
 struct Parked {
+    avoidance: vec2f,
     wall_push: vec2f,
     wall_normal: vec2f,
     wall_gap: f32,
@@ -54,7 +56,6 @@ struct Parked {
     clearance: f32,
     occluders: u32,
     close: u32,
-    desired_speed: f32,
     remaining: f32,
     relative_distance: f32,
     group_pull: f32,
@@ -67,8 +68,9 @@ const PARKS = HAS_FLOCKING || HAS_CRUSH;
 // A place for each thread, which no other touches.
 var<workgroup> parked: array<Parked, select(1u, WORKGROUP_SIZE, PARKS)>;
 
-fn park(around: Surroundings, desired: DesiredVelocity) {
+fn park(around: Surroundings, desired: DesiredVelocity, avoidance: vec2f) {
     parked[own_slot % WORKGROUP_SIZE] = Parked(
+        avoidance,
         around.wall_push,
         around.wall_normal,
         around.wall_gap,
@@ -76,7 +78,6 @@ fn park(around: Surroundings, desired: DesiredVelocity) {
         around.clearance,
         around.occluders,
         around.close,
-        desired.desired_speed,
         desired.remaining,
         desired.relative_distance,
         desired.group_pull,
@@ -84,8 +85,9 @@ fn park(around: Surroundings, desired: DesiredVelocity) {
     );
 }
 
-fn unpark(around: ptr<function, Surroundings>, desired: ptr<function, DesiredVelocity>) {
+fn unpark(around: ptr<function, Surroundings>, desired: ptr<function, DesiredVelocity>, avoidance: ptr<function, vec2f>) {
     let kept = parked[disguised_slot() % WORKGROUP_SIZE];
+    *avoidance = kept.avoidance;
     (*around).wall_push = kept.wall_push;
     (*around).wall_normal = kept.wall_normal;
     (*around).wall_gap = kept.wall_gap;
@@ -93,7 +95,6 @@ fn unpark(around: ptr<function, Surroundings>, desired: ptr<function, DesiredVel
     (*around).clearance = kept.clearance;
     (*around).occluders = kept.occluders;
     (*around).close = kept.close;
-    (*desired).desired_speed = kept.desired_speed;
     (*desired).remaining = kept.remaining;
     (*desired).relative_distance = kept.relative_distance;
     (*desired).group_pull = kept.group_pull;
@@ -109,25 +110,28 @@ fn act() {
     }
     if HAS_STREAMS {
         counterflow.stream = stream_for(own_slot, me.id);
+        counterflow.period = index.step / settings.right_of_way_steps;
         counterflow.lately = in_counterflow_of(me.id);
         desired.goal = keep_to_plain_way(at, around, desired);
     }
-    let free = select(0.0, desired.desired_speed, desired.is_going);
+    desired.desired_speed = select(0.0, desired.desired_speed, desired.is_going);
+    var avoidance = avoid_walls(around, desired.facing);
     if PARKS {
-        park(around, desired);
+        park(around, desired, avoidance);
     }
-    look(at.cell, around, Outlook(desired.goal, desired.facing, free, desired.sight, any(me.heading != vec2f())));
+    let lane_width = parameters.lane_width * mix(1.0, parameters.motivated_lane_width, motivation());
+    look(at.cell, around, Outlook(desired.goal, desired.facing, desired.desired_speed, desired.sight, lane_width, any(me.heading != vec2f())));
     // The body force of Helbing, Farkas and Vicsek (2000), as a change of velocity.
     let contact = seen.contact * settings.contact_gain + seen.hard_contact * settings.hard_gain;
     let present_turbulence = turbulence();
     recall_me();
     if PARKS {
-        unpark(&around, &desired);
+        unpark(&around, &desired, &avoidance);
     }
     counterflow.enclosure = around.enclosure;
     var stopped = 0.0;
     if !is_waiting() {
-        var velocity = steer(desired, around, free) + contact;
+        var velocity = steer(desired, around, avoidance) + contact;
         if HAS_PANIC {
             let grip = friction_grip();
             velocity += seen.friction * grip;
