@@ -1,13 +1,14 @@
 // `sorted` holds the people in cell order, in four planes of 16 bytes each. Neighbours read only the
 // first one or two, and threads side by side read memory side by side.
 
-// A driver may load a whole plane to give a part of it, so each part is read by its words.
-fn position_in(slot: u32) -> vec2f {
-    return bitcast<vec2f>(vec2u(sorted[slot].x, sorted[slot].y));
+// Position and velocity.
+fn motion_in(slot: u32) -> vec4f {
+    return bitcast<vec4f>(sorted[slot]);
 }
 
-fn velocity_in(slot: u32) -> vec2f {
-    return bitcast<vec2f>(vec2u(sorted[slot].z, sorted[slot].w));
+// A driver may load a whole plane to give a part of it, so these parts of a `Person` are read by their words.
+fn position_in(slot: u32) -> vec2f {
+    return bitcast<vec2f>(vec2u(sorted[slot].x, sorted[slot].y));
 }
 
 fn heading_in(slot: u32) -> vec2f {
@@ -28,11 +29,6 @@ fn id_in(slot: u32) -> u32 {
 
 fn route_in(slot: u32) -> u32 {
     return route_of(sorted[3u * extents.slot_count + slot].z);
-}
-
-// Position and velocity.
-fn motion_in(slot: u32) -> vec4f {
-    return bitcast<vec4f>(sorted[slot]);
 }
 
 fn person_in(slot: u32) -> Person {

@@ -1,19 +1,21 @@
 // The frame of every model's step: reads `sorted`, has the model `act`, and writes `people`. Twin of
 // `src/model/person/step.rs`.
 
+// Where `me` is in `sorted`.
 var<private> own_slot: u32;
 
 fn is_waiting() -> bool {
     return me.state == PRESENT && index.step < me.due_step;
 }
 
-// `own_slot`, though no compiler can tell. One that could would keep what was read there in registers, and not read it again.
+// `own_slot`, though no compiler can tell. One that could would keep what was read there in registers,
+// and not read it again.
 fn disguised_slot() -> u32 {
     return own_slot + (extents.slot_count >> 31u);
 }
 
-// Reads again what the loops over neighbours have little use for, so that it holds no registers during them. Up to
-// there a step may have changed only `due_step`, and only by a fright.
+// Reads again what the loops over neighbours have little use for, so that it holds no registers during
+// them. This undoes any change to those words: before the loops, only a fright may make one, to `due_step`.
 fn recall_me() {
     let again = person_in(disguised_slot());
     me.position = select(me.position, again.position, HAS_PORTALS);

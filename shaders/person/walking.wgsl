@@ -1,10 +1,11 @@
 // Moves a body among the edges: along walls, through portals, past gates. Twin of
 // `src/model/person/walking.rs`.
 
-// The edges that a stride has to be tested against.
+// The edges that a stride has to be tested against. Before `walk`, a model may narrow them to
+// `Surroundings.close`.
 var<private> in_reach: u32 = ALL_EDGES;
 
-// To be called with every point that the body is tried at.
+// Every point at which the body is tried has to pass through here.
 fn reach_for(point: vec2f) {
     in_reach = select(in_reach, ALL_EDGES, distance(point, me.position) > SHORT_MOVE);
 }

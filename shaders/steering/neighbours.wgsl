@@ -11,6 +11,7 @@ struct Outlook {
     sight: f32,
     // As a share of both radii.
     lane_width: f32,
+    // False for someone who has not moved yet, or has nowhere to go.
     has_heading: bool,
 }
 
@@ -130,19 +131,22 @@ fn watch_lane(other: Other, outlook: Outlook) {
 }
 
 fn weigh(slot: u32, eye: vec2f, outlook: Outlook) {
-    let offset = position_in(slot) - eye;
+    let motion = motion_in(slot);
     let heading = heading_in(slot);
+    let radius = radius_in(slot);
     // Late starters, who have no heading, and those who edge past them make room for each other.
     if HAS_SQUEEZING && is_squeezing && all(heading == vec2f()) == outlook.has_heading {
         return;
     }
+    let offset = motion.xy - eye;
     let squared = dot(offset, offset);
     let inverse = inverseSqrt(squared);
     var other: Other;
     other.offset = offset;
     other.toward = offset * inverse;
+    other.velocity = motion.zw;
     other.heading = heading;
-    other.bodies = me.radius + radius_in(slot);
+    other.bodies = me.radius + radius;
     other.distance = squared * inverse;
     other.gap = other.distance - other.bodies;
     other.nearness = 1.0 - squared / (SIGHT * SIGHT);
@@ -150,7 +154,6 @@ fn weigh(slot: u32, eye: vec2f, outlook: Outlook) {
     if HAS_STREAMS {
         meet(slot, &other, outlook);
     }
-    other.velocity = velocity_in(slot);
 
     // In this order, fewer of the neighbour's numbers are needed at once.
     separate(other, outlook);
@@ -243,7 +246,8 @@ fn hides(edge: vec4f, path: vec2f) -> bool {
     return changes_side & (min(first, second) <= slack) & (max(first, second) >= -slack);
 }
 
-// The members of one strip whom either of two edges hides. More edges at a time would save loads, but cost registers.
+// The members of one strip whom either of two edges hides. More edges at a time would save loads, but
+// cost registers.
 fn behind_in_strip(pair: mat2x4f, first: u32, members: u32, eye: vec2f) -> u32 {
     var found = 0u;
     for (var left = members; left != 0u; left &= left - 1u) {
@@ -254,7 +258,8 @@ fn behind_in_strip(pair: mat2x4f, first: u32, members: u32, eye: vec2f) -> u32 {
     return found;
 }
 
-fn before(pair: mat2x4f, batch: Batch, eye: vec2f) -> vec3u {
+// The members of a batch whom neither of two edges hides.
+fn clear_of(pair: mat2x4f, batch: Batch, eye: vec2f) -> vec3u {
     var members = batch.members;
     members.x ^= behind_in_strip(pair, batch.first.x, members.x, eye);
     members.y ^= behind_in_strip(pair, batch.first.y, members.y, eye);
@@ -262,7 +267,8 @@ fn before(pair: mat2x4f, batch: Batch, eye: vec2f) -> vec3u {
     return members;
 }
 
-// Takes the first out of a set of the edges from number `first` on, as a `relative` edge. One of no length hides nobody.
+// Takes the first out of a set of the edges from number `first` on, as a `relative` edge. An empty set
+// gives one of no length, which hides nobody.
 fn take_edge(first: u32, left: ptr<function, u32>) -> vec4f {
     var found = vec4f();
     if *left != 0u {
@@ -277,6 +283,7 @@ fn blockers_from(first: u32, blockers: u32) -> u32 {
     var found = blockers;
     for (var left = select(0u, blockers, cell.edge_count > 32u); left != 0u; left &= left - 1u) {
         let bit = firstTrailingBit(left);
+        // Only this test needs the person's state and route, and few cells have so many edges.
         recall_me();
         if first + bit >= cell.edge_count || !blocks_sight(edge_near(first + bit)) {
             found ^= 1u << bit;
@@ -290,18 +297,19 @@ fn unhidden(blockers: u32, start: Batch, eye: vec2f) -> Batch {
     for (var first = 0u; first < cell.edge_count; first += 32u) {
         var left = blockers_from(first, blockers);
         while left != 0u {
-            batch.members = before(mat2x4f(take_edge(first, &left), take_edge(first, &left)), batch, eye);
+            batch.members = clear_of(mat2x4f(take_edge(first, &left), take_edge(first, &left)), batch, eye);
         }
     }
     return batch;
 }
 
-// Weighs the people around a cell. Unless `opening` is `NONE`, only those seen through the edge of that number.
+// Weighs the people around a cell. Unless `opening` is `NONE`, only those seen through the edge of that
+// number.
 fn look_around(centre: u32, opening: u32, eye: vec2f, outlook: Outlook, blockers: u32) {
     for (var skipped = 0u; ; skipped += 32u) {
         var batch = batch_around(centre, skipped, eye);
         if HAS_PORTALS && opening != NONE {
-            batch.members ^= before(mat2x4f(relative(line_at(edge_index(opening))), vec4f()), batch, eye);
+            batch.members ^= clear_of(mat2x4f(relative(line_at(edge_index(opening))), vec4f()), batch, eye);
         }
         batch = unhidden(blockers, batch, eye);
         tuning = parameters;

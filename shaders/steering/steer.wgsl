@@ -120,7 +120,8 @@ fn act() {
         park(around, desired, avoidance);
     }
     let lane_width = parameters.lane_width * mix(1.0, parameters.motivated_lane_width, motivation());
-    look(at.cell, around, Outlook(desired.goal, desired.facing, desired.desired_speed, desired.sight, lane_width, any(me.heading != vec2f())));
+    let has_heading = any(me.heading != vec2f());
+    look(at.cell, around, Outlook(desired.goal, desired.facing, desired.desired_speed, desired.sight, lane_width, has_heading));
     // The body force of Helbing, Farkas and Vicsek (2000), as a change of velocity.
     let contact = seen.contact * settings.contact_gain + seen.hard_contact * settings.hard_gain;
     let present_turbulence = turbulence();
