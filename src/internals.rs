@@ -1,10 +1,12 @@
-//! What the benchmarks in `benches/` time. It is no part of the public interface, and may change.
+//! What the benchmarks in `benches/` measure. It is no part of the public interface, and may change.
 
 use std::time::{Duration, Instant};
 
 use crate::error::Result;
 use crate::gpu::Gpu;
+use crate::model::settings::Features;
 use crate::render::{Camera, Look, Renderer, SceneFeed, picture};
+use crate::sim::backend::gpu::{self, WORKGROUP_SIZE};
 use crate::world::World;
 use crate::{Options, Scenario, Simulation};
 
@@ -57,4 +59,25 @@ impl Rig {
         picture::pixels(&self.gpu, &mut self.renderer, &scene, camera, look, size.into())?;
         Ok(started.elapsed())
     }
+}
+
+/// A compute pass, as it is handed to wgpu.
+pub struct Kernel {
+    /// That of the pass and, for steering, of its set of features.
+    pub name: String,
+    /// The function that it runs.
+    pub entry_point: &'static str,
+    /// WGSL.
+    pub source: String,
+}
+
+/// Every pass of the simulation. Steering comes plain, as `stadium` has it, and with all features.
+pub fn kernels() -> Vec<Kernel> {
+    let plain = Features::default();
+    let stadium = Features { streams: true, choice: true, squeezing: true, ..plain };
+    let variants = [("plain", plain), ("stadium", stadium), ("all features", Features::ALL)];
+    gpu::kernels(&variants, WORKGROUP_SIZE)
+        .into_iter()
+        .map(|(name, entry_point, source)| Kernel { name, entry_point, source })
+        .collect()
 }

@@ -59,7 +59,7 @@ macro_rules! features {
         pub(crate) struct Features { $($(#[$doc])* pub $name: bool,)* }
 
         impl Features {
-            #[cfg(test)]
+            #[cfg(any(test, feature = "internals"))]
             pub const ALL: Self = Self { $($name: true,)* };
 
             pub fn wgsl(self) -> String {

@@ -15,6 +15,8 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 pub(crate) use self::buffers::check_crowd;
+#[cfg(feature = "internals")]
+pub(crate) use self::source::kernels;
 
 use self::bindings::{Binding, TallyHeader, tally_offset};
 use self::buffers::Buffers;

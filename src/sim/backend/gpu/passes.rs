@@ -158,5 +158,5 @@ pub(super) const PUBLISH: &Pass = &entry(
     &[Fields],
 );
 
-#[cfg(test)]
+#[cfg(any(test, feature = "internals"))]
 pub(super) const ROUTING: [&Pass; 6] = [OBSERVE, BLEND, PRICE, CROSS_JOINS, RELAX, PUBLISH];

@@ -68,3 +68,28 @@ pub(super) fn of_pass(pass: &Pass, workgroup_size: u32, features: Features) -> S
     source.extend(COMMON.iter().chain(pass.files.into_iter().flatten()).copied());
     source
 }
+
+/// The name, entry point and source of every pass. Those of `steering` come once for each of
+/// `variants`, and the others with no features.
+#[cfg(feature = "internals")]
+pub(crate) fn kernels(
+    variants: &[(&str, Features)],
+    workgroup_size: u32,
+) -> Vec<(String, &'static str, String)> {
+    use super::passes::{DENSITY, INFLOW, ROUTING, SORT, moving};
+    use crate::scenario::Model;
+
+    let kernel = |name: String, pass: Pass, features| {
+        (name, pass.entry_point, of_pass(&pass, workgroup_size, features))
+    };
+    let steering = variants.iter().flat_map(|&(variant, features)| {
+        moving(Model::Steering)
+            .map(move |pass| kernel(format!("{}, {variant}", pass.name), pass, features))
+    });
+    let other_models = Model::ALL.into_iter().filter(|&model| model != Model::Steering);
+    let shared = SORT.iter().chain(INFLOW).chain(DENSITY).chain(ROUTING).copied();
+    let others = other_models.flat_map(moving).chain(shared);
+    steering
+        .chain(others.map(|pass| kernel(pass.name.to_owned(), pass, Features::default())))
+        .collect()
+}
