@@ -9,6 +9,10 @@ struct Outlook {
     desired_speed: f32,
     // Metres; in smoke, less than the reach of the behaviours.
     sight: f32,
+    // As a share of both radii.
+    lane_width: f32,
+    // False for someone who has not moved yet, or has nowhere to go.
+    has_heading: bool,
 }
 
 struct Neighbourhood {
@@ -48,8 +52,9 @@ struct Neighbourhood {
 }
 
 var<private> seen: Neighbourhood;
-// A copy of `parameters`, for compilers that would load them anew for every neighbour.
+// Copies of `parameters` and `settings`, for compilers that would load them anew for every neighbour.
 var<private> tuning: Parameters;
+var<private> derived: Settings;
 
 // A neighbour, as the behaviours need them.
 struct Other {
@@ -113,8 +118,9 @@ fn sidestep(other: Other, outlook: Outlook) -> f32 {
 // The headway, in metres, to the nearest body in one's lane, as in the collision-free speed model
 // (Tordeux, Chraibi and Seyfried 2016). The credits for someone who pulls away, comes the other way
 // or is at the lane's edge are ours. `oncoming_trust` is under 1, so the divisor is never zero.
-fn watch_lane(other: Other, facing: vec2f) {
-    let off_centre = abs(perp_dot(facing, other.offset)) / (other.bodies * tuning.lane_width);
+fn watch_lane(other: Other, outlook: Outlook) {
+    let facing = outlook.facing;
+    let off_centre = abs(perp_dot(facing, other.offset)) / (other.bodies * outlook.lane_width);
     if off_centre < 1.0 && dot(other.offset, facing) > 0.0 {
         let pulling_away = max(-other.closing, 0.0) * tuning.lead_trust;
         let room = max(other.gap + pulling_away - tuning.standing_gap, 0.0) / (1.0 - other.oncoming * tuning.oncoming_trust);
@@ -126,9 +132,10 @@ fn watch_lane(other: Other, facing: vec2f) {
 
 fn weigh(slot: u32, eye: vec2f, outlook: Outlook) {
     let motion = motion_in(slot);
-    let body = body_in(slot);
+    let heading = heading_in(slot);
+    let radius = radius_in(slot);
     // Late starters, who have no heading, and those who edge past them make room for each other.
-    if HAS_SQUEEZING && is_squeezing && all(body.xy == vec2f()) != all(me.heading == vec2f()) {
+    if HAS_SQUEEZING && is_squeezing && all(heading == vec2f()) == outlook.has_heading {
         return;
     }
     let offset = motion.xy - eye;
@@ -138,52 +145,56 @@ fn weigh(slot: u32, eye: vec2f, outlook: Outlook) {
     other.offset = offset;
     other.toward = offset * inverse;
     other.velocity = motion.zw;
-    other.heading = body.xy;
-    other.closing = dot(me.velocity - other.velocity, other.toward);
-    other.bodies = me.radius + body.z;
+    other.heading = heading;
+    other.bodies = me.radius + radius;
     other.distance = squared * inverse;
     other.gap = other.distance - other.bodies;
     other.nearness = 1.0 - squared / (SIGHT * SIGHT);
     other.ahead = dot(other.toward, outlook.goal);
-    other.oncoming = (1.0 - dot(body.xy, outlook.goal)) * 0.5;
     if HAS_STREAMS {
-        meet(slot, &other, body.w, outlook);
+        meet(slot, &other, outlook);
     }
 
+    // In this order, fewer of the neighbour's numbers are needed at once.
     separate(other, outlook);
-    let dodge = sidestep(other, outlook);
-    seen.sidestep += dodge * other.oncoming;
-    seen.overtaking += dodge * (1.0 - other.oncoming) * saturate((1.0 - pace_of(other, outlook)) / WORTH_OVERTAKING);
     seen.contact += other.toward * min(other.gap, 0.0);
     let weight = other.nearness * max(other.ahead, 0.0) * (1.0 - other.conflict);
     seen.crowding += weight;
     seen.queue += weight * queues_ahead(other, outlook);
-    watch_lane(other, outlook.facing);
     if HAS_FLOCKING {
         cohere(other, outlook);
         align(other, outlook);
     }
     if HAS_PANIC && other.distance < outlook.sight {
-        seen.worst_panic = max(seen.worst_panic, body.w);
+        seen.worst_panic = max(seen.worst_panic, panic_in(slot));
     }
     if HAS_CRUSH {
         feel_crush(other);
     }
+    other.closing = dot(me.velocity - other.velocity, other.toward);
+    other.oncoming = (1.0 - dot(heading, outlook.goal)) * 0.5;
+    let dodge = sidestep(other, outlook);
+    seen.sidestep += dodge * other.oncoming;
+    seen.overtaking += dodge * (1.0 - other.oncoming) * saturate((1.0 - pace_of(other, outlook)) / WORTH_OVERTAKING);
+    watch_lane(other, outlook);
 }
 
 // Some of the people around a cell: in each of its three strips, a bit for each of 32 slots.
 struct Batch {
     first: vec3u,
     members: vec3u,
+    is_last: bool,
 }
 
-// Takes the first member out of a batch, and returns their bit (xyz) and their slot (w).
-fn take_member(batch: ptr<function, Batch>) -> vec4u {
+// Takes the first member out of a batch, and returns their slot.
+fn take_member(batch: ptr<function, Batch>) -> u32 {
     let left = (*batch).members;
-    let row = vec3u(vec3(left.x != 0u, left.x == 0u && left.y != 0u, (left.x | left.y) == 0u));
-    let bit = left & (~left + 1u) & (row * NONE);
-    (*batch).members ^= bit;
-    return vec4u(bit, dot((*batch).first, row) + firstTrailingBit(bit.x | bit.y | bit.z));
+    let first = (*batch).first;
+    let is_below = left.x != 0u;
+    let is_above = (left.x | left.y) == 0u;
+    let members = select(select(left.y, left.z, is_above), left.x, is_below);
+    (*batch).members = select(left, left & (left - 1u), vec3(true, !is_below, is_above));
+    return select(select(first.y, first.z, is_above), first.x, is_below) + firstTrailingBit(members);
 }
 
 // Two thirds of a strip are out of range. Sifting them out first keeps the threads of a warp busy
@@ -191,7 +202,7 @@ fn take_member(batch: ptr<function, Batch>) -> vec4u {
 fn in_range(first: u32, end: u32, eye: vec2f) -> u32 {
     var near = 0u;
     for (var slot = first; slot < min(end, first + 32u); slot++) {
-        let offset = motion_in(slot).xy - eye;
+        let offset = position_in(slot) - eye;
         let squared = dot(offset, offset);
         // No distance at all is the person themselves.
         near |= u32((squared < SIGHT * SIGHT) & (squared > 1e-12)) << (slot - first);
@@ -199,85 +210,137 @@ fn in_range(first: u32, end: u32, eye: vec2f) -> u32 {
     return near;
 }
 
-// Four edges side by side, relative to the person: rows for start x and y, and end x and y.
-alias FourEdges = mat4x4f;
-
-fn relative(edge: Edge) -> vec4f {
-    return vec4f(edge.start - me.position, edge.end - me.position);
+// Those in range, of the people who follow the first `skipped` in each strip around a cell.
+fn batch_around(centre: u32, skipped: u32, eye: vec2f) -> Batch {
+    let strips = cell_record(centre).strips;
+    let below = strip_slots(strips[0]);
+    let level = strip_slots(strips[1]);
+    let above = strip_slots(strips[2]);
+    let first = vec3u(below.x, level.x, above.x) + skipped;
+    let ends = vec3u(below.y, level.y, above.y);
+    let near = vec3u(in_range(first.x, ends.x, eye), in_range(first.y, ends.y, eye), in_range(first.z, ends.z, eye));
+    return Batch(first, near, all(first + 32u >= ends));
 }
 
-// The members of a batch who are behind any of four edges: `is_crossed`, four at a time.
-fn behind(four: FourEdges, batch: Batch, eye: vec2f) -> vec3u {
-    let along_x = four[2] - four[0];
-    let along_y = four[3] - four[1];
-    let own_side = along_y * four[0] - along_x * four[1];
-    var found = vec3u();
-    var left = batch;
-    while any(left.members != vec3u()) {
-        let member = take_member(&left);
-        let path = motion_in(member.w).xy - eye;
-        let changes_side = (own_side < vec4f()) != (along_x * path.y - along_y * path.x + own_side < vec4f());
-        let first = path.x * four[1] - path.y * four[0];
-        let second = path.x * four[3] - path.y * four[2];
-        let slack = vec4f(END_OVERLAP * (abs(path.x) + abs(path.y)));
-        let crosses = changes_side & (min(first, second) <= slack) & (max(first, second) >= -slack);
-        found |= member.xyz * u32(any(crosses));
+// Where there are portals the eye may be elsewhere, and only that stays in registers.
+fn own_position() -> vec2f {
+    if HAS_PORTALS {
+        return position_in(disguised_slot());
+    }
+    return me.position;
+}
+
+// An edge's start (xy) and end (zw), from the person.
+fn relative(edge: Edge) -> vec4f {
+    let position = own_position();
+    return vec4f(edge.start - position, edge.end - position);
+}
+
+// As `is_crossed`, for a `relative` edge and a path from the person.
+fn hides(edge: vec4f, path: vec2f) -> bool {
+    let own_side = perp_dot(edge.xy, edge.zw - edge.xy);
+    let first = perp_dot(path, edge.xy);
+    let second = perp_dot(path, edge.zw);
+    let slack = END_OVERLAP * (abs(path.x) + abs(path.y));
+    let changes_side = (own_side < 0.0) != (first - second + own_side < 0.0);
+    return changes_side & (min(first, second) <= slack) & (max(first, second) >= -slack);
+}
+
+// The members of one strip whom either of two edges hides. More edges at a time would save loads, but
+// cost registers.
+fn behind_in_strip(pair: mat2x4f, first: u32, members: u32, eye: vec2f) -> u32 {
+    var found = 0u;
+    for (var left = members; left != 0u; left &= left - 1u) {
+        let bit = firstTrailingBit(left);
+        let path = position_in(first + bit) - eye;
+        found |= u32(hides(pair[0], path) | hides(pair[1], path)) << bit;
+    }
+    return found;
+}
+
+// The members of a batch whom neither of two edges hides.
+fn clear_of(pair: mat2x4f, batch: Batch, eye: vec2f) -> vec3u {
+    var members = batch.members;
+    members.x ^= behind_in_strip(pair, batch.first.x, members.x, eye);
+    members.y ^= behind_in_strip(pair, batch.first.y, members.y, eye);
+    members.z ^= behind_in_strip(pair, batch.first.z, members.z, eye);
+    return members;
+}
+
+// Takes the first out of a set of the edges from number `first` on, as a `relative` edge. An empty set
+// gives one of no length, which hides nobody.
+fn take_edge(first: u32, left: ptr<function, u32>) -> vec4f {
+    var found = vec4f();
+    if *left != 0u {
+        found = relative(line_at(edge_index(first + firstTrailingBit(*left))));
+        *left &= *left - 1u;
+    }
+    return found;
+}
+
+// Exactly those of a set, among the 32 edges from number `first` on, that block sight.
+fn blockers_from(first: u32, blockers: u32) -> u32 {
+    var found = blockers;
+    for (var left = select(0u, blockers, cell.edge_count > 32u); left != 0u; left &= left - 1u) {
+        let bit = firstTrailingBit(left);
+        // Only this test needs the person's state and route, and few cells have so many edges.
+        recall_me();
+        if first + bit >= cell.edge_count || !blocks_sight(edge_near(first + bit)) {
+            found ^= 1u << bit;
+        }
     }
     return found;
 }
 
 fn unhidden(blockers: u32, start: Batch, eye: vec2f) -> Batch {
     var batch = start;
-    var number = next_in(blockers, 0u);
-    while number < cell.edge_count {
-        // An edge of no length hides nobody.
-        var four = mat4x4f();
-        for (var taken = 0; taken < 4 && number < cell.edge_count; taken++) {
-            let edge = edge_near(number);
-            if cell.edge_count <= 32u || (faces_me(edge) && is_solid(edge)) {
-                four = mat4x4f(relative(edge), four[0], four[1], four[2]);
-            }
-            number = next_in(blockers, number + 1u);
+    for (var first = 0u; first < cell.edge_count; first += 32u) {
+        var left = blockers_from(first, blockers);
+        while left != 0u {
+            batch.members = clear_of(mat2x4f(take_edge(first, &left), take_edge(first, &left)), batch, eye);
         }
-        batch.members &= ~behind(transpose(four), batch, eye);
     }
     return batch;
 }
 
-// Weighs the people around a cell. If `opening` is a portal or window, only those seen through it.
-fn look_around(centre: Cell, opening: Edge, outlook: Outlook, blockers: u32) {
-    let eye = me.position + opening.shift;
-    let below = strip_slots(centre.strips[0]);
-    let level = strip_slots(centre.strips[1]);
-    let above = strip_slots(centre.strips[2]);
-    let ends = vec3u(below.y, level.y, above.y);
-    for (var first = vec3u(below.x, level.x, above.x); any(first < ends); first += 32u) {
-        let near = vec3u(in_range(first.x, ends.x, eye), in_range(first.y, ends.y, eye), in_range(first.z, ends.z, eye));
-        var batch = Batch(first, near);
-        if HAS_PORTALS && is_in(opening, OPENING_KINDS) {
-            batch.members = behind(transpose(mat4x4f(relative(opening), vec4f(), vec4f(), vec4f())), batch, eye);
+// Weighs the people around a cell. Unless `opening` is `NONE`, only those seen through the edge of that
+// number.
+fn look_around(centre: u32, opening: u32, eye: vec2f, outlook: Outlook, blockers: u32) {
+    for (var skipped = 0u; ; skipped += 32u) {
+        var batch = batch_around(centre, skipped, eye);
+        if HAS_PORTALS && opening != NONE {
+            batch.members ^= clear_of(mat2x4f(relative(line_at(edge_index(opening))), vec4f()), batch, eye);
         }
         batch = unhidden(blockers, batch, eye);
+        tuning = parameters;
+        derived = settings;
         while any(batch.members != vec3u()) {
-            weigh(take_member(&batch).w, eye, outlook);
+            weigh(take_member(&batch), eye, outlook);
+        }
+        if batch.is_last {
+            break;
         }
     }
 }
 
-fn look(around: Surroundings, outlook: Outlook) {
-    tuning = parameters;
-    tuning.lane_width *= mix(1.0, tuning.motivated_lane_width, motivation());
+fn look(own_cell: u32, around: Surroundings, outlook: Outlook) {
     seen.headway = FAR;
     seen.tightest_gap = FAR;
-    look_around(cell, Edge(), outlook, around.blockers);
-    if HAS_PORTALS {
-        let openings = around.openings;
-        for (var number = next_in(openings, 0u); number < cell.edge_count; number = next_in(openings, number + 1u)) {
-            let opening = edge_near(number);
-            if is_in(opening, OPENING_KINDS) {
-                let beyond = cell_record(locate(opening.link, me.position + opening.shift).cell);
-                look_around(beyond, opening, outlook, around.blockers);
-            }
+    // One call serves the person's own surface and each opening, since every call is compiled anew.
+    var centre = own_cell;
+    var number = NONE;
+    var eye = me.position;
+    loop {
+        look_around(centre, number, eye, outlook, around.blockers);
+        number = next_in(around.openings, number + 1u);
+        if !HAS_PORTALS || number >= cell.edge_count {
+            break;
+        }
+        let opening = edge_near(number);
+        eye = own_position() + opening.shift;
+        centre = NONE;
+        if is_in(opening, OPENING_KINDS) {
+            centre = locate(opening.link, eye).cell;
         }
     }
     // Below half a weight the means fade, so that one far neighbour does not count like a flock.
