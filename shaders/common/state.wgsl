@@ -24,6 +24,9 @@ struct Tally {
     gone: atomic<u32>,
     fallen: atomic<u32>,
     last_fall_step: atomic<u32>,
+    // The host counts these too, and so notices work that the device dropped.
+    submits: atomic<u32>,
+    uploads: u32,
     // Each gate's `GateTally`, then the columns.
     words: array<atomic<u32>>,
 }
@@ -33,8 +36,18 @@ struct Worklist {
     // Patches in the list of each turn, of four that go round.
     lengths: array<atomic<u32>, 4>,
     largest_delay: atomic<u32>,
+    // With no delay as large as this, nothing is solved.
+    delay_worth_solving: u32,
+    // Turns for which any patch was woken. The host sizes the next solve by them.
+    busy_turns: atomic<u32>,
     // By patch, whether it is awake; then a list for each colour.
     words: array<atomic<u32>>,
+}
+
+// Those who may be in a measurement area, in any order.
+struct Walkers {
+    count: atomic<u32>,
+    list: array<Walker>,
 }
 
 // Large dispatches are folded into rows, as one dimension holds at most 65,535 workgroups.

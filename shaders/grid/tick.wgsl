@@ -48,3 +48,8 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) th
         }
     }
 }
+
+@compute @workgroup_size(1)
+fn count_submit() {
+    atomicAdd(&tally.submits, 1u);
+}

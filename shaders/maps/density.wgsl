@@ -56,7 +56,10 @@ fn measure(number: u32, is_recorded: bool) {
 
 @compute @workgroup_size(WORKGROUP_SIZE)
 fn sample_density(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) thread: u32) {
-    measure(thread_number(group, thread), true);
+    // The host may have asked for it before it knew that the run was over.
+    if atomicLoad(&tally.evacuated) + atomicLoad(&tally.fallen) < extents.slot_count {
+        measure(thread_number(group, thread), true);
+    }
 }
 
 // For the picture alone.

@@ -85,7 +85,7 @@ fn step_cost(cost_word: u32, delay: f32) -> u32 {
 @compute @workgroup_size(WORKGROUP_SIZE)
 fn price(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) thread: u32) {
     let number = thread_number(group, thread);
-    if number >= arrayLength(&times) {
+    if number >= arrayLength(&times) || atomicLoad(&worklist.largest_delay) < worklist.delay_worth_solving {
         return;
     }
     // The times of the nodes come first, and then those passed over the joins.

@@ -61,5 +61,8 @@ fn wake(field: u32, cell: u32, turn: u32) {
     if cell != NONE && atomicExchange(&worklist.words[number], 1u) == 0u {
         let place = atomicAdd(&worklist.lengths[turn % 4u], 1u);
         atomicStore(&worklist.words[(1u + turn % 2u) * patch_count() + place], number);
+        if place == 0u {
+            atomicAdd(&worklist.busy_turns, 1u);
+        }
     }
 }

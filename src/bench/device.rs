@@ -65,8 +65,9 @@ impl Device {
 
     pub(super) fn start(&self, crowd: &Crowd) -> Result<(Simulation, f64)> {
         let started = Instant::now();
-        let simulation =
+        let mut simulation =
             Simulation::on(Arc::clone(&crowd.world), self.gpu.as_ref(), self.threads.unwrap_or(0))?;
+        simulation.time_routing();
         Ok((simulation, crowd.compile_seconds + started.elapsed().as_secs_f64()))
     }
 

@@ -7,7 +7,7 @@ use super::scaling::Measurement;
 use super::whole_run::WholeRun;
 use crate::output::plot::Plot;
 use crate::output::text::{grouped, plain, table};
-use crate::sim::Status;
+use crate::sim::{Status, Timer};
 
 /// Where an adapter overtakes the CPU backend at its fastest.
 #[derive(Serialize)]
@@ -124,7 +124,13 @@ impl Report {
         for row in self.measurements.iter().filter(|row| row.people == largest) {
             let passes =
                 row.passes.iter().map(|pass| format!("{} {:.2}", pass.name, pass.milliseconds));
-            text += &format!("  {}: {}\n", row.device.name, passes.collect::<Vec<_>>().join(", "));
+            let timer = match (row.passes_timed_by, row.device.kind) {
+                (Timer::Timestamps, _) => "by its timestamps",
+                (Timer::WallClock, Kind::Cpu) => "by the wall clock",
+                (Timer::WallClock, _) => "by the wall clock, each with a submit and a wait",
+            };
+            let passes = passes.collect::<Vec<_>>().join(", ");
+            text += &format!("  {}, {timer}: {passes}\n", row.device.name);
         }
         text += "\n";
         for Crossover { adapter, people } in &self.crossovers {

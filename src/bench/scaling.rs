@@ -9,7 +9,7 @@ use super::device::Device;
 use super::readings::{process_megabytes, spread};
 use crate::error::{Error, Result};
 use crate::model::records::Person;
-use crate::sim::{Simulation, Status};
+use crate::sim::{Simulation, Status, Timer};
 
 /// Simulated seconds. They compile the shaders, set the crowd moving and start the route refreshes.
 const WARM_UP: f64 = 2.0;
@@ -40,6 +40,7 @@ pub(crate) struct Measurement {
     pub real_time_factor: f64,
     pub routing_share: f64,
     pub passes: Vec<Pass>,
+    pub passes_timed_by: Timer,
     pub process_megabytes: Option<f64>,
     /// Of an adapter's buffers: all, and the largest.
     pub device_megabytes: Option<[f64; 2]>,
@@ -103,7 +104,8 @@ impl Measurement {
                 .device_buffers()
                 .map(|buffers| buffers.bytes.map(|bytes| bytes as f64 / 1e6)),
             agreement,
-            passes: passes(simulation)?,
+            passes: passes(&mut simulation)?,
+            passes_timed_by: simulation.timer(),
         })
     }
 
@@ -124,11 +126,18 @@ fn agreement(reference: &[Person], people: &[Person]) -> f64 {
     }
 }
 
-fn passes(mut simulation: Simulation) -> Result<Vec<Pass>> {
+fn passes(simulation: &mut Simulation) -> Result<Vec<Pass>> {
     // Away from a refresh, which would compete for the threads.
     simulation.advance(simulation.world.scenario.step_at(SAMPLE / 2.0))?;
-    let steps: Vec<_> =
-        (0..TIMED_STEPS).map(|_| simulation.time_passes()).collect::<Result<_>>()?;
+    let mut steps = Vec::new();
+    while steps.len() < TIMED_STEPS {
+        let timer = simulation.timer();
+        steps.push(simulation.time_passes()?);
+        // Timestamps that turn out to be useless are given up for good.
+        if simulation.timer() != timer {
+            steps.clear();
+        }
+    }
     let pass = |&(name, _): &(&'static str, _)| {
         let times = steps.iter().flatten().filter(|(other, _)| *other == name);
         Pass {

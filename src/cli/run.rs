@@ -107,7 +107,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<ExitCode> {
         arguments.replacing.clear(&file)?;
     }
     let trajectory = request.map(|request| request.open(&simulation)).transpose()?;
-    let may_be_lost = arguments.checkpoint.is_some() || simulation.is_on_hardware();
+    let may_be_lost = arguments.checkpoint.is_some() || simulation.device_buffers().is_some();
     let interval = may_be_lost.then(|| {
         arguments
             .checkpoint_every
@@ -130,7 +130,8 @@ fn finish(
     mut trajectory: Option<Trajectory>,
     checkpointer: &mut Checkpointer,
 ) -> Result<ExitCode> {
-    let stride = trajectory.as_ref().map(|trajectory| trajectory.steps_a_frame);
+    checkpointer.hold_start(simulation)?;
+    let stride = trajectory.as_ref().map(|trajectory| trajectory.stride);
     let bar = progress::people_bar(&simulation.world);
     let driven = progress::drive(simulation, u32::MAX, stride, &bar, |simulation| {
         trajectory.iter_mut().try_for_each(|trajectory| trajectory.record(simulation))?;

@@ -33,7 +33,9 @@ impl Gpu {
             max_buffer_size: offered.max_buffer_size,
             ..wgpu::Limits::default().using_resolution(offered)
         };
-        let descriptor = wgpu::DeviceDescriptor { required_limits, ..Default::default() };
+        let required_features = adapter.features() & wgpu::Features::TIMESTAMP_QUERY;
+        let descriptor =
+            wgpu::DeviceDescriptor { required_features, required_limits, ..Default::default() };
         let (device, queue) =
             pollster::block_on(adapter.request_device(&descriptor)).map_err(|cause| {
                 let name = adapter::describe(&adapter.get_info());
@@ -92,7 +94,7 @@ impl Gpu {
             .clone()
     }
 
-    fn failure(&self, cause: impl std::fmt::Display) -> Error {
+    pub fn failure(&self, cause: impl std::fmt::Display) -> Error {
         Error::Device(format!(
             "{} failed: {cause}\n`--backend cpu` runs without it.",
             self.describe()
@@ -124,6 +126,8 @@ impl Gpu {
 
     /// Waits for one submission, or for all.
     pub fn wait(&self, submission_index: Option<wgpu::SubmissionIndex>) -> Result<()> {
+        #[cfg(test)]
+        super::testing::count(|traffic| traffic.waits += 1);
         let waited = self.guarded(|| {
             self.device.poll(wgpu::PollType::Wait { submission_index, timeout: None })
         })?;
@@ -156,6 +160,7 @@ impl Gpu {
     }
 
     /// Waits for all submitted work, and returns `count` items of a buffer.
+    #[cfg(test)]
     pub fn read<T: Pod>(&self, buffer: &Buffer, byte_offset: u64, count: usize) -> Result<Vec<T>> {
         let bytes = (count * size_of::<T>()) as u64;
         self.read_with(bytes, |encoder, staging| {
@@ -172,6 +177,10 @@ impl Gpu {
         if bytes == 0 {
             return Ok(Vec::new());
         }
+        #[cfg(test)]
+        super::testing::count(|traffic| {
+            (traffic.round_trips, traffic.bytes) = (traffic.round_trips + 1, traffic.bytes + bytes)
+        });
         let staging = self.device.create_buffer(&wgpu::BufferDescriptor {
             label: Some("staging"),
             size: bytes,

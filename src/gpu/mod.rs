@@ -2,5 +2,9 @@
 
 pub(crate) mod adapter;
 mod device;
+pub(crate) mod readback;
+pub(crate) mod stopwatch;
+#[cfg(test)]
+pub(crate) mod testing;
 
 pub(crate) use self::device::Gpu;

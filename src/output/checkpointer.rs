@@ -66,6 +66,14 @@ impl Checkpointer {
         })
     }
 
+    /// So that a device which fails before the first state is due leaves one too. It writes nothing.
+    pub fn hold_start(&mut self, simulation: &mut Simulation) -> Result<()> {
+        if simulation.device_buffers().is_some() {
+            self.last_good = Some(simulation.snapshot()?);
+        }
+        Ok(())
+    }
+
     pub fn keep(&mut self, simulation: &mut Simulation) -> Result<()> {
         let started = Instant::now();
         let snapshot = self.last_good.insert(simulation.snapshot()?);
@@ -126,6 +134,36 @@ mod tests {
             Simulation::resume(&world.scenario, folder.path().join("room.throng"), on_cpu).unwrap();
         assert_eq!(resumed.agents().unwrap(), before);
         assert_eq!(resumed.run().unwrap(), Status::Evacuated);
+    }
+
+    #[test]
+    fn dropped_work_leaves_the_last_good_state_from_which_the_run_ends_as_it_would_have() {
+        use crate::gpu::testing::{Loss, plan};
+        let settings = ["run.dt=0.1", "run.max_time=4"];
+        let [_, mut unbroken] = on_both(bundled("room"), &settings);
+        unbroken.run().unwrap();
+        for (steps, time) in [(0, "at 0 s"), (15, "at 1.5 s")] {
+            let folder = tempfile::tempdir().unwrap();
+            let [_, mut simulation] = on_both(bundled("room"), &settings);
+            let mut checkpointer = Checkpointer::new("Room", None, folder.path().to_owned(), None);
+            checkpointer.hold_start(&mut simulation).unwrap();
+            if steps > 0 {
+                simulation.advance(steps).and_then(|_| checkpointer.keep(&mut simulation)).unwrap();
+            }
+            plan(Loss::Dispatches, 2);
+            let failure = simulation.run().unwrap_err();
+            assert!(checkpointer.keep(&mut simulation).is_err());
+            assert_says(&checkpointer.explain(failure).to_string(), &["dropped", time]);
+
+            let snapshot = Snapshot::read(&folder.path().join("room.throng")).unwrap();
+            let mut resumed =
+                Simulation::resumed(&unbroken.world.scenario, snapshot, Some(&GPU), 1).unwrap();
+            resumed.run().unwrap();
+            assert_eq!(
+                resumed.summary().unwrap().state_hash,
+                unbroken.summary().unwrap().state_hash
+            );
+        }
     }
 
     #[test]

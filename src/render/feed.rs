@@ -11,9 +11,9 @@ use super::look::Colouring;
 use super::shader::{TRAIL_INTERVAL, TRAIL_LENGTH};
 use crate::error::Result;
 use crate::gpu::Gpu;
-use crate::model::records::columns::LOAD;
+use crate::model::records::columns::{CHOSEN_FIELD, LOAD};
 use crate::model::records::{NONE, Person};
-use crate::sim::Simulation;
+use crate::sim::{Simulation, Wanted};
 use crate::world::World;
 use crate::world::navigation::catchments::catchments;
 
@@ -184,6 +184,11 @@ impl SceneFeed {
         if let Some(buffer) = upload.0.clone().filter(|_| *traced == Some(now)) {
             return Ok(buffer);
         }
+        simulation.fetch(Wanted {
+            people: true,
+            columns: vec![CHOSEN_FIELD.index],
+            fields: true,
+        })?;
         let (bound, world) = (simulation.bound_for()?, &simulation.world);
         let exits = if by_node {
             catchments(&world.lattice, bound.into_iter().map(|[_, node, exit]| (node, exit)))

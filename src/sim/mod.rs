@@ -12,9 +12,12 @@ pub(crate) mod tests;
 pub(crate) use self::backend::gpu::check_crowd;
 #[cfg(feature = "viewer")]
 pub(crate) use self::backend::interface::Tally;
+pub(crate) use self::backend::interface::Timer;
 pub use self::backend::options::{BackendChoice, Options};
+pub(crate) use self::backend::order::Wanted;
 pub(crate) use self::backend::workers::{cpu_name, simd_name};
 pub(crate) use self::checkpoint::Snapshot;
+pub(crate) use self::clock::frames::{Frame, Frames};
 pub use self::clock::history::Edit;
 pub use self::clock::simulation::Simulation;
 pub use self::clock::status::Status;

@@ -13,15 +13,19 @@ use super::workbench::Workbench;
 use crate::error::{Error, Result};
 use crate::files::unused;
 use crate::gpu::Gpu;
-use crate::model::records::columns::LOAD;
+use crate::model::records::columns::{
+    CHOSEN_FIELD, ENTRY_STEP, EXIT, EXIT_STEP, LOAD, NEXT_BOTTLENECK, SQUEEZING, STREAM,
+};
 use crate::output::checkpointer::{Checkpointer, Interval};
 use crate::render::SceneFeed;
-use crate::sim::{Probe, Status};
+use crate::sim::{Probe, Status, Wanted};
 
 /// Seconds of work between two pictures, and between looks at the commands.
 const SLICE: f64 = 1.0 / 60.0;
 /// Between looks at the file, between timings of the passes, and at least between two sets of curves.
 const LEISURE: Duration = Duration::from_millis(250);
+/// Between two slices that are waited for, to learn what a step costs, while a device keeps up.
+const PACING: Duration = Duration::from_secs(1);
 const TIMINGS_KEPT: usize = 12;
 const LONGEST_PATH: usize = 2000;
 
@@ -45,16 +49,31 @@ pub(super) struct Worker {
     feed: SceneFeed,
     checkpointer: Checkpointer,
     pursuit: Option<Pursuit>,
+    /// With the time at which the next are due.
     curves: (Arc<Curves>, Instant),
+    /// Whether the steps under way bring back what the curves are made from.
+    has_asked_for_curves: bool,
     pace: Pace,
     /// When the last steps ended, and when the next chores are due.
     stepped_at: Instant,
     chores_at: Instant,
+    /// When a slice was last waited for.
+    paced_at: Instant,
     is_timing_due: bool,
     /// The last few timings of the passes.
     timings: Vec<Vec<(&'static str, Duration)>>,
     failure: Option<String>,
     handled: u64,
+}
+
+/// What the curves are made from.
+fn journeys() -> Wanted {
+    Wanted { columns: vec![ENTRY_STEP.index, EXIT_STEP.index, EXIT.index], ..Wanted::default() }
+}
+
+/// Moves a smoothed value toward one that took so many seconds to come.
+fn smooth(old: &mut f64, new: f64, seconds: f64) {
+    *old += (new - *old) * if *old == 0.0 { 1.0 } else { (2.0 * seconds).min(1.0) }
 }
 
 impl Worker {
@@ -78,9 +97,11 @@ impl Worker {
             feed: SceneFeed::new(gpu),
             pursuit: None,
             curves: (Arc::default(), Instant::now()),
+            has_asked_for_curves: false,
             pace: Pace::default(),
             stepped_at: Instant::now(),
             chores_at: Instant::now(),
+            paced_at: Instant::now(),
             is_timing_due: false,
             timings: Vec::new(),
             failure: None,
@@ -147,6 +168,10 @@ impl Worker {
 
     fn obey(&mut self, command: Command) -> Result<()> {
         self.handled += 1;
+        // A run that has failed can still be started anew, so the command is obeyed whatever comes of this.
+        if let Err(failure) = self.bench.simulation.catch_up() {
+            self.fail(failure);
+        }
         match command {
             Command::Set(controls) => self.controls = controls,
             Command::Step => {
@@ -178,30 +203,67 @@ impl Worker {
         Ok(())
     }
 
+    /// Whether a device would be done with the next steps well before the frame after them. In slow motion,
+    /// or around someone who is followed, it would show that the report is a frame behind the picture.
+    fn may_run_ahead(&self) -> bool {
+        let (scale, step_time) = (self.controls.time_scale, self.pace.step_time);
+        self.bench.is_on_gpu()
+            && self.is_running()
+            && self.pursuit.is_none()
+            && scale >= 1.0
+            && step_time > 0.0
+            && step_time * scale < 0.5 * self.bench.simulation.world.scenario.dt
+            && self.paced_at.elapsed() < PACING
+    }
+
     fn step(&mut self, steps: u32) -> Result<()> {
+        self.bench.simulation.catch_up()?;
         self.bench.settle()?;
+        let has_journeys = std::mem::take(&mut self.has_asked_for_curves);
         if std::mem::take(&mut self.is_timing_due) {
             return self.time_passes();
+        }
+        if self.may_run_ahead() {
+            return self.run_ahead(steps, has_journeys);
         }
         let (simulation, started) = (&mut self.bench.simulation, Instant::now());
         let (people, before) = (simulation.people_inside(), simulation.steps());
         simulation.advance(steps)?;
-        let (steps, seconds) = (
-            f64::from(simulation.steps().saturating_sub(before).max(1)),
-            started.elapsed().as_secs_f64(),
-        );
-        let period =
-            std::mem::replace(&mut self.stepped_at, Instant::now()).elapsed().as_secs_f64();
-        let smooth = |old: &mut f64, new: f64| {
-            *old += (new - *old) * if *old == 0.0 { 1.0 } else { (2.0 * period).min(1.0) }
-        };
-        smooth(&mut self.pace.speed, steps * simulation.world.scenario.dt / period);
-        smooth(&mut self.pace.step_time, seconds / steps);
-        self.pace.rates[usize::from(self.bench.is_on_gpu())] =
-            Some(f64::from(people) / self.pace.step_time);
+        let steps = simulation.steps().saturating_sub(before);
+        if steps > 0 {
+            let seconds = started.elapsed().as_secs_f64();
+            let since = std::mem::replace(&mut self.paced_at, Instant::now()).elapsed();
+            smooth(&mut self.pace.step_time, seconds / f64::from(steps), since.as_secs_f64());
+            self.pace.rates[usize::from(self.bench.is_on_gpu())] =
+                Some(f64::from(people) / self.pace.step_time);
+            self.note_speed(steps);
+        }
         // Scenes that nobody draws are not worth uploading, but the last one is due.
         let is_due = lock(&self.shared).is_seen || !self.is_running();
         if is_due { self.publish(!self.is_running()) } else { Ok(()) }
+    }
+
+    /// Reports on the last steps and starts the next, with no wait. The picture is drawn from the device's
+    /// buffers, and so shows the new ones.
+    fn run_ahead(&mut self, steps: u32, has_journeys: bool) -> Result<()> {
+        let is_seen = lock(&self.shared).is_seen;
+        let report = is_seen.then(|| self.report(has_journeys)).transpose()?;
+        self.has_asked_for_curves = is_seen && self.curves.1 <= Instant::now();
+        let wanted = if self.has_asked_for_curves { journeys() } else { Wanted::default() };
+        self.bench.simulation.start_steps(steps, wanted)?;
+        self.note_speed(steps);
+        if !self.is_running() {
+            return self.bench.simulation.catch_up().and_then(|()| self.publish(true));
+        }
+        report.into_iter().for_each(|report| self.post(report));
+        Ok(())
+    }
+
+    fn note_speed(&mut self, steps: u32) {
+        let period =
+            std::mem::replace(&mut self.stepped_at, Instant::now()).elapsed().as_secs_f64();
+        let seconds = self.bench.simulation.world.scenario.time_of(steps);
+        smooth(&mut self.pace.speed, seconds / period, period);
     }
 
     /// Takes a step. A pass that had to wait for one of the window's frames is outdone by a quicker timing.
@@ -230,6 +292,8 @@ impl Worker {
         let is_running = self.is_running() && self.bench.simulation.steps() > 0;
         if is_running && self.bench.simulation.is_on_hardware() && self.checkpointer.is_due() {
             self.checkpointer.keep(&mut self.bench.simulation)?;
+            // That has caught up with the device, on which the run may have ended.
+            self.publish(true)?;
         }
         self.is_timing_due = self.controls.times_passes;
         Ok(())
@@ -244,6 +308,9 @@ impl Worker {
         {
             pursuit.probe = Some((id as u32, Probe::new(simulation)?));
         }
+        let columns = [CHOSEN_FIELD, STREAM, NEXT_BOTTLENECK, SQUEEZING].map(|column| column.index);
+        let columns = [&columns[..], &[LOAD.index]].concat();
+        simulation.fetch(Wanted { people: true, columns, fields: true })?;
         let examined =
             pursuit.probe.as_mut().map(|(id, probe)| probe.examine(simulation, *id)).transpose()?;
         let Some((person, forces)) = examined.flatten() else {
@@ -261,18 +328,27 @@ impl Worker {
 
     /// `is_thorough` for a state that may stay on the screen.
     fn publish(&mut self, is_thorough: bool) -> Result<()> {
+        let is_due = self.curves.1 <= Instant::now();
+        let report = self.report(is_due || is_thorough && !self.is_running())?;
+        self.post(report);
+        Ok(())
+    }
+
+    fn report(&mut self, renews_curves: bool) -> Result<Report> {
         if std::mem::replace(&mut self.generation, self.bench.generation) != self.bench.generation {
             (self.feed, self.failure, self.pace.step_time) = (SceneFeed::new(&self.gpu), None, 0.0);
             self.pursuit.take_if(|_| self.bench.simulation.steps() == 0);
             self.pursuit.iter_mut().for_each(|pursuit| pursuit.probe = None);
         }
-        if is_thorough && !self.is_running() || self.curves.1 <= Instant::now() {
-            let (started, curves) = (Instant::now(), Curves::of(&mut self.bench.simulation)?);
+        if renews_curves {
+            let started = Instant::now();
+            self.bench.simulation.fetch(journeys())?;
+            let curves = Curves::of(&mut self.bench.simulation)?;
             self.curves = (Arc::new(curves), Instant::now() + LEISURE.max(started.elapsed() * 20));
         }
         let (followed, is_on_gpu) = (self.followed()?, self.bench.is_on_gpu());
         let Workbench { simulation, draft, blocker, ghost, .. } = &mut self.bench;
-        let report = Report {
+        Ok(Report {
             scene: self.feed.latest(simulation, self.controls.subject)?,
             status: simulation.status(),
             time: simulation.time(),
@@ -296,12 +372,14 @@ impl Worker {
                 .clone()
                 .or(blocker.as_ref().map(|blocker| format!("The people cannot start: {blocker}"))),
             handled: self.handled,
-        };
+        })
+    }
+
+    fn post(&self, report: Report) {
         let mut shared = lock(&self.shared);
         (shared.report, shared.is_seen) = (Some(report), false);
         drop(shared);
         (self.on_change)();
-        Ok(())
     }
 
     /// The run stops, but its scenario can still be changed and saved.
@@ -329,5 +407,57 @@ impl Worker {
         if is_unsaved && !is_kept {
             drop(self.bench.draft.save(&unused(&self.library.folder.join("unsaved.toml"))));
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::gpu::testing::traffic_of;
+    use crate::render::{Layer, Subject};
+    use crate::testing::*;
+    use crate::{BackendChoice, Options, Scenario};
+
+    #[test]
+    fn an_ordinary_frame_neither_waits_nor_reads_the_crowd_or_the_fields() {
+        let text = "floor = [{ rect = [0, 0, 12, 6] }]
+            exit = [{ line = [[0, 2.5], [0, 3.3]] }]
+            crowd = [{ rect = [1, 0, 8, 6], count = 100 }]
+            run = { dt = 0.05 }";
+        let options = Options::default().with_backend(BackendChoice::Gpu);
+        let bench = Workbench::open(&GPU, &Scenario::parse(text, &[]).unwrap(), options).unwrap();
+        let (folder, shared) = (tempfile::tempdir().unwrap(), Arc::<Mutex<Shared>>::default());
+        let library = Library { folder: folder.path().to_owned() };
+        let subject = Subject { layer: Some(Layer::Density), ..Subject::default() };
+        let controls = Controls { is_paused: false, time_scale: 1.0, subject, times_passes: false };
+        let mut worker =
+            Worker::new(&GPU, bench, library, controls, Arc::clone(&shared), Box::new(|| ()))
+                .unwrap();
+        worker.step(90).unwrap();
+        // As on a device that keeps up, however slow this machine is.
+        let never = Instant::now() + Duration::from_secs(1_000_000);
+        (worker.pace.step_time, worker.paced_at) = (1e-3, never);
+        let mut bytes = Vec::new();
+        for frame in 0..45 {
+            // The time between two frames.
+            GPU.wait(None).unwrap();
+            lock(&shared).is_seen = true;
+            worker.curves.1 = if frame == 4 { Instant::now() } else { never };
+            let curves = Arc::clone(&worker.curves.0);
+            let traffic = traffic_of(|| worker.step(1).unwrap());
+            assert_eq!(traffic.waits, 0, "in frame {frame}");
+            assert_eq!(lock(&shared).report.as_ref().unwrap().time, f64::from(90 + frame) / 20.0);
+            assert_eq!(Arc::ptr_eq(&curves, &worker.curves.0), frame != 5);
+            bytes.push(traffic.bytes);
+        }
+        println!("{bytes:?}");
+        // The curves take 12 bytes a person.
+        assert!(
+            bytes.remove(5) < 1200 + 400 && bytes.iter().all(|&bytes| bytes < 400),
+            "{bytes:?}"
+        );
+
+        worker.obey(Command::Set(Controls { is_paused: true, ..controls })).unwrap();
+        assert_eq!(worker.bench.simulation.steps(), 135);
     }
 }

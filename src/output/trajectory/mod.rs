@@ -15,12 +15,16 @@ use self::start::Start;
 use self::text::TextFile;
 use crate::error::{Error, Result};
 use crate::files;
+use crate::model::records::Person;
 use crate::scenario::{Scenario, document};
-use crate::sim::Simulation;
+use crate::sim::{Frame, Frames, Simulation};
 use crate::world::World;
 
 /// Frames a second.
 const USUAL_RATE: f64 = 10.0;
+/// Of the frames that a device sends back before they are written, and their bytes.
+const MOST_FRAMES_HELD: usize = 100;
+const MOST_BYTES_HELD: usize = 128 << 20;
 
 /// What is known to be possible before the world is built.
 pub(crate) struct Request<'a> {
@@ -38,7 +42,9 @@ enum Files {
 pub(crate) struct Trajectory {
     files: Files,
     rows: Rows,
-    pub steps_a_frame: u32,
+    steps_a_frame: u32,
+    /// The most steps from one `record` to the next.
+    pub stride: u32,
 }
 
 impl<'a> Request<'a> {
@@ -80,7 +86,12 @@ impl<'a> Request<'a> {
         } else {
             Files::Text(TextFile::open(self.path, simulation, start)?)
         };
-        Ok(Trajectory { files, rows: Rows::new(world, steps_a_frame), steps_a_frame })
+        // The CPU would gain nothing from going on, as it is what writes them.
+        let held = simulation
+            .device_buffers()
+            .map_or(1, |_| MOST_BYTES_HELD / (world.head_count().max(1) * size_of::<Person>()));
+        let stride = steps_a_frame.saturating_mul(held.clamp(1, MOST_FRAMES_HELD) as u32);
+        Ok(Trajectory { files, rows: Rows::new(world, steps_a_frame), steps_a_frame, stride })
     }
 }
 
@@ -104,23 +115,33 @@ fn steps_a_frame(scenario: &Scenario, fps: Option<f64>) -> Result<u32> {
 }
 
 impl Trajectory {
-    /// Writes the present moment, if a frame falls on it. Once nobody is left who could move, it writes
-    /// the frames in which the last walk out.
+    /// Writes the frames since the last call or, at the first, the present moment if a frame falls on it.
+    /// Once nobody is left who could move, it writes the frames in which the last walk out.
     pub fn record(&mut self, simulation: &mut Simulation) -> Result<()> {
+        let interval = self.steps_a_frame;
+        let earlier = simulation.frames.replace(Frames { interval, taken: Vec::new() });
         let count = match simulation.is_everyone_out_or_fallen() {
             true => FRAMES_AFTER_EXIT,
-            false => simulation.steps().is_multiple_of(self.steps_a_frame).into(),
+            false => (earlier.is_none() && simulation.steps().is_multiple_of(interval)).into(),
         };
-        for frame in (simulation.steps().div_ceil(self.steps_a_frame)..).take(count as usize) {
-            let rows = self.rows.at(simulation, frame * self.steps_a_frame)?;
-            match &mut self.files {
-                Files::Text(file) => file.add(frame, &rows),
-                Files::Sqlite(databases) => databases
-                    .iter_mut()
-                    .try_for_each(|database| database.add(&simulation.world, frame, &rows)),
-            }?;
+        for frame in earlier.into_iter().flat_map(|frames| frames.taken) {
+            self.write(simulation, &frame)?;
+        }
+        for number in (simulation.steps().div_ceil(interval)..).take(count as usize) {
+            let (evacuated, people) = (simulation.tally.evacuated, simulation.people()?);
+            self.write(simulation, &Frame { step: number * interval, evacuated, people })?;
         }
         Ok(())
+    }
+
+    fn write(&mut self, simulation: &mut Simulation, frame: &Frame) -> Result<()> {
+        let (number, rows) = (frame.step / self.steps_a_frame, self.rows.at(simulation, frame)?);
+        match &mut self.files {
+            Files::Text(file) => file.add(number, &rows),
+            Files::Sqlite(databases) => databases
+                .iter_mut()
+                .try_for_each(|database| database.add(&simulation.world, number, &rows)),
+        }
     }
 
     /// After it, all frames so far outlast the process.
@@ -129,5 +150,36 @@ impl Trajectory {
             Files::Text(file) => file.flush(),
             Files::Sqlite(databases) => databases.iter_mut().try_for_each(Database::flush),
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Status;
+    use crate::testing::*;
+
+    #[test]
+    fn frames_that_were_held_are_written_as_if_each_had_been_at_once() {
+        let text = "floor = [{ rect = [0, 0, 6, 4] }]
+            exit = [{ line = [[0, 1], [0, 3]] }]
+            crowd = [{ rect = [1, 0, 6, 4], count = 12 }]
+            run = { dt = 0.05 }";
+        let folder = tempfile::tempdir().unwrap();
+        let [at_once, held] = [false, true].map(|holds| {
+            let ([_, mut simulation], path) =
+                (on_both(text, &[]), folder.path().join(format!("{holds}.txt")));
+            let request = Request::new(&path, &simulation.world.scenario, None).unwrap();
+            let mut trajectory = request.open(&simulation).unwrap();
+            assert!(trajectory.stride > 100);
+            trajectory.record(&mut simulation).unwrap();
+            while simulation.status() == Status::Running {
+                simulation.advance(if holds { trajectory.stride } else { 1 }).unwrap();
+                trajectory.record(&mut simulation).unwrap();
+            }
+            trajectory.flush().unwrap();
+            std::fs::read_to_string(path).unwrap()
+        });
+        assert!(at_once == held && held.lines().count() > 200);
     }
 }

@@ -9,7 +9,7 @@ use glam::{DVec2, Vec2};
 use crate::error::Result;
 use crate::model::records::columns::{EXIT, EXIT_SPEED, EXIT_STEP, EXIT_SURFACE, EXIT_X, EXIT_Y};
 use crate::model::records::{EXIT_DOOR, Edge, GATE_KINDS, GATE_LINE, NONE, Person, WALL};
-use crate::sim::Simulation;
+use crate::sim::{Frame, Simulation, Wanted};
 use crate::world::World;
 use crate::world::geometry::gates::DOORWAY_DEPTH;
 
@@ -137,20 +137,25 @@ impl Rows {
         Row::of(world, &person)
     }
 
-    /// By id, at the next frame, which is at `step`: those who are inside, and those who have just left.
-    pub fn at(&mut self, simulation: &mut Simulation, step: u32) -> Result<Vec<Row>> {
+    /// By id, at the next frame: those who are inside, and those who have just left. The simulation may
+    /// have gone on, since what it holds of someone who is out never changes.
+    pub fn at(&mut self, simulation: &mut Simulation, frame: &Frame) -> Result<Vec<Row>> {
         let world = std::sync::Arc::clone(&simulation.world);
         let mut rows: Vec<Row> =
-            simulation.people()?.iter().map(|person| Row::of(&world, person)).collect();
+            frame.people.iter().map(|person| Row::of(&world, person)).collect();
         self.evacuated.rotate_right(1);
-        if self.evacuated[0].replace(simulation.tally.evacuated) != self.evacuated[0] {
+        if self.evacuated[0].replace(frame.evacuated) != self.evacuated[0] {
+            let words = [EXIT_STEP, EXIT, EXIT_SURFACE].map(|column| column.index);
+            let numbers = [EXIT_X, EXIT_Y, EXIT_SPEED].map(|column| column.index);
+            simulation.fetch(Wanted { columns: [words, numbers].concat(), ..Wanted::default() })?;
             let (exit_steps, exits) = (simulation.column(EXIT_STEP)?, simulation.column(EXIT)?);
             let (xs, ys) = (simulation.column(EXIT_X)?, simulation.column(EXIT_Y)?);
             let (surfaces, speeds) =
                 (simulation.column(EXIT_SURFACE)?, simulation.column(EXIT_SPEED)?);
             for id in (0..exits.len()).filter(|&id| surfaces[id] != NONE) {
-                let steps = step - exit_steps[id];
-                if steps < FRAMES_AFTER_EXIT * self.steps_a_frame {
+                if let Some(steps) = frame.step.checked_sub(exit_steps[id])
+                    && steps < FRAMES_AFTER_EXIT * self.steps_a_frame
+                {
                     let mut person = Person { id: id as u32, ..Person::default() };
                     person.place(surfaces[id], Vec2::new(xs[id], ys[id]));
                     rows.push(self.beyond(

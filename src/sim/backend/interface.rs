@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
+use super::order::{Order, Walker, Wanted};
 use super::routing::{Router, RoutingState};
 use crate::error::{Error, Result};
 use crate::model::records::columns::{Columns, Definition};
@@ -74,6 +75,35 @@ pub(crate) fn check_failures(bits: u32, step: u32) -> Result<()> {
     Err(Error::Simulation(format!("stopped by step {step}, as results would be wrong: {cause}")))
 }
 
+/// What times a pass.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Timer {
+    /// On a GPU it includes a submit and a wait.
+    WallClock,
+    /// The device's own.
+    Timestamps,
+}
+
+/// The answer to an `Order`.
+pub(crate) struct Reading {
+    pub tally: Tally,
+    /// In any order: all who are in a measurement area, and some who are near one.
+    pub walkers: Vec<Walker>,
+    /// Everyone who is inside, if the order takes a frame.
+    pub people: Vec<Person>,
+}
+
+/// A backend that takes orders while it is still at work on earlier ones.
+pub(crate) trait Queue {
+    /// It returns without waiting for the order to be done.
+    fn send(&mut self, order: Order) -> Result<()>;
+    /// For the oldest order that has not been answered.
+    fn receive(&mut self) -> Result<Reading>;
+    /// Brings to hand whatever is not, in one wait. All orders must have been answered.
+    fn fetch(&mut self, wanted: Wanted) -> Result<()>;
+}
+
 pub(crate) trait Backend: Router + Send {
     /// Takes `steps` steps, and returns once they are done.
     fn advance(&mut self, steps: u32) -> Result<Tally>;
@@ -105,10 +135,19 @@ pub(crate) trait Backend: Router + Send {
     }
     fn set_parameters(&mut self, parameters: &Parameters);
     fn set_gate_open(&mut self, gate: usize, open: bool);
-    /// Takes one step, and returns the wall clock of each of its passes. On a GPU that waits for each.
+    /// Takes one step, and returns the time of each of its passes. On a GPU that waits for each.
     fn time_passes(&mut self) -> Result<Vec<(&'static str, Duration)>>;
-    /// Spent on refreshing the routes so far, by one thread or by the device.
+    /// What the next passes will be timed by.
+    fn timer(&self) -> Timer {
+        Timer::WallClock
+    }
+    /// Spent on refreshing the routes so far: by one thread or, since `time_routing`, by the device.
     fn routing_time(&self) -> Duration;
+    /// On a GPU without timestamps, the host then waits for each part of a refresh.
+    fn time_routing(&mut self) {}
+    fn queue(&mut self) -> Option<&mut dyn Queue> {
+        None
+    }
     fn device_buffers(&self) -> Option<DeviceBuffers> {
         None
     }
@@ -127,5 +166,5 @@ pub(crate) struct DeviceBuffers {
     pub bytes: [u64; 2],
 }
 
-/// Steps between looks at the tally, which bounds the steps taken after the last person is out.
+/// Steps between looks at the tally. A few such stretches may be taken after the last person is out.
 pub(crate) const LONGEST_STRETCH: u32 = 100;

@@ -4,6 +4,7 @@ pub(crate) mod cpu;
 pub(crate) mod gpu;
 pub(crate) mod interface;
 pub(crate) mod options;
+pub(crate) mod order;
 pub(crate) mod routing;
 mod settings;
 pub(crate) mod workers;

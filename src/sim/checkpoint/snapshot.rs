@@ -131,6 +131,7 @@ impl Snapshot {
 
 impl Simulation {
     pub(crate) fn snapshot(&mut self) -> Result<Snapshot> {
+        self.catch_up()?;
         let values = self.parameters.values().iter().copied();
         Ok(Snapshot {
             scenario: self.world.scenario.to_toml().to_owned(),

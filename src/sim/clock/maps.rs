@@ -37,14 +37,15 @@ impl Simulation {
     pub(crate) fn start_maps(&mut self) -> Result<()> {
         self.backend.set_map_cells(self.world.venue().map_cells())?;
         (self.history.has_maps, self.has_map_cells) = (true, true);
-        self.sample_density()
+        self.record_counts();
+        self.backend.sample_density(true)
     }
 
     pub(crate) fn map_steps(&self) -> u32 {
         self.world.scenario.step_at(MAP_INTERVAL)
     }
 
-    pub(super) fn sample_density(&mut self) -> Result<()> {
+    pub(super) fn record_counts(&mut self) {
         let gates = (0..).zip(&self.world.scenario.gates).zip(&self.tally.gates);
         let since = self.step.saturating_sub(self.map_steps());
         let risen = gates
@@ -52,7 +53,6 @@ impl Simulation {
         self.history
             .counts
             .extend(risen.map(|((index, _), tally)| [self.step, index, tally.count]));
-        self.backend.sample_density(true)
     }
 
     /// Brings the map cells' present density up to date, and records nothing.

@@ -2,9 +2,11 @@
 
 mod choosing;
 mod events;
+pub(crate) mod frames;
 pub(crate) mod history;
 pub(crate) mod maps;
 pub(crate) mod measurement;
+mod planning;
 mod rerouting;
 pub(crate) mod simulation;
 pub(crate) mod stall;

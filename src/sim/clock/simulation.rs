@@ -1,8 +1,10 @@
 //! `Simulation`, and what it holds.
 
+use std::collections::VecDeque;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use super::frames::Frames;
 use super::history::History;
 use super::measurement::Series;
 use super::stall::StallWatch;
@@ -16,7 +18,7 @@ use crate::problem::Problems;
 use crate::scenario::{Parameters, Scenario};
 use crate::sim::backend::cpu::CpuBackend;
 use crate::sim::backend::gpu::{GpuBackend, WORKGROUP_SIZE, check_crowd};
-use crate::sim::backend::interface::{Backend, DeviceBuffers, Tally};
+use crate::sim::backend::interface::{Backend, DeviceBuffers, Tally, Timer};
 use crate::sim::backend::options::Options;
 use crate::sim::backend::routing::first_refresh;
 use crate::sim::backend::workers::{Workers, cpu_name};
@@ -25,6 +27,12 @@ use crate::sim::choice::ways::Ways;
 use crate::world::World;
 use crate::world::navigation::conditions::Diversions;
 use crate::world::navigation::cost_grid::CostGrid;
+
+pub(super) struct Stop {
+    pub step: u32,
+    /// Whether the device has to stay there until the host has done its work.
+    pub holds: bool,
+}
 
 /// A run of a scenario.
 pub struct Simulation {
@@ -56,7 +64,10 @@ pub struct Simulation {
     pub(in crate::sim) choosing_time: Duration,
     /// Rises whenever the fields may have changed.
     pub(crate) fields_version: u64,
-    pub(in crate::sim) fields_read: Option<(u64, Arc<Vec<u32>>)>,
+    /// The stops that a device has been ordered to, beyond `step`.
+    pub(super) ahead: VecDeque<Stop>,
+    /// `None` unless they are asked for.
+    pub(crate) frames: Option<Frames>,
     pub(in crate::sim) stall_watch: StallWatch,
     pub(in crate::sim) has_map_cells: bool,
     pub(crate) history: History,
@@ -143,7 +154,8 @@ impl Simulation {
                 .unwrap_or(0),
             choosing_time: Duration::ZERO,
             fields_version: 0,
-            fields_read: None,
+            ahead: VecDeque::new(),
+            frames: None,
             has_map_cells: false,
             history: History::default(),
             world,
@@ -180,14 +192,7 @@ impl Simulation {
     }
 
     pub(crate) fn fields(&mut self) -> Result<Arc<Vec<u32>>> {
-        // The CPU's are at hand, and holding on to them would keep it from reusing their memory.
-        if self.adapter.is_none() {
-            return self.backend.fields();
-        }
-        let known = self.fields_read.take().filter(|(version, _)| *version == self.fields_version);
-        let fields = known.map_or_else(|| self.backend.fields(), |(_, fields)| Ok(fields))?;
-        self.fields_read = Some((self.fields_version, Arc::clone(&fields)));
-        Ok(fields)
+        self.backend.fields()
     }
 
     /// Empty if its feature is off.
@@ -201,6 +206,15 @@ impl Simulation {
 
     pub(crate) fn people_inside(&self) -> u32 {
         self.tally.entered - self.tally.evacuated
+    }
+
+    pub(crate) fn timer(&self) -> Timer {
+        self.backend.timer()
+    }
+
+    /// A device's part in `routing_time` counts from now on.
+    pub(crate) fn time_routing(&mut self) {
+        self.backend.time_routing();
     }
 
     pub(crate) fn routing_time(&self) -> Duration {

@@ -64,6 +64,11 @@ impl StallWatch {
         }
     }
 
+    /// Whether the next look will find progress, given the tally of any step since the last.
+    pub fn is_sure_of_progress(&self, tally: &Tally) -> bool {
+        self.passed != [tally.entered, tally.evacuated] || self.due <= self.progress_until
+    }
+
     /// Whether the run has stalled. People are only read while nobody comes or goes.
     pub fn look(
         &mut self,

@@ -3,30 +3,22 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use super::frames::Frame;
+use super::measurement::find_walkers;
 use super::simulation::Simulation;
 use super::status::Status;
 use crate::error::Result;
-use crate::model::records::NONE;
 use crate::model::records::columns::CHOSEN_FIELD;
 use crate::scenario::GateKind;
-use crate::sim::backend::interface::LONGEST_STRETCH;
+use crate::sim::backend::interface::Reading;
+use crate::sim::backend::order::{Walker, Wanted};
 
 impl Simulation {
     /// Takes up to `steps` steps; fewer if the run ends. How a run is divided into calls does not
     /// change its results.
     pub fn advance(&mut self, steps: u32) -> Result<Status> {
-        let target = self.step.saturating_add(steps);
-        while self.status == Status::Running && self.step < target {
-            let first_step_at = *self.first_step_at.get_or_insert_with(Instant::now);
-            let stop = self.next_stop().min(target).min(self.step + LONGEST_STRETCH);
-            debug_assert!(stop > self.step, "all that was due has been done");
-            self.tally = self.backend.advance(stop - self.step)?;
-            debug_assert!(self.tally.evacuated + self.tally.fallen <= self.tally.entered);
-            self.step = stop;
-            self.between_steps()?;
-            self.step_time = self.earlier_step_time + first_step_at.elapsed();
-        }
-        Ok(self.status)
+        self.start_steps(steps, Wanted::default())?;
+        self.catch_up().map(|()| self.status)
     }
 
     /// Steps until everyone is out, time is up or the crowd stalls.
@@ -34,8 +26,42 @@ impl Simulation {
         self.advance(u32::MAX)
     }
 
-    /// Takes one step, and returns the wall clock of each of its passes.
+    /// As `advance`, but a device may still be at the last steps. Only `catch_up` may follow, and after
+    /// that `wanted` is at hand.
+    pub(crate) fn start_steps(&mut self, steps: u32, mut wanted: Wanted) -> Result<()> {
+        let target = self.ordered_step().saturating_add(steps);
+        while self.status == Status::Running && self.ordered_step() < target {
+            self.first_step_at.get_or_insert_with(Instant::now);
+            match self.next_stop(target) {
+                Some(stop) if self.backend.queue().is_none() => {
+                    (self.tally, self.step) = (self.backend.advance(stop - self.step)?, stop);
+                    self.attend(None)?;
+                }
+                Some(stop) if stop == target => self.order(stop, std::mem::take(&mut wanted))?,
+                Some(stop) => self.order(stop, Wanted::default())?,
+                None => self.follow()?,
+            }
+        }
+        Ok(())
+    }
+
+    /// Brings the clock to where the device is.
+    pub(crate) fn catch_up(&mut self) -> Result<()> {
+        while !self.ahead.is_empty() {
+            self.follow()?;
+        }
+        Ok(())
+    }
+
+    /// Has a device send several things in one wait, before they are asked for one by one.
+    pub(crate) fn fetch(&mut self, wanted: Wanted) -> Result<()> {
+        self.catch_up()?;
+        self.backend.queue().map_or(Ok(()), |queue| queue.fetch(wanted))
+    }
+
+    /// Takes one step, and returns the time of each of its passes.
     pub(crate) fn time_passes(&mut self) -> Result<Vec<(&'static str, Duration)>> {
+        self.catch_up()?;
         if self.status != Status::Running {
             return Ok(Vec::new());
         }
@@ -44,29 +70,27 @@ impl Simulation {
         self.between_steps().map(|()| passes)
     }
 
-    fn sample_steps(&self) -> u32 {
-        self.world.scenario.step_at(self.world.scenario.sample_interval).max(1)
+    fn order(&mut self, step: u32, also: Wanted) -> Result<()> {
+        let (mut order, stop) = self.order_for(step);
+        order.wanted.add(also);
+        self.backend.queue().map_or(Ok(()), |queue| queue.send(order))?;
+        self.ahead.push_back(stop);
+        Ok(())
     }
 
-    /// The next step before which the host has work to do.
-    fn next_stop(&self) -> u32 {
-        let sample = if self.series.is_empty() {
-            NONE
-        } else {
-            (self.step + 1).next_multiple_of(self.sample_steps())
-        };
-        let sample_density = if self.history.has_maps {
-            (self.step + 1).next_multiple_of(self.map_steps())
-        } else {
-            NONE
-        };
-        let end = self.world.scenario.step_at(self.world.scenario.max_time);
-        end.min(sample)
-            .min(sample_density)
-            .min(self.timetable.due())
-            .min(self.refresh_due)
-            .min(self.next_round(self.step + 1))
-            .min(self.stall_watch.due)
+    /// Moves the clock on to the oldest stop that was ordered.
+    fn follow(&mut self) -> Result<()> {
+        let (stop, queue) = (self.ahead.pop_front(), self.backend.queue());
+        let (stop, queue) = stop.zip(queue).expect("all that was due has been done");
+        let reading = queue.receive()?;
+        self.tally = reading.tally.clone();
+        // Orders may have gone out before the host knew that the last person was out.
+        if self.status != Status::Running {
+            debug_assert!(self.is_everyone_out_or_fallen());
+            return Ok(());
+        }
+        self.step = stop.step;
+        self.attend(Some(reading))
     }
 
     pub(crate) fn is_everyone_out_or_fallen(&self) -> bool {
@@ -86,22 +110,67 @@ impl Simulation {
         true
     }
 
+    /// Does what is due at the present step, with no device ahead of it.
     pub(super) fn between_steps(&mut self) -> Result<()> {
-        if self.ends_with_the_last_person() {
-            return Ok(());
+        if self.backend.queue().is_none() {
+            return self.attend(None);
         }
+        self.order(self.step, Wanted::default())?;
+        self.follow()
+    }
+
+    /// A device has taken the samples of this stop, and `reading` has them.
+    fn attend(&mut self, reading: Option<Reading>) -> Result<()> {
+        debug_assert!(self.tally.evacuated + self.tally.fallen <= self.tally.entered);
+        if !self.ends_with_the_last_person() {
+            self.take_samples(reading)?;
+            self.make_changes()?;
+        }
+        if let Some(first_step_at) = self.first_step_at {
+            self.step_time = self.earlier_step_time + first_step_at.elapsed();
+        }
+        Ok(())
+    }
+
+    fn take_samples(&mut self, reading: Option<Reading>) -> Result<()> {
+        let [of_areas, of_maps, takes_frame] = self.samples_at(self.step);
+        let (walkers, people) = reading.map(|it| (it.walkers, it.people)).unzip();
+        if of_maps {
+            self.record_counts();
+            if people.is_none() {
+                self.backend.sample_density(true)?;
+            }
+        }
+        if of_areas {
+            self.sample_areas(walkers)?;
+        }
+        if let Some(frames) = self.frames.as_mut().filter(|_| takes_frame) {
+            let people = people.map_or_else(|| self.backend.people(), Ok)?;
+            frames.taken.push(Frame { step: self.step, evacuated: self.tally.evacuated, people });
+        }
+        Ok(())
+    }
+
+    /// Of the walkers that a device found, or else of the people here.
+    fn sample_areas(&mut self, walkers: Option<Vec<Walker>>) -> Result<()> {
+        let mut walkers = match walkers {
+            Some(walkers) => walkers,
+            None => {
+                let (people, fields) = (self.people()?, self.fields()?);
+                let chosen = self.column(CHOSEN_FIELD)?;
+                find_walkers(&self.world, &self.series, (&fields, &chosen), &people)
+            }
+        };
+        walkers.sort_unstable_by_key(|walker| walker.id);
+        let time = self.time();
+        self.series.iter_mut().for_each(|series| series.sample(&walkers, time));
+        Ok(())
+    }
+
+    fn make_changes(&mut self) -> Result<()> {
         let world = Arc::clone(&self.world);
-        if !self.series.is_empty() && self.step.is_multiple_of(self.sample_steps()) {
-            let (people, fields, time) = (self.people_by_id()?, self.fields()?, self.time());
-            let chosen = self.column(CHOSEN_FIELD)?;
-            self.series
-                .iter_mut()
-                .for_each(|series| series.sample(&world, (&fields, &chosen), &people, time));
-        }
-        if self.history.has_maps && self.step.is_multiple_of(self.map_steps()) {
-            self.sample_density()?;
-        }
         let has_changed = self.timetable.due() == self.step;
+        debug_assert!(self.ahead.is_empty() || !(has_changed || self.is_round_due()));
         if has_changed {
             self.keep_timetable()?;
         }

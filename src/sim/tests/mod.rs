@@ -23,6 +23,7 @@ mod stalls;
 mod steering;
 mod streams;
 mod thin_floors;
+mod traffic;
 
 use glam::{DVec2, DVec3};
 

@@ -51,6 +51,8 @@ bindings! {
     Times => times: "array<f32>",
     Worklist => worklist: "Worklist",
     MapCells => map_cells: "array<MapCell>",
+    AreaBoxes => area_boxes: "array<vec4f>",
+    Walkers => walkers: "Walkers",
 }
 
 impl Binding {
@@ -88,10 +90,15 @@ pub(super) struct TallyHeader {
     pub gone: u32,
     pub fallen: u32,
     pub last_fall_step: u32,
+    pub submits: u32,
+    pub uploads: u32,
 }
 
 /// Bytes before the `words` of the shaders' `Index`.
 pub(super) const INDEX_HEADER: u64 = 12;
+
+/// Bytes before the `list` of the shaders' `Walkers`.
+pub(super) const WALKERS_HEADER: usize = 8;
 
 /// Where a word of `Tally::words` is, in bytes.
 pub(super) fn tally_offset(word: u32) -> u64 {
@@ -104,4 +111,6 @@ pub(super) fn tally_offset(word: u32) -> u64 {
 pub(super) struct WorklistHeader {
     pub lengths: [u32; 4],
     pub largest_delay: u32,
+    pub delay_worth_solving: u32,
+    pub busy_turns: u32,
 }

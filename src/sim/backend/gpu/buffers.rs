@@ -6,13 +6,15 @@ use bytemuck::Pod;
 use wgpu::{Buffer, BufferUsages};
 
 use super::bindings::{
-    BINDINGS, Binding, Extents, INDEX_HEADER, SCAN_RUN, TallyHeader, WorklistHeader, tally_offset,
+    BINDINGS, Binding, Extents, INDEX_HEADER, SCAN_RUN, TallyHeader, WALKERS_HEADER,
+    WorklistHeader, tally_offset,
 };
 use crate::error::{Error, Result};
 use crate::gpu::Gpu;
 use crate::model::records::columns::Columns;
 use crate::model::records::*;
 use crate::model::settings::Settings;
+use crate::sim::backend::order::Walker;
 use crate::sim::backend::routing::ever_reroutes;
 use crate::wgsl::word;
 use crate::world::World;
@@ -63,6 +65,7 @@ impl Buffers {
         let header = TallyHeader { filled: present, entered: present, ..TallyHeader::default() };
         let tally = [bytes(&[header]), bytes(&GateTally::all(&world.scenario))].concat();
         let grouped = if world.has_groups() { people } else { 0 };
+        let measured = if world.scenario.areas.is_empty() { 0 } else { people };
         let (parameters, settings_record, extents_record) = ([parameters], [settings], [extents]);
         let [cell_count, nodes, fields, joins] = [
             cells.into(),
@@ -78,7 +81,10 @@ impl Buffers {
                 Binding::ColumnStarts => (bytes(&column_starts), 0),
                 Binding::Settings => (bytes(&settings_record), 0),
                 Binding::Extents => (bytes(&extents_record), 0),
-                Binding::Refresh | Binding::MapCells => (&[], 0),
+                Binding::Refresh | Binding::MapCells | Binding::AreaBoxes => (&[], 0),
+                Binding::Walkers => {
+                    (&[], WALKERS_HEADER as u64 + measured * size_of::<Walker>() as u64)
+                }
                 Binding::CostGrid | Binding::Costs => for_routing(fields * nodes),
                 Binding::Graph => {
                     for_routing(5 * cell_count + 3 * joins + fields + 4 * world.most_seeds() as u64)

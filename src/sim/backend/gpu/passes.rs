@@ -135,6 +135,18 @@ const fn sample_density(name: &'static str) -> Pass {
     entry(name, files, Threads::MapCells, reads, &[MapCells, Tally])
 }
 
+pub(super) const FIND_WALKERS: &Pass = &entry(
+    "find_walkers",
+    shaders!["maps/areas"],
+    Threads::Slots,
+    &[People, Lookup, Fields, AreaBoxes],
+    &[Walkers, Tally],
+);
+
+/// Last in every submit.
+pub(super) const COUNT_SUBMIT: &Pass =
+    &entry("count_submit", shaders!["grid/tick"], Threads::OneWorkgroup, &[], &[Tally]);
+
 // The passes that refresh the fields.
 const DELAYS: Files = shaders!["routing/graph", "routing/delays"];
 const TURNS: Files = shaders!["routing/graph", "routing/relax"];

@@ -1,9 +1,11 @@
-//! Refreshes the fields on the device. Only a few counters come back.
+//! Refreshes the fields on the device, with no round trip. The device decides whether to solve, and takes
+//! as many turns as the last solve needed and a few more. Before the fields take effect, the host looks
+//! whether those were enough. Turns beyond the last that is needed change nothing, so runs repeat.
 
 use std::sync::Arc;
 
 use super::bindings::{Binding, WorklistHeader};
-use super::dispatcher::Dispatcher;
+use super::dispatcher::{Dispatcher, Job, Ticket, records_in};
 use super::passes::{self, Pass};
 use super::stage::Stage;
 use crate::error::Result;
@@ -11,12 +13,28 @@ use crate::sim::backend::routing::{Refresh, RoutingState, Staleness};
 use crate::world::World;
 use crate::world::navigation::cost_grid::CostGrid;
 
-/// Turns between two looks at whether the fields have settled. Each lot is a submit of its own.
-const TURNS_A_LOOK: u32 = 48;
+/// A multiple of four.
+const TURNS_A_SUBMIT: u32 = 48;
+/// Turns beyond an eighth more than the last solve took. Two of them show that the fields have settled.
+const SPARE_TURNS: u32 = 8;
 /// Threads of a turn. More cells than that are rarely awake, and are then taken in a loop.
 const MOST_THREADS: u32 = 16_384;
 
+/// A solve of which the host has not heard yet.
+struct Solve {
+    /// Of its last submit, which brings back the worklist's header.
+    ticket: Ticket,
+    turns: u32,
+    /// As in that header.
+    delay_worth_solving: u32,
+    /// `None` if it did not begin with a look at the crowd.
+    refresh: Option<Refresh>,
+}
+
 pub(super) struct Routing {
+    /// Rises whenever the fields in effect change.
+    pub version: u64,
+    pub is_timed: bool,
     observe: Stage,
     blend: Stage,
     price: Stage,
@@ -32,6 +50,13 @@ pub(super) struct Routing {
     next_fields: Vec<u32>,
     /// Whether the times of the plain fields were solved on the present costs.
     has_plain_times: bool,
+    /// Whether the crowd's delays have been taken for the next refresh.
+    has_observed: bool,
+    under_way: Option<Solve>,
+    /// Those of the last solve that had work to do.
+    pub busy_turns: Option<u32>,
+    /// It grows when they fall short, as a turn without work may come between two that have some.
+    spare_turns: u32,
 }
 
 /// The contents of `Binding::Graph`: `shaders/routing/graph.wgsl` has the layout.
@@ -52,6 +77,8 @@ pub(super) fn graph(world: &World, cost_grids: &[CostGrid]) -> Vec<u32> {
 impl Routing {
     pub fn new(world: &World, stage: impl Fn(&Pass) -> Stage) -> Self {
         Self {
+            version: 0,
+            is_timed: false,
             observe: stage(passes::OBSERVE),
             blend: stage(passes::BLEND),
             price: stage(passes::PRICE),
@@ -63,104 +90,177 @@ impl Routing {
             is_solved: false,
             next_fields: Vec::new(),
             has_plain_times: false,
+            has_observed: false,
+            under_way: None,
+            busy_turns: None,
+            spare_turns: SPARE_TURNS,
         }
     }
 
-    pub fn fields(device: &Dispatcher) -> Result<Vec<u32>> {
-        device.read(Binding::Fields, 0, device.world.fields.len())
-    }
-
-    pub fn state(&self, device: &Dispatcher) -> Result<RoutingState> {
-        let (fields, mut next_fields) = (Self::fields(device)?, self.next_fields.clone());
+    /// `fields` are those in effect.
+    pub fn state(&mut self, device: &mut Dispatcher, fields: Vec<u32>) -> Result<RoutingState> {
+        self.settle(device)?;
+        let mut next_fields = self.next_fields.clone();
         if self.is_solved {
-            device.run_stages([&self.publish], 0);
-            next_fields = Self::fields(device)?;
+            self.run(device, &self.publish, 0)?;
+            next_fields = device.read(Binding::Fields, 0, fields.len())?;
             device.write(Binding::Fields, 0, &fields);
         }
         let delays = device.read(Binding::Delays, 0, device.world.lattice.node_count())?;
         Ok(RoutingState { fields, next_fields, delays, staleness: self.staleness })
     }
 
-    pub fn set_state(&mut self, device: &Dispatcher, state: RoutingState) {
+    pub fn set_state(&mut self, device: &mut Dispatcher, state: RoutingState) -> Result<()> {
+        self.settle(device)?;
         device.write(Binding::Fields, 0, &state.fields);
         device.write(Binding::Delays, 0, &state.delays);
         (self.next_fields, self.staleness, self.is_solved) =
             (state.next_fields, state.staleness, false);
+        self.version += 1;
+        Ok(())
     }
 
     pub fn set_cost_grids(&mut self, cost_grids: Arc<Vec<CostGrid>>) {
         (self.new_cost_grids, self.staleness.has_new_costs) = (Some(cost_grids), true);
     }
 
-    /// As `Router::refresh_routes`, for the people in so many slots.
-    pub fn refresh(&mut self, device: &Dispatcher, slots: u32, refresh: Refresh) -> Result<()> {
-        self.publish(device);
-        self.prepare(device, refresh);
-        device.run_stages([&self.observe, &self.blend], slots);
-        let has_delays = refresh.changes_routes(Self::worklist(device)?.largest_delay);
-        if self.staleness.calls_for_solving(has_delays) { self.solve(device) } else { Ok(()) }
-    }
-
-    /// As `Router::reroute`.
-    pub fn reroute(&mut self, device: &Dispatcher, refresh: Refresh) -> Result<()> {
-        self.staleness.calls_for_solving(true);
-        self.prepare(device, refresh);
-        self.solve(device)?;
-        self.publish(device);
+    /// Puts the last refresh into effect, unless it is already.
+    pub fn publish(&mut self, device: &mut Dispatcher) -> Result<()> {
+        self.settle(device)?;
+        self.version += u64::from(self.is_solved || !self.next_fields.is_empty());
+        device.write(Binding::Fields, 0, &std::mem::take(&mut self.next_fields));
+        if std::mem::take(&mut self.is_solved) {
+            self.run(device, &self.publish, 0)?;
+        }
         Ok(())
     }
 
-    fn worklist(device: &Dispatcher) -> Result<WorklistHeader> {
-        Ok(device.read(Binding::Worklist, 0, 1)?[0])
+    /// After `publish`: takes the delays of the people in so many slots, for the next `refresh`.
+    pub fn observe(&mut self, device: &mut Dispatcher, slots: u32) -> Result<()> {
+        self.upload_cost_grids(device);
+        self.has_observed = true;
+        self.run(device, &self.observe, slots)
     }
 
-    fn publish(&mut self, device: &Dispatcher) {
-        device.write(Binding::Fields, 0, &std::mem::take(&mut self.next_fields));
-        if std::mem::take(&mut self.is_solved) {
-            device.run_stages([&self.publish], 0);
+    /// As `Router::refresh_routes`, or what is left of that after `observe`.
+    pub fn refresh(&mut self, device: &mut Dispatcher, slots: u32, refresh: Refresh) -> Result<()> {
+        if !self.has_observed {
+            self.publish(device)?;
+            self.observe(device, slots)?;
         }
+        self.has_observed = false;
+        let is_certain = self.staleness.calls_for_solving(false);
+        let delay_worth_solving = if is_certain { 0 } else { least_delay_to_count(&refresh) };
+        // After a refresh with nothing to solve, the next is likely to have nothing either.
+        let turns = if is_certain { self.likely_turns() } else { 0 };
+        self.prepare(device, refresh, delay_worth_solving);
+        let ticket = self.submit_turns(device, &[&self.blend, &self.price], turns)?;
+        self.under_way = Some(Solve { ticket, turns, delay_worth_solving, refresh: Some(refresh) });
+        Ok(())
     }
 
-    fn prepare(&mut self, device: &Dispatcher, refresh: Refresh) {
-        if let Some(cost_grids) = self.new_cost_grids.take() {
-            for (field, cost_grids) in (0..).zip(cost_grids.iter()) {
-                device.write(
-                    Binding::CostGrid,
-                    field * size_of_val(&cost_grids.words[..]) as u64,
-                    &cost_grids.words,
-                );
+    /// As `Router::reroute`. The next step needs these fields, so the host waits for them.
+    pub fn reroute(&mut self, device: &mut Dispatcher, refresh: Refresh) -> Result<()> {
+        self.settle(device)?;
+        self.staleness.calls_for_solving(true);
+        self.upload_cost_grids(device);
+        self.prepare(device, refresh, 0);
+        let turns = self.likely_turns();
+        let ticket = self.submit_turns(device, &[&self.price], turns)?;
+        self.under_way = Some(Solve { ticket, turns, delay_worth_solving: 0, refresh: None });
+        self.publish(device)
+    }
+
+    fn likely_turns(&self) -> u32 {
+        let with_margin = |turns: u32| (turns + turns / 8 + self.spare_turns).next_multiple_of(4);
+        self.busy_turns.map_or(TURNS_A_SUBMIT, with_margin)
+    }
+
+    /// Hears of the solve under way, and adds turns until it is complete.
+    fn settle(&mut self, device: &mut Dispatcher) -> Result<()> {
+        let Some(mut solve) = self.under_way.take() else { return Ok(()) };
+        let first_turns = solve.turns;
+        let worklist = loop {
+            let worklist: WorklistHeader =
+                records_in(device.collect(solve.ticket)?.parts.remove(0))[0];
+            // The last two turns had nothing to do, and the next has not either.
+            if worklist.lengths == [0; 4] {
+                break worklist;
             }
-            device.write(Binding::Graph, 0, &graph(&device.world, &cost_grids));
-            self.has_plain_times = false;
+            let more = match solve.turns {
+                0 => self.likely_turns(),
+                so_far => (so_far / 2).next_multiple_of(4),
+            };
+            solve.ticket = self.submit_turns(device, &[], more)?;
+            solve.turns += more;
+        };
+        if let Some(refresh) = solve.refresh {
+            self.staleness.holds_delays = refresh.changes_routes(worklist.largest_delay);
         }
+        if worklist.largest_delay >= solve.delay_worth_solving {
+            let fell_short = 0 < first_turns && first_turns < solve.turns;
+            if self.busy_turns.replace(worklist.busy_turns).is_some() && fell_short {
+                self.spare_turns += 4;
+            }
+            (self.is_solved, self.has_plain_times) = (true, true);
+        }
+        Ok(())
+    }
+
+    fn upload_cost_grids(&mut self, device: &mut Dispatcher) {
+        let Some(cost_grids) = self.new_cost_grids.take() else { return };
+        for (field, cost_grid) in (0..).zip(cost_grids.iter()) {
+            let offset = field * size_of_val(&cost_grid.words[..]) as u64;
+            device.write(Binding::CostGrid, offset, &cost_grid.words);
+        }
+        device.write(Binding::Graph, 0, &graph(&device.world, &cost_grids));
+        self.has_plain_times = false;
+    }
+
+    fn prepare(&self, device: &mut Dispatcher, refresh: Refresh, delay_worth_solving: u32) {
         let refresh = Refresh { keeps_plain_fields: self.has_plain_times.into(), ..refresh };
         device.write(Binding::Refresh, 0, &[refresh]);
-        device.write(Binding::Worklist, 0, &[WorklistHeader::default()]);
+        let worklist = WorklistHeader { delay_worth_solving, ..WorklistHeader::default() };
+        device.write(Binding::Worklist, 0, &[worklist]);
     }
 
-    fn solve(&mut self, device: &Dispatcher) -> Result<()> {
-        let extents = &device.buffers.extents;
+    fn run(&self, device: &mut Dispatcher, stage: &Stage, slots: u32) -> Result<()> {
+        let dispatches = device.sized([stage], slots);
+        device.submit(Job { dispatches, is_timed: self.is_timed, ..Job::default() }).map(drop)
+    }
+
+    /// Submits some stages and then `turns` turns, which is a multiple of four.
+    fn submit_turns(
+        &self,
+        device: &mut Dispatcher,
+        first: &[&Stage],
+        turns: u32,
+    ) -> Result<Ticket> {
+        let extents = device.buffers.extents;
         // A multiple of four, to which the turn is added.
         let groups = |threads: u32| {
             threads.min(MOST_THREADS).div_ceil(device.workgroup_size).next_multiple_of(4)
         };
         let joins = groups(extents.join_count * extents.field_count);
         let patches = groups((extents.cell_count * extents.field_count).div_ceil(8));
-        device.run_stages([&self.price], 0);
-        loop {
-            device.record(|pass| {
-                for turn in (0..TURNS_A_LOOK).map(|turn| turn % 4) {
-                    if joins > 0 {
-                        self.cross_joins.dispatch(pass, joins + turn);
-                    }
-                    self.relax.dispatch(pass, patches + turn);
-                }
-            });
-            // The last two turns had nothing to do, and the next has not either.
-            if Self::worklist(device)?.lengths == [0; 4] {
-                (self.is_solved, self.has_plain_times) = (true, true);
-                return Ok(());
+        let dispatches = device.sized(first.iter().copied(), 0);
+        let empty = || Job { is_long: true, is_timed: self.is_timed, ..Job::default() };
+        let mut job = Job { dispatches, ..empty() };
+        for turn in 0..turns {
+            if turn > 0 && turn.is_multiple_of(TURNS_A_SUBMIT) {
+                device.submit(std::mem::replace(&mut job, empty()))?;
             }
+            if joins > 0 {
+                job.dispatches.push((&self.cross_joins, joins + turn % 4));
+            }
+            job.dispatches.push((&self.relax, patches + turn % 4));
         }
+        job.parts.push(device.part::<WorklistHeader>(Binding::Worklist, 0, 1));
+        device.submit(job)
     }
+}
+
+/// The least for which `Refresh::changes_routes`, or one beyond the 16 bits of a delay.
+fn least_delay_to_count(refresh: &Refresh) -> u32 {
+    (0..=0xffff).find(|&delay| refresh.changes_routes(delay)).unwrap_or(0x1_0000)
 }

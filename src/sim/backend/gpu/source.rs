@@ -9,6 +9,7 @@ use crate::random::{draws_wgsl, purposes_wgsl};
 use crate::scenario::Parameters;
 use crate::scenario::parameters::TABLE;
 use crate::sim::backend::interface;
+use crate::sim::backend::order::Walker;
 use crate::sim::backend::routing::Refresh;
 use crate::wgsl::{Record, shared_constants};
 
@@ -38,6 +39,7 @@ pub(super) fn records() -> Vec<Record> {
         Settings::record,
         Extents::record,
         Refresh::record,
+        Walker::record,
         columns::wgsl::starts_record,
     ];
     shared.iter().map(|record| record()).chain([parameters]).collect()

@@ -1,12 +1,13 @@
 use std::mem::offset_of;
 
-use super::bindings::INDEX_HEADER;
+use super::bindings::{INDEX_HEADER, WALKERS_HEADER, WorklistHeader};
 use super::*;
 use crate::gpu::adapter;
 use crate::model::records::{GONE, SIGHT};
 use crate::random::{Purpose, Stream};
 use crate::sim::Simulation;
 use crate::testing::*;
+use crate::world::World;
 
 #[test]
 fn every_pass_is_valid_on_every_backend_within_default_limits() {
@@ -16,6 +17,7 @@ fn every_pass_is_valid_on_every_backend_within_default_limits() {
         .chain(passes::INFLOW)
         .chain(passes::DENSITY)
         .chain(passes::ROUTING)
+        .chain([passes::FIND_WALKERS, passes::COUNT_SUBMIT])
         .copied()
         .chain(moving)
     {
@@ -44,6 +46,8 @@ fn shared_structs_have_the_same_layout_in_wgsl_and_rust() {
         ("gone", offset_of!(TallyHeader, gone)),
         ("fallen", offset_of!(TallyHeader, fallen)),
         ("last_fall_step", offset_of!(TallyHeader, last_fall_step)),
+        ("submits", offset_of!(TallyHeader, submits)),
+        ("uploads", offset_of!(TallyHeader, uploads)),
         ("words", tally_offset(0) as usize),
     ];
     assert_eq!(
@@ -51,6 +55,18 @@ fn shared_structs_have_the_same_layout_in_wgsl_and_rust() {
         tally.map(|(name, offset)| (name.to_owned(), offset))
     );
     assert_eq!(wgsl_layout(&module, "Index").1.last().unwrap().1 as u64, INDEX_HEADER);
+    assert_eq!(wgsl_layout(&module, "Walkers").1.last().unwrap().1, WALKERS_HEADER);
+    let worklist = [
+        ("lengths", offset_of!(WorklistHeader, lengths)),
+        ("largest_delay", offset_of!(WorklistHeader, largest_delay)),
+        ("delay_worth_solving", offset_of!(WorklistHeader, delay_worth_solving)),
+        ("busy_turns", offset_of!(WorklistHeader, busy_turns)),
+        ("words", size_of::<WorklistHeader>()),
+    ];
+    assert_eq!(
+        wgsl_layout(&module, "Worklist").1,
+        worklist.map(|(name, offset)| (name.to_owned(), offset))
+    );
 }
 
 fn shuffled(mut world: World) -> Arc<World> {
@@ -183,5 +199,54 @@ fn a_loop_that_the_driver_cuts_short_stops_the_run() {
             adapter::is_hardware(&GPU.adapter.get_info())
                 && backend.people().unwrap().len() == 30_000
         ),
+    }
+}
+
+#[test]
+fn steps_that_were_not_taken_stop_the_run() {
+    let mut backend = GpuBackend::new(&GPU, &walkers(10.0, 10.0, 20), WORKGROUP_SIZE).unwrap();
+    backend.device.submit(Job { steps: 1, ..Job::default() }).unwrap();
+    assert_says(&backend.advance(1).unwrap_err().to_string(), &["dropped", "step 1,"]);
+    assert!(backend.state().is_err());
+}
+
+#[test]
+fn fields_are_the_same_whether_too_few_turns_were_queued_or_too_many() {
+    let world = Arc::new(compile(crate::sim::tests::EVERYTHING, &["run.dt=0.025"]));
+    let refresh = Refresh { impatience: 1.0, share: 0.25, moving_delay: 1.5, ..Refresh::default() };
+    let [few, many] = [0, 150].map(|turns| {
+        let mut backend = GpuBackend::new(&GPU, &world, WORKGROUP_SIZE).unwrap();
+        let traffic = crate::gpu::testing::traffic_of(|| {
+            for _ in 0..3 {
+                backend.advance(5).unwrap();
+                backend.routing.as_mut().unwrap().publish(&mut backend.device).unwrap();
+                backend.routing.as_mut().unwrap().busy_turns = Some(turns);
+                backend.refresh_routes(refresh).unwrap();
+            }
+        });
+        let routing = backend.state().unwrap().routing;
+        ((routing.fields, routing.next_fields), traffic.round_trips)
+    });
+    assert!(few.0 == many.0 && few.0.0 != *world.fields && few.0.0 != few.0.1);
+    assert!(few.1 > many.1, "the few were not too few");
+}
+
+#[test]
+fn passes_are_timed_by_timestamps_or_else_by_the_wall_clock_and_the_step_is_the_same() {
+    let world = walkers(10.0, 10.0, 20);
+    let [mut untimed, mut stamped, mut clocked] =
+        [(); 3].map(|()| GpuBackend::new(&GPU, &world, WORKGROUP_SIZE).unwrap());
+    clocked.device.timer = Timer::WallClock;
+    untimed.advance(1).unwrap();
+    for backend in [&mut stamped, &mut clocked] {
+        let passes = backend.time_passes().unwrap();
+        assert!(passes.len() == 6 && passes.iter().all(|(_, time)| !time.is_zero()));
+        assert_eq!(backend.bodies().unwrap(), untimed.bodies().unwrap());
+        assert!(backend.routing_time().is_zero());
+    }
+    assert_eq!(clocked.timer(), Timer::WallClock);
+    // Mesa's software driver has timestamps that work.
+    if GPU.describe().contains("llvmpipe") {
+        assert_eq!(stamped.timer(), Timer::Timestamps);
     }
 }
