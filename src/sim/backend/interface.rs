@@ -145,6 +145,10 @@ pub(crate) trait Backend: Router + Send {
     fn routing_time(&self) -> Duration;
     /// On a GPU without timestamps, the host then waits for each part of a refresh.
     fn time_routing(&mut self) {}
+    /// Whether `refresh_routes` reads the people.
+    fn refreshes_on_host(&self) -> bool {
+        true
+    }
     fn queue(&mut self) -> Option<&mut dyn Queue> {
         None
     }

@@ -74,12 +74,13 @@ impl Simulation {
         let is_spreading =
             |hazard: &Hazard| hazard.spreads() && scenario.step_at(hazard.start) <= step;
         let renews_costs = refreshes && scenario.hazards.iter().any(is_spreading);
+        let solves = refreshes && self.backend.refreshes_on_host();
         let may_choose = self.next_round(step) == step;
         let chooses = may_choose
             && (scenario.has_choice || scenario.has_late_starters() || self.tally.fallen > 0);
         let may_stall = step == watch.due && !watch.is_sure_of_progress(&self.tally)
             || step == watch.due + watch.interval;
-        let holds = has_event || renews_costs || may_choose || may_stall;
+        let holds = has_event || renews_costs || solves || may_choose || may_stall;
         let order = Order {
             steps: step - self.ordered_step(),
             finds_walkers,
@@ -89,7 +90,7 @@ impl Simulation {
             observes_delays: refreshes && !has_event && !renews_costs,
             takes_frame,
             wanted: Wanted {
-                people: chooses || may_stall,
+                people: solves || chooses || may_stall,
                 columns: if chooses { MINDS.to_vec() } else { Vec::new() },
                 fields: chooses && scenario.has_choice && !has_event,
             },

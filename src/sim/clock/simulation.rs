@@ -118,7 +118,7 @@ impl Simulation {
     ) -> Result<Self> {
         let workers = Workers::new(threads)?;
         let backend: Box<dyn Backend> = match gpu {
-            Some(gpu) => Box::new(GpuBackend::new(gpu, &world, WORKGROUP_SIZE)?),
+            Some(gpu) => Box::new(GpuBackend::fitting(gpu, &world, WORKGROUP_SIZE, &workers)?),
             None => Box::new(CpuBackend::new(&world, workers.clone())),
         };
         let timetable = Timetable::new(&world);

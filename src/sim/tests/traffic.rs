@@ -7,6 +7,7 @@ use crate::Error;
 use crate::gpu::testing::{Loss, Traffic, call_off, plan, traffic_of};
 use crate::model::records::Person;
 use crate::sim::Frames;
+use crate::sim::backend::gpu::TESTS_HOST_ROUTING;
 use crate::sim::backend::order::Walker;
 use crate::testing::*;
 
@@ -15,7 +16,7 @@ const HALL: &str = "floor = [{ rect = [0, 0, 12, 6] }]
     exit = [{ name = 'out', line = [[0, 2.5], [0, 3.3]], max_flow = 0.5 }]
     crowd = [{ rect = [1, 0, 8, 6], count = 60 }]
     run = { dt = 0.05 }";
-const TWO_EXITS: &str = "exit=[{ line = [[0, 2.5], [0, 3.3]], max_flow = 0.3 },
+const TWO_EXITS: &str = "exit=[{ name = 'west', line = [[0, 2.5], [0, 3.3]], max_flow = 0.3 },
     { line = [[12, 2.5], [12, 3.3]], max_flow = 0.3 }]";
 const AREA: &str = "area=[{ rect = [0, 2, 1, 4] }]";
 /// Bytes of the tallies and counters of 1,000 steps, if each step is a submit.
@@ -68,6 +69,34 @@ fn a_round_of_choices_needs_one_round_trip() {
     let mut simulation = on_gpu(&[TWO_EXITS]);
     assert!(simulation.world.scenario.has_choice);
     assert_eq!(traffic_of_1000_steps(&mut simulation).round_trips, 50);
+}
+
+#[test]
+fn fields_solved_on_the_host_reach_the_device_with_no_further_round_trip() {
+    TESTS_HOST_ROUTING.set(true);
+    assert!(!on_gpu(&[]).backend.refreshes_on_host());
+    let mut simulation = on_gpu(&[TWO_EXITS]);
+    let traffic = traffic_of(|| assert_eq!(simulation.advance(100).unwrap(), Status::Running));
+    let fields = simulation.fields().unwrap();
+    assert!(traffic.round_trips == 5 && traffic.bytes < 4 * fields.len() as u64, "{traffic:?}");
+    let on_device = GPU.read::<u32>(&simulation.device_buffers().unwrap().fields, 0, fields.len());
+    assert!(on_device.unwrap() == *fields && fields != simulation.world.fields);
+}
+
+#[test]
+fn with_fields_solved_on_the_host_a_run_repeats_across_calls_threads_and_checkpoints() {
+    TESTS_HOST_ROUTING.set(true);
+    let event = "event=[{ time = 3, close = 'west' }]";
+    let mut unbroken = on_gpu(&[TWO_EXITS, event, "run.max_time=5.5"]);
+    let mut broken = on_gpu(&[TWO_EXITS, event, "run.max_time=5.5"]);
+    unbroken.run().unwrap();
+    while broken.advance(20).and_then(|_| broken.advance(7)).unwrap() == Status::Running {
+        let snapshot = broken.snapshot().unwrap();
+        broken = Simulation::restored(Arc::clone(&broken.world), snapshot, Some(&GPU), 2).unwrap();
+    }
+    assert!(broken.backend.refreshes_on_host());
+    assert!(broken.people_by_id().unwrap() == unbroken.people_by_id().unwrap());
+    assert!(broken.fields().unwrap() == unbroken.fields().unwrap());
 }
 
 #[test]

@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 
 use self::density::DensitySample;
 use self::inflow::Inflow;
-use self::routing::Routing;
+pub(super) use self::routing::Routing;
 use super::interface::{Backend, BackendState, FAILED_OFF_GRID, Tally, check_failures};
 use super::routing::{Refresh, Router};
 use super::workers::Workers;

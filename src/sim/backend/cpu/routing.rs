@@ -40,7 +40,7 @@ struct SolverScratch {
     busy: Duration,
 }
 
-pub(super) struct Routing {
+pub(crate) struct Routing {
     /// Those in effect.
     pub fields: Arc<Vec<u32>>,
     solved_on: Weak<Vec<CostGrid>>,

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::areas::Areas;
 use super::dispatcher::{Dispatcher, Job, Ticket};
+use super::host_routing::{self, HostRouting};
 use super::passes;
 use super::routing::Routing;
 use super::stage::Stage;
@@ -16,6 +17,7 @@ use crate::model::settings::Features;
 use crate::sim::backend::interface::Reading;
 use crate::sim::backend::order::Order;
 use crate::sim::backend::routing::ever_reroutes;
+use crate::sim::backend::workers::Workers;
 use crate::world::World;
 
 /// What has come back since the people last changed.
@@ -38,8 +40,9 @@ pub(super) struct Sent {
 pub(crate) struct GpuBackend {
     pub(super) device: Dispatcher,
     pub(super) steps: Steps,
-    /// `None` if the fields never change.
+    /// One of these refreshes the fields, unless they never change.
     pub(super) routing: Option<Routing>,
+    pub(super) host_routing: Option<HostRouting>,
     /// `None` if there are none.
     pub(super) areas: Option<Areas>,
     pub(super) map_cell_count: usize,
@@ -54,11 +57,32 @@ pub(crate) struct GpuBackend {
 }
 
 impl GpuBackend {
+    /// `workers` refresh the fields, where that suits the world.
+    pub fn fitting(
+        gpu: &Gpu,
+        world: &Arc<World>,
+        workgroup_size: u32,
+        workers: &Workers,
+    ) -> Result<Self> {
+        let on_host = host_routing::suits(world).then(|| HostRouting::new(world, workers.clone()));
+        Self::with(gpu, world, workgroup_size, on_host)
+    }
+
+    #[cfg(test)]
     pub fn new(gpu: &Gpu, world: &Arc<World>, workgroup_size: u32) -> Result<Self> {
+        Self::with(gpu, world, workgroup_size, None)
+    }
+
+    fn with(
+        gpu: &Gpu,
+        world: &Arc<World>,
+        workgroup_size: u32,
+        host_routing: Option<HostRouting>,
+    ) -> Result<Self> {
         let mut device = Dispatcher::new(gpu, world, workgroup_size)?;
         let features = Features::new(world, &world.scenario.parameters);
         let steps = Steps::new(&device, features);
-        let routing = ever_reroutes(world)
+        let routing = (ever_reroutes(world) && host_routing.is_none())
             .then(|| Routing::new(world, |pass| device.compile(pass, features)));
         let areas =
             (!world.scenario.areas.is_empty()).then(|| Areas::new(&mut device)).transpose()?;
@@ -68,6 +92,7 @@ impl GpuBackend {
             device,
             steps,
             routing,
+            host_routing,
             areas,
             map_cell_count: 0,
             density_stages: [None, None],
@@ -84,6 +109,9 @@ impl GpuBackend {
 
     /// Those in effect, unless they have to be read.
     pub(super) fn fields_at_hand(&self) -> Option<Arc<Vec<u32>>> {
+        if let Some(host) = &self.host_routing {
+            return Some(Arc::clone(&host.routing.fields));
+        }
         let (version, fields) = self.fields.as_ref()?;
         (*version == self.fields_version()).then(|| Arc::clone(fields))
     }

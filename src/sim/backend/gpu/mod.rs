@@ -5,6 +5,7 @@ mod bindings;
 mod buffers;
 mod dispatcher;
 mod held;
+mod host_routing;
 mod orders;
 mod passes;
 mod routing;
@@ -19,6 +20,8 @@ use std::time::Duration;
 
 pub(crate) use self::buffers::check_crowd;
 pub(crate) use self::held::GpuBackend;
+#[cfg(test)]
+pub(crate) use self::host_routing::TESTS_HOST_ROUTING;
 
 use self::bindings::{Binding, TallyHeader, tally_offset};
 use self::dispatcher::Job;
@@ -39,17 +42,30 @@ pub(crate) const WORKGROUP_SIZE: u32 = 128;
 
 impl Router for GpuBackend {
     fn set_cost_grids(&mut self, cost_grids: Arc<Vec<CostGrid>>) {
-        if let Some(routing) = &mut self.routing {
+        if let Some(host) = &mut self.host_routing {
+            host.routing.set_cost_grids(cost_grids);
+        } else if let Some(routing) = &mut self.routing {
             routing.set_cost_grids(cost_grids);
         }
     }
 
     fn refresh_routes(&mut self, refresh: Refresh) -> Result<()> {
+        let people = self.host_routing.is_some().then(|| self.people()).transpose()?;
+        if let Some((host, people)) = self.host_routing.as_mut().zip(people) {
+            return host.change(&mut self.device, |routing, world, workers| {
+                routing.refresh(Arc::clone(world), workers, &people, refresh)
+            });
+        }
         let (slots, device) = (self.steps.slot_bound(&self.device, 0), &mut self.device);
         self.routing.iter_mut().try_for_each(|routing| routing.refresh(device, slots, refresh))
     }
 
     fn reroute(&mut self, refresh: Refresh) -> Result<()> {
+        if let Some(host) = &mut self.host_routing {
+            return host.change(&mut self.device, |routing, world, workers| {
+                routing.reroute(world, workers, refresh)
+            });
+        }
         self.routing.iter_mut().try_for_each(|routing| routing.reroute(&mut self.device, refresh))
     }
 
@@ -74,9 +90,10 @@ impl Backend for GpuBackend {
         self.fetch(Wanted { people: true, columns: (0..TABLE.len()).collect(), fields: true })?;
         let fields = self.fields()?;
         let routing = self.routing.as_mut().map(|own| own.state(&mut self.device, fields.to_vec()));
+        let on_host = self.host_routing.as_mut().map(|host| host.routing.state(&self.device.world));
         let state = BackendState {
             step: self.device.steps(),
-            routing: routing.transpose()?.unwrap_or_default(),
+            routing: routing.or(on_host).transpose()?.unwrap_or_default(),
             people: self.bodies()?,
             columns: self.columns(|_| true)?,
             inlets: self.device.read(Binding::Inlets, 0, self.device.world.inlets.len())?,
@@ -93,7 +110,9 @@ impl Backend for GpuBackend {
     fn set_state(&mut self, state: BackendState) -> Result<()> {
         let BackendState { step, mut people, tally, columns, inlets, map_cells, routing } = state;
         self.forget_people();
-        if let Some(own) = &mut self.routing {
+        if let Some(host) = &mut self.host_routing {
+            host.change(&mut self.device, |own, _, _| own.set_state(routing))?;
+        } else if let Some(own) = &mut self.routing {
             own.set_state(&mut self.device, routing)?;
         }
         self.device.check_all_but(0)?;
@@ -193,11 +212,15 @@ impl Backend for GpuBackend {
     }
 
     fn routing_time(&self) -> Duration {
-        self.device.timed
+        self.host_routing.as_ref().map_or(self.device.timed, |host| host.routing.busy)
     }
 
     fn time_routing(&mut self) {
         self.routing.iter_mut().for_each(|routing| routing.is_timed = true);
+    }
+
+    fn refreshes_on_host(&self) -> bool {
+        self.host_routing.is_some()
     }
 
     fn queue(&mut self) -> Option<&mut dyn Queue> {
