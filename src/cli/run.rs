@@ -107,7 +107,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<ExitCode> {
         arguments.replacing.clear(&file)?;
     }
     let trajectory = request.map(|request| request.open(&simulation)).transpose()?;
-    let may_be_lost = arguments.checkpoint.is_some() || simulation.device_buffers().is_some();
+    let may_be_lost = arguments.checkpoint.is_some() || simulation.is_on_hardware();
     let interval = may_be_lost.then(|| {
         arguments
             .checkpoint_every
