@@ -6,8 +6,8 @@ use crate::error::Result;
 use crate::gpu::Gpu;
 use crate::model::settings::Features;
 use crate::render::{Camera, Look, Renderer, SceneFeed, picture};
-use crate::sim::{Placement, Work};
 use crate::sim::backend::gpu::{self, WORKGROUP_SIZE};
+use crate::sim::{Placement, Work};
 use crate::world::World;
 use crate::{Options, Scenario, Simulation};
 

@@ -132,7 +132,8 @@ fn finish(
     mut trajectory: Option<Trajectory>,
     checkpointer: &mut Checkpointer,
 ) -> Result<ExitCode> {
-    let stride = trajectory.as_ref().map(|trajectory| trajectory.steps_a_frame);
+    checkpointer.hold_start(simulation)?;
+    let stride = trajectory.as_ref().map(|trajectory| trajectory.stride);
     let bar = progress::people_bar(&simulation.world);
     let driven = progress::drive(simulation, u32::MAX, stride, &bar, |simulation| {
         trajectory.iter_mut().try_for_each(|trajectory| trajectory.record(simulation))?;

@@ -6,5 +6,9 @@ mod device;
 mod fxc;
 pub(crate) mod opening;
 mod panics;
+pub(crate) mod readback;
+pub(crate) mod stopwatch;
+#[cfg(test)]
+pub(crate) mod testing;
 
 pub(crate) use self::device::Gpu;
