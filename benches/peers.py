@@ -1,6 +1,7 @@
-"""Time JuPedSim, RVO2 and Throng on the same crowd: that of the bundled `plaza`.
+"""Time Throng's bundled scenarios and JuPedSim against RVO2, in person-seconds simulated a second.
 
-The three take turns, round after round, so that a machine whose speed drifts treats them alike.
+The peers step the crowd of the bundled `plaza`. RVO2 is timed before and after each other run, as a
+machine's speed drifts. Throng's time is that of `throng run` from its first step to its last.
 Only the peers' own step functions are timed. Both use one thread, as their wheels are built.
 """
 
@@ -14,6 +15,7 @@ import tempfile
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import jupedsim
@@ -23,6 +25,19 @@ DT = 0.05
 RADIUS = 0.17
 # Metres: as far as Throng's people see. RVO2 gets slower with more.
 SIGHT = 1.5
+
+# By name: the scenario, the backend, and the seconds to simulate if not all.
+RUNS = {
+    "plaza-cpu": ("plaza", "cpu", 20),
+    "stadium-start-cpu": ("stadium", "cpu", 120),
+    "stadium-cpu": ("stadium", "cpu", None),
+    "city-cpu": ("city", "cpu", None),
+    "plaza-gpu": ("plaza", "gpu", 12),
+    "stadium-start-gpu": ("stadium", "gpu", 20),
+    "stadium-gpu": ("stadium", "gpu", None),
+}
+# The others take minutes.
+USUAL = ["jupedsim", "plaza-cpu", "stadium-start-cpu", "stadium-cpu", "plaza-gpu", "stadium-start-gpu"]
 
 Point = tuple[float, float]
 
@@ -95,38 +110,48 @@ def rate_of(step: Callable[[], None], people: int, steps: int) -> float:
     started = time.perf_counter()
     for _ in range(steps):
         step()
-    return people * steps / (time.perf_counter() - started)
+    return people * steps * DT / (time.perf_counter() - started)
 
 
-def throng_rates(throng: str, people: int) -> dict[str, float]:
-    command = [throng, "bench", "--people", str(people), "--samples", "3", "--json"]
-    report = json.loads(subprocess.run(command, check=True, capture_output=True).stdout)
-    return {f"Throng, {row['device']['name']}": row["agent_steps_a_second"] for row in report["measurements"]}
+def throng_rate(throng: str, name: str, people: int) -> float:
+    scenario, backend, seconds = RUNS[name]
+    command = [throng, "run", scenario, "--backend", backend, "--json"]
+    command += ["--set", f"crowd.people.count={people}"] if scenario == "plaza" else []
+    command += ["--max-time", str(seconds)] if seconds else []
+    summary = json.loads(subprocess.run(command, check=True, capture_output=True).stdout)
+    dt = summary["simulated_time"] / summary["steps"]
+    return float(summary["agent_steps"] * dt / summary["step_seconds"])
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("throng", help="the binary")
-    parser.add_argument("--people", type=int, default=100_000)
-    parser.add_argument("--rounds", type=int, default=5)
+    parser.add_argument("--runs", nargs="+", choices=["jupedsim", *RUNS], default=USUAL)
+    parser.add_argument("--people", type=int, default=100_000, help="on the plaza")
+    parser.add_argument("--rounds", type=int, default=3)
     arguments = parser.parse_args()
-    crowd = plaza(arguments.throng, arguments.people)
-    peers = {"RVO2": rvo2(crowd), "JuPedSim": jupedsim_default(crowd)}
-    steps = max(5, 500_000 // arguments.people)
-    for step in peers.values():
-        rate_of(step, arguments.people, steps)
-    rounds = [
-        {name: rate_of(step, arguments.people, steps) for name, step in peers.items()}
-        | throng_rates(arguments.throng, arguments.people)
-        for _ in range(arguments.rounds)
-    ]
-    print(f"{arguments.people:,} people; medians of {arguments.rounds} rounds\n")
-    print("M agent-steps/s  x RVO2  range")
-    for name in rounds[0]:
-        rate = statistics.median(rates[name] for rates in rounds)
-        ratios = [rates[name] / rates["RVO2"] for rates in rounds]
+    crowd, people = plaza(arguments.throng, arguments.people), arguments.people
+    steps = max(5, 500_000 // people)
+
+    def warmed_up(step: Callable[[], None]) -> Callable[[], float]:
+        rate_of(step, people, steps)
+        return partial(rate_of, step, people, steps)
+
+    reference = warmed_up(rvo2(crowd))
+    print(f"Medians of {arguments.rounds} rounds, in thousand person-seconds a second\n")
+    print("   rate   RVO2  x RVO2  range")
+    for name in arguments.runs:
+        run: Callable[[], float] = partial(throng_rate, arguments.throng, name, people)
+        if name == "jupedsim":
+            run = warmed_up(jupedsim_default(crowd))
+        references, rates = [reference()], []
+        for _ in range(arguments.rounds):
+            rates.append(run())
+            references.append(reference())
+        ratios = [rate / statistics.mean(references[number : number + 2]) for number, rate in enumerate(rates)]
+        rate, base, ratio = map(statistics.median, (rates, references, ratios))
         extent = f"{min(ratios):.1f}-{max(ratios):.1f}"
-        print(f"{rate / 1e6:15.2f}  {statistics.median(ratios):6.1f}  {extent:<11}  {name}")
+        print(f"{rate / 1e3:7.1f}  {base / 1e3:5.1f}  {ratio:6.1f}  {extent:<11}  {name}", flush=True)
 
 
 if __name__ == "__main__":

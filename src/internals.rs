@@ -75,7 +75,7 @@ pub struct Kernel {
 
 /// Every pass of the simulation. Steering comes plain, as `stadium` has it, and with all features.
 pub fn kernels() -> Vec<Kernel> {
-    let plain = Features::default();
+    let plain = Features { coasting: true, ..Features::default() };
     let stadium = Features { streams: true, choice: true, squeezing: true, ..plain };
     let variants = [("plain", plain), ("stadium", stadium), ("all features", Features::ALL)];
     gpu::kernels(&variants, WORKGROUP_SIZE)

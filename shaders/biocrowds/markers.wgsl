@@ -131,5 +131,5 @@ fn act() {
     // Whoever goes to and fro between two goals is stuck, however well they follow each.
     var onward = desired;
     onward.goal = desired.facing;
-    proceed(onward, around.clearance);
+    proceed(onward, around.clearance, settings.speed_ratio_share);
 }

@@ -70,7 +70,7 @@ fn person_vertex(
     let idle = f32(identity.x % 64u) * 2.4;
     let forward = select(body.xy, vec2f(sin(idle), -cos(idle)), all(body.xy == vec2f()));
     let offset = (forward * local.x + vec2f(-forward.y, forward.x) * local.y) * radius / view.pixels_a_metre;
-    let position = project(surface_of(identity.z), motion.xy + offset);
+    let position = project(surface_of(identity.z), motion.xy - motion.zw * select(view.lag, 0.0, has_fallen) + offset);
     let colour = select(colour_of(motion, body.w, identity), FALLEN_BODY, has_fallen);
     // From afar, bodies are drawn larger than they are. Making them fainter too lets a dense mass stand out.
     let strength = clamp(1.5 * body.z * view.pixels_a_metre / SMALLEST_RADIUS, FAINTEST, 1.0);

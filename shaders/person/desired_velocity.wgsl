@@ -127,7 +127,7 @@ fn desired_velocity(at: Located, around: Surroundings) -> DesiredVelocity {
 
 // Moves the person by their new velocity (semi-implicit Euler), and notes their progress. A move
 // shorter than the `clearance` in metres meets nothing, and needs no tests.
-fn proceed(desired: DesiredVelocity, clearance: f32) {
+fn proceed(desired: DesiredVelocity, clearance: f32, speed_ratio_share: f32) {
     me.remaining = desired.remaining;
     if length(me.velocity) * settings.dt < clearance {
         me.position += me.velocity * settings.dt;
@@ -136,5 +136,5 @@ fn proceed(desired: DesiredVelocity, clearance: f32) {
     }
     let made_good = min(dot(me.velocity, desired.goal) / max(desired.desired_speed, 1e-6), 1.0);
     let progress = select(1.0, made_good, desired.is_going);
-    me.speed_ratio = max(me.speed_ratio + (progress - me.speed_ratio) * settings.speed_ratio_share, 0.0);
+    me.speed_ratio = max(me.speed_ratio + (progress - me.speed_ratio) * speed_ratio_share, 0.0);
 }

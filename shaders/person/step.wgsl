@@ -38,14 +38,41 @@ fn noise() -> f32 {
     return signed_unit(hash(settings.key, me.id, period, PURPOSE_SWAY));
 }
 
+// The slots of a workgroup's people who do not coast.
+var<workgroup> acting_slots: array<u32, select(1u, WORKGROUP_SIZE, HAS_COASTING)>;
+var<workgroup> acting_count: atomic<u32>;
+
+// Moves those who coast, and deals the others to the first threads, so that whole warps are spared. Which
+// thread steps whom has no bearing on the result. Returns this one's slot, or `NONE`.
+fn pass_over_coasters(slot: u32, thread: u32) -> u32 {
+    if thread == 0u {
+        atomicStore(&acting_count, 0u);
+    }
+    workgroupBarrier();
+    if slot < index.present {
+        if index.step < coasts_until_of(id_in(slot)) {
+            var person = person_in(slot);
+            person.position += person.velocity * settings.dt;
+            people[slot] = person;
+        } else {
+            acting_slots[atomicAdd(&acting_count, 1u)] = slot;
+        }
+    }
+    workgroupBarrier();
+    return select(NONE, acting_slots[thread], thread < atomicLoad(&acting_count));
+}
+
 @compute @workgroup_size(WORKGROUP_SIZE)
 fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) thread: u32) {
-    let slot = thread_number(group, thread);
+    var slot = thread_number(group, thread);
+    // The sort closed the gaps that leavers left; what was beyond them must not count twice.
+    if slot >= index.present && slot < index.stale {
+        people[slot].state = GONE;
+    }
+    if HAS_COASTING && index.step % settings.coasting_steps != 0u {
+        slot = pass_over_coasters(slot, thread);
+    }
     if slot >= index.present {
-        // The sort closed the gaps that leavers left; what was beyond them must not count twice.
-        if slot < index.stale {
-            people[slot].state = GONE;
-        }
         return;
     }
     own_slot = slot;

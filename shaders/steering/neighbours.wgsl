@@ -25,6 +25,8 @@ struct Neighbourhood {
     overtaking: f32,
     // Sum of overlaps, in metres, pointing apart.
     contact: vec2f,
+    // How many there are.
+    contacts: u32,
     // The density ahead, other streams aside, times `CROWDING_AREA`.
     crowding: f32,
     // The same, of those whom one queues behind.
@@ -158,6 +160,7 @@ fn weigh(slot: u32, eye: vec2f, outlook: Outlook) {
     // In this order, fewer of the neighbour's numbers are needed at once.
     separate(other, outlook);
     seen.contact += other.toward * min(other.gap, 0.0);
+    seen.contacts += u32(other.gap < 0.0);
     let weight = other.nearness * max(other.ahead, 0.0) * (1.0 - other.conflict);
     seen.crowding += weight;
     seen.queue += weight * queues_ahead(other, outlook);

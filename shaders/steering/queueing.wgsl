@@ -32,18 +32,16 @@ fn update_start_density(density: f32) -> f32 {
     return select(known, density, known < 0.0);
 }
 
-// The metres that the person has walked in queues.
-fn update_queued_distance(wanted_speed: f32) -> f32 {
+fn update_queued_distance(wanted_speed: f32) {
     let queues = saturate((WALKING_RATIO - me.speed_ratio) / (WALKING_RATIO - QUEUEING_RATIO));
-    let stride = queues * me.speed_ratio * wanted_speed * settings.dt;
-    let queued = queued_distance_of(me.id) + stride;
+    let seconds = select(1.0, f32(settings.coasting_steps), may_coast) * settings.dt;
+    let stride = queues * me.speed_ratio * wanted_speed * seconds;
     if stride > 0.0 {
-        set_queued_distance(me.id, queued);
+        set_queued_distance(me.id, queued_distance_of(me.id) + stride);
     }
-    return queued;
 }
 
-fn queue(enclosure: f32, goal: vec2f, wanted_speed: f32) -> Queueing {
+fn queue(enclosure: f32, goal: vec2f) -> Queueing {
     // Walls take up part of the ground that the density was spread over.
     let per_area = (1.0 + parameters.wall_crowding * enclosure) / CROWDING_AREA;
     let density = (seen.crowding + counterflow_crowding()) * per_area;
@@ -53,7 +51,7 @@ fn queue(enclosure: f32, goal: vec2f, wanted_speed: f32) -> Queueing {
     let queue_density = (seen.queue * per_area + OWN_DENSITY) * (1.0 - me.panic);
     let going_on = saturate((accepted - queue_density) / QUEUE_BAND);
     let crowding = max(density - parameters.crowding_onset, 0.0) * (1.0 - motivated);
-    let fatigue = saturate((update_queued_distance(wanted_speed) - parameters.fatigue_onset) / parameters.fatigue_distance)
+    let fatigue = saturate((queued_distance_of(me.id) - parameters.fatigue_onset) / parameters.fatigue_distance)
         * (1.0 - max(motivated, me.panic));
     let slowing = (1.0 + parameters.crowding * crowding) * (1.0 + parameters.fatigue * fatigue);
     return Queueing(mix(1.0, going_on, parameters.brake), going_on * counterflow_waiting(goal) / slowing);

@@ -4,31 +4,35 @@
 // The speed that the people ahead allow, in metres a second: headway over time gap (Tordeux,
 // Chraibi and Seyfried 2016). Creeping is ours. Without it a jam would never move again; it fades
 // with overlap, so that a queue does not add up its members' pushes.
-fn brake(steering_magnitude: f32) -> f32 {
+fn brake() -> f32 {
     let deviation = signed_unit(hash(settings.key, me.id, 0u, PURPOSE_TIME_GAP));
     let time_gap = parameters.time_gap
         * (1.0 + parameters.time_gap_spread * deviation)
         * (1.0 - parameters.urgency * me.panic);
     let creep = (parameters.creep_speed + counterflow_creep()) * saturate(1.0 + seen.tightest_gap / parameters.squeeze);
-    return max(seen.headway / time_gap, creep) * steering_magnitude;
+    return max(seen.headway / time_gap, creep);
 }
 
 // The velocity that the person's own effort brings about: dv/dt = (heading * speed - v) /
 // relaxation time (Helbing and Molnar 1995), integrated exactly over the step, so that it is stable
 // for any step.
-fn steer(desired: DesiredVelocity, around: Surroundings, avoidance: vec2f) -> vec2f {
+fn steer(desired: DesiredVelocity, around: Surroundings, avoidance: vec2f, contact: vec2f) -> vec2f {
     let free = desired.desired_speed;
     let calm = 1.0 - parameters.herding * me.panic;
-    let queueing = queue(around.enclosure, desired.goal, free);
+    let queueing = queue(around.enclosure, desired.goal);
+    let allowed = brake() * queueing.speed_share;
+    decide_on_coasting(desired, allowed, contact, around.clearance);
+    update_queued_distance(free);
     // Those who wait face the front, which is how those behind know that they queue.
     let steering = mix(desired.goal * parameters.goal, blend_behaviours(desired, around, avoidance, calm), queueing.going_on);
     // Faint steering turns slowly, or people in a jam would spin on the spot.
     let wanted = steering / max(length(steering), FULL_STEERING);
-    me.heading = select(vec2f(), unit(mix(desired.facing, wanted, settings.turn_share)), desired.is_going);
+    let turn_share = select(settings.turn_share, settings.coasting_turn_share, may_coast);
+    me.heading = select(vec2f(), unit(mix(desired.facing, wanted, turn_share)), desired.is_going);
     let steering_magnitude = saturate(dot(steering, me.heading) / FULL_STEERING);
     // Whoever has turned aside on faint steering does not stride off, however clear that way is.
     let unhindered = free * max(steering_magnitude, dot(me.heading, desired.goal));
-    var speed = min(brake(steering_magnitude) * queueing.speed_share, unhindered);
+    var speed = min(allowed * steering_magnitude, unhindered);
     if HAS_VEHICLE {
         speed = min(mix(unhindered, speed, parameters.brake), parameters.max_speed);
     }
@@ -36,7 +40,8 @@ fn steer(desired: DesiredVelocity, around: Surroundings, avoidance: vec2f) -> ve
         // Between hard bodies, everyone's steps would add up to loads that no legs could make.
         speed *= saturate(1.0 - as_load(seen.pressed) / parameters.stifling_load);
     }
-    var effort = (me.heading * speed + giving_way() - me.velocity) * settings.reaction_share;
+    let reaction_share = select(settings.reaction_share, settings.coasting_reaction_share, may_coast);
+    var effort = (me.heading * speed + giving_way() - me.velocity) * reaction_share;
     if HAS_PANIC && desired.is_going {
         effort += push(desired, calm);
     }
@@ -122,8 +127,10 @@ fn act() {
     let lane_width = parameters.lane_width * mix(1.0, parameters.motivated_lane_width, motivation());
     let has_heading = any(me.heading != vec2f());
     look(at.cell, around, Outlook(desired.goal, desired.facing, desired.desired_speed, desired.sight, lane_width, has_heading));
-    // The body force of Helbing, Farkas and Vicsek (2000), as a change of velocity.
-    let contact = seen.contact * settings.contact_gain + seen.hard_contact * settings.hard_gain;
+    // The body force of Helbing, Farkas and Vicsek (2000), as a change of velocity. A long step is stable
+    // only with softer bodies, but less so for someone who touches only one or two.
+    let gain = select(settings.contact_gain, settings.sparse_contact_gain, seen.contacts < 3u);
+    let contact = seen.contact * gain + seen.hard_contact * settings.hard_gain;
     let present_turbulence = turbulence();
     recall_me();
     if PARKS {
@@ -132,17 +139,19 @@ fn act() {
     counterflow.enclosure = around.enclosure;
     var stopped = 0.0;
     if !is_waiting() {
-        var velocity = steer(desired, around, avoidance) + contact;
+        var velocity = steer(desired, around, avoidance, contact) + contact;
         if HAS_PANIC {
             let grip = friction_grip();
             velocity += seen.friction * grip;
             velocity += friction_of_wall(around, velocity, contact) * grip;
         }
         // This keeps a step within sight of its start.
-        me.velocity = limited(velocity);
+        me.velocity = select(vec2f(), limited(velocity), length(velocity) > AT_REST);
         let unchecked = me.velocity;
         in_reach = around.close;
-        proceed(desired, around.clearance);
+        proceed(desired, around.clearance, select(settings.speed_ratio_share, settings.coasting_speed_ratio_share, may_coast));
+        me.speed_ratio = select(0.0, me.speed_ratio, me.speed_ratio > AT_REST);
+        start_coasting(unchecked);
         // Brushing along a wall is no load; being pressed against it is.
         stopped = min(distance(unchecked, me.velocity), length(contact));
         if HAS_STREAMS {

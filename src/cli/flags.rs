@@ -9,6 +9,7 @@ use super::terminal::note;
 use crate::error::Result;
 use crate::output::folder::Contents;
 use crate::scenario::Scenario;
+use crate::scenario::time_step::{SHORT_STEP, falls_on_steps};
 use crate::sim::checkpoint::is_checkpoint;
 use crate::sim::{BackendChoice, Options, Snapshot};
 
@@ -41,6 +42,20 @@ impl Changes {
             return Scenario::from_text(&Snapshot::read(scenario)?.scenario, scenario, &overrides);
         }
         Scenario::load(scenario, &overrides)
+    }
+
+    /// The same, with the shorter default time step if only that lets frames fall on steps.
+    pub fn load_for_frames(&self, path: &Path, fps: Option<f64>) -> Result<Scenario> {
+        let scenario = self.load(path)?;
+        let fits = |dt: f64| fps.is_none_or(|fps| falls_on_steps(1.0 / fps, dt));
+        // A pipe cannot be read again.
+        let is_piped = path.exists() && !path.is_file();
+        if scenario.states_dt || is_piped || fits(scenario.dt) || !fits(SHORT_STEP) {
+            return Ok(scenario);
+        }
+        note(&format!("The time step is {SHORT_STEP} s, so that the frames fall on steps"));
+        let overrides = [self.overrides(), vec![format!("run.dt={SHORT_STEP}")]].concat();
+        Scenario::load(path, &Vec::from_iter(overrides.iter().map(String::as_str)))
     }
 }
 

@@ -152,7 +152,11 @@ impl Studio {
             },
         )?;
         let scene = self.feed.latest(&mut self.simulation, self.subject)?;
-        picture::pixels(&self.gpu, &mut self.renderer, &scene, self.camera, self.look, self.size)
+        // Frames that fall between steps would make a slow film judder.
+        let lag =
+            (self.simulation.time() - time).clamp(0.0, self.simulation.world.scenario.dt) as f32;
+        let look = Look { lag, ..self.look };
+        picture::pixels(&self.gpu, &mut self.renderer, &scene, self.camera, look, self.size)
     }
 }
 
@@ -195,6 +199,7 @@ pub(super) fn render(arguments: &Arguments) -> Result<ExitCode> {
         ));
     }
     let look = Look {
+        lag: 0.0,
         panel: arguments.level.map(|level| panel(&world, level)).transpose()?,
         ..Look::default()
     };

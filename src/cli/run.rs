@@ -60,7 +60,8 @@ fn is_same_file(a: &Path, b: &Path) -> bool {
 }
 
 pub(super) fn run(arguments: &Arguments) -> Result<ExitCode> {
-    let scenario = arguments.changes.load(&arguments.scenario)?;
+    let fps = arguments.trajectory.as_ref().and(arguments.fps);
+    let scenario = arguments.changes.load_for_frames(&arguments.scenario, fps)?;
     let resumed = arguments
         .resume
         .as_ref()

@@ -29,7 +29,13 @@ pub(crate) struct Checkpointer {
     kept_at: Instant,
     /// Of keeping the last state.
     cost: Duration,
-    last_good: Option<Snapshot>,
+    last_good: Option<Kept>,
+}
+
+enum Kept {
+    InMemory(Box<Snapshot>),
+    /// In the checkpoint that was asked for, at this simulated time.
+    InFile(f64),
 }
 
 /// For a message.
@@ -69,15 +75,19 @@ impl Checkpointer {
     /// So that a device which fails before the first state is due leaves one too. It writes nothing.
     pub fn hold_start(&mut self, simulation: &mut Simulation) -> Result<()> {
         if simulation.device_buffers().is_some() {
-            self.last_good = Some(simulation.snapshot()?);
+            self.last_good = Some(Kept::InMemory(Box::new(simulation.snapshot()?)));
         }
         Ok(())
     }
 
     pub fn keep(&mut self, simulation: &mut Simulation) -> Result<()> {
         let started = Instant::now();
-        let snapshot = self.last_good.insert(simulation.snapshot()?);
+        let snapshot = simulation.snapshot()?;
         let written = self.file.iter().try_for_each(|file| snapshot.write(&self.name, file));
+        self.last_good = Some(match (&self.file, &written) {
+            (Some(_), Ok(())) => Kept::InFile(snapshot.time()),
+            _ => Kept::InMemory(Box::new(snapshot)),
+        });
         // Counted from the end, so that a slow disk still leaves time for the run.
         (self.kept_at, self.cost) = (Instant::now(), started.elapsed());
         written
@@ -85,8 +95,11 @@ impl Checkpointer {
 
     /// Writes the last good state wherever it can, and returns the file and its simulated time.
     pub fn rescue(&self) -> Option<(PathBuf, f64)> {
-        let (snapshot, name) =
-            (self.last_good.as_ref()?, format!("{}.{EXTENSION}", stem_for(&self.name)));
+        let snapshot = match self.last_good.as_ref()? {
+            Kept::InMemory(snapshot) => snapshot,
+            Kept::InFile(time) => return self.file.clone().zip(Some(*time)),
+        };
+        let name = format!("{}.{EXTENSION}", stem_for(&self.name));
         let spare = [&self.folder, &std::env::temp_dir()].map(|folder| unused(&folder.join(&name)));
         let mut files = self.file.iter().chain(&spare);
         files

@@ -40,6 +40,8 @@ pub(crate) struct Look {
     pub hides_hazards: bool,
     /// One storey, by its place in `World::storeys`; or all side by side.
     pub panel: Option<u32>,
+    /// Seconds before the end of the last step at which people are drawn, so that they move smoothly.
+    pub lag: f32,
 }
 
 impl Look {

@@ -180,6 +180,8 @@ impl Renderer {
             step: scene.step,
             injury_load: scene.injury_load,
             contour_step: (first_field.map_or(0.0, |route| route.longest) / CONTOURS as f32).ceil(),
+            lag: look.lag,
+            padding: 0,
             first_load: scene.loads.as_ref().map_or(0, |(_, first)| *first),
         };
         gpu.write(&self.view, 0, &[view]);

@@ -52,6 +52,9 @@ shared_record! {
         contour_step: f32,
         /// Where the table has the loads, when people are coloured by them.
         first_load: u32,
+        /// As in `Look`.
+        lag: f32,
+        padding: u32,
     }
 }
 

@@ -119,6 +119,12 @@ impl Shown {
         if std::mem::replace(title, app.title()) != *title {
             screen.window.set_title(title);
         }
+        if let Some(session) = &mut app.session {
+            session.look.lag = session.lag();
+            if session.look.lag > 0.0 {
+                screen.window.request_redraw();
+            }
+        }
         let shown = canvas.zip(app.session.as_ref());
         let area = canvas.map_or(egui::Rect::NOTHING, |canvas| canvas.area);
         let presented = screen.gpu.clone().guarded(|| {

@@ -1,6 +1,7 @@
 //! One scenario in the window: the latest of its run, and how it is being looked at.
 
 use std::path::PathBuf;
+use std::time::Instant;
 
 use super::edit::Edit;
 use super::edit::grip::Grip;
@@ -11,6 +12,7 @@ use super::workbench::Workbench;
 use crate::error::Result;
 use crate::render::{Camera, Look};
 use crate::scenario::Parameters;
+use crate::sim::Status;
 use crate::world::World;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -30,6 +32,8 @@ pub(super) struct Session {
     sent: (Controls, Parameters),
     pub storeys: Vec<i32>,
     pub look: Look,
+    /// When the report's time last changed.
+    stepped_at: Instant,
     /// `None` frames the whole plan, whatever the window's size.
     pub camera: Option<Camera>,
     pub tab: Tab,
@@ -52,6 +56,7 @@ impl Session {
             storeys: report.scene.world.storeys(),
             report,
             look: Look::default(),
+            stepped_at: Instant::now(),
             camera: None,
             tab: Tab::Watch,
             tool: Tool::Select,
@@ -65,6 +70,17 @@ impl Session {
 
     pub fn world(&self) -> &World {
         &self.report.scene.world
+    }
+
+    /// For `Look::lag`: what the clock has yet to make up of the last step. A camera that follows
+    /// someone moves in steps, so then there is none.
+    pub fn lag(&self) -> f32 {
+        let is_running = !self.controls.is_paused && self.report.status == Status::Running;
+        if !is_running || self.report.time == 0.0 || self.report.followed.is_some() {
+            return 0.0;
+        }
+        let since = self.stepped_at.elapsed().as_secs_f64() * self.controls.time_scale;
+        (self.world().scenario.dt - since).max(0.0) as f32
     }
 
     pub fn is_busy(&self) -> bool {
@@ -81,6 +97,9 @@ impl Session {
             self.storeys = report.scene.world.storeys();
             self.look.panel.take_if(|panel| *panel as usize >= self.storeys.len());
             self.gesture.take_if(|gesture| matches!(gesture, Gesture::Drag { .. }));
+        }
+        if report.time != self.report.time {
+            self.stepped_at = Instant::now();
         }
         self.report = report;
         // An undo or a preset has the last word, but not over a slider that is still on its way.

@@ -32,6 +32,7 @@ use crate::wgsl::shaders;
 pub(super) const SHADERS: &[&str] = shaders![
     "steering/neighbours",
     "steering/counterflow",
+    "steering/coasting",
     "steering/queueing",
     "steering/friction",
     "steering/flocking",

@@ -16,6 +16,7 @@ use self::text::TextFile;
 use crate::error::{Error, Result};
 use crate::files;
 use crate::model::records::Person;
+use crate::scenario::time_step::falls_on_steps;
 use crate::scenario::{Scenario, document};
 use crate::sim::{Frame, Frames, Simulation};
 use crate::world::World;
@@ -30,7 +31,7 @@ const MOST_BYTES_HELD: usize = 128 << 20;
 pub(crate) struct Request<'a> {
     path: &'a Path,
     is_sqlite: bool,
-    steps_a_frame: u32,
+    fps: Option<f64>,
 }
 
 enum Files {
@@ -57,7 +58,7 @@ impl<'a> Request<'a> {
                 return Err(Error::input(message, "end the name in `.txt` or `.sqlite`"));
             }
         };
-        Ok(Self { path, is_sqlite, steps_a_frame: steps_a_frame(scenario, fps)? })
+        steps_a_frame(scenario, fps).map(|_| Self { path, is_sqlite, fps })
     }
 
     /// PedPy takes one polygon, so in SQLite each storey has a file.
@@ -75,7 +76,9 @@ impl<'a> Request<'a> {
 
     /// A resumed run continues the files that it began.
     pub fn open(&self, simulation: &Simulation) -> Result<Trajectory> {
-        let (world, steps_a_frame) = (&simulation.world, self.steps_a_frame);
+        // Its time step may not be that of the scenario that was asked for.
+        let world = &simulation.world;
+        let steps_a_frame = steps_a_frame(&world.scenario, self.fps)?;
         let rate = (1e9 / (f64::from(steps_a_frame) * world.scenario.dt)).round() / 1e9;
         let run = xxh3_64(document::meaning(world.scenario.to_toml()).concat().as_bytes());
         let start = Start { rate, frame: simulation.steps().div_ceil(steps_a_frame), run };
@@ -100,7 +103,7 @@ fn steps_a_frame(scenario: &Scenario, fps: Option<f64>) -> Result<u32> {
     let exact = 1.0 / (fps.unwrap_or(USUAL_RATE) * scenario.dt);
     let steps = exact.round().max(1.0);
     match fps {
-        Some(fps) if (exact - steps).abs() > 1e-6 * steps || !exact.is_finite() => {
+        Some(fps) if !falls_on_steps(1.0 / fps, scenario.dt) => {
             let fitting_dt = 1.0 / (fps * exact.ceil());
             Err(Error::input(
                 format!("{fps} frames a second do not fall on steps of {} s", scenario.dt),

@@ -1,0 +1,25 @@
+// Little changes from step to step for someone who creeps in a queue and is not pushed. They steer once
+// for `model.queue_interval`, and keep their velocity in between. Twin of `src/model/steering/coasting.rs`.
+
+// Whether the person's steering is to last for `coasting_steps`.
+var<private> may_coast: bool;
+
+// `allowed` is the speed that the people ahead leave the person, and `contact` what their bodies add.
+fn decide_on_coasting(desired: DesiredVelocity, allowed: f32, contact: vec2f, clearance: f32) {
+    if !HAS_COASTING || index.step % settings.coasting_steps != 0u {
+        return;
+    }
+    // The new velocity lies between the old one and one of this speed, before any push.
+    let fastest = max(allowed, length(me.velocity)) + length(contact);
+    let is_troubled = counterflow.lately + counterflow.density + dot(counterflow.retreat, counterflow.retreat) > 0.0;
+    may_coast = desired.is_going && me.state == PRESENT && me.speed_ratio < QUEUEING_RATIO && fastest < COASTING_SPEED
+        && seen.queue > NOT_FOREMOST && length(seen.contact) < BARELY_TOUCHING && !is_troubled
+        && (fastest * f32(settings.coasting_steps) * settings.dt < clearance || fastest == 0.0);
+}
+
+// Once the person has moved. A wall that has pushed them has given them a velocity that nobody has checked.
+fn start_coasting(unchecked: vec2f) {
+    if HAS_COASTING && may_coast && all(me.velocity == unchecked) {
+        set_coasts_until(me.id, index.step + settings.coasting_steps);
+    }
+}
