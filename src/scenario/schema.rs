@@ -268,7 +268,11 @@ fn root() -> Keys {
     let run = vec![
         ("seed", Whole(0, i64::MAX as u64), "Of all random numbers"),
         ("max_time", Number(TIMES), "Simulated seconds"),
-        ("dt", Number(0.001..=0.1), "The time step, s"),
+        (
+            "dt",
+            Number(0.001..=0.1),
+            "The time step, s; by default 0.1, or 0.05 where that would not do",
+        ),
         (
             "sample_interval",
             Number(0.001..=3600.0),

@@ -18,3 +18,47 @@ pub(super) fn usual_step(model: Model, has_crush: bool, sample_interval: f64) ->
     let is_fine = has_crush || model == Model::FloorField;
     if is_fine || !falls_on_steps(sample_interval, TIME_STEP) { SHORT_STEP } else { TIME_STEP }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::testing::*;
+    use crate::{BackendChoice, Options, Scenario, Simulation};
+
+    const ROOM: &str = "floor = [{ rect = [0, 0, 9, 9] }]
+        exit = [{ line = [[0, 1], [0, 3]] }]
+        area = [{ rect = [0, 0, 4, 4] }]
+        crowd = [{ positions = [[8, 8]] }]";
+
+    #[test]
+    fn a_stated_step_is_kept_and_the_default_is_short_only_where_it_must_be() {
+        for (setting, dt) in [
+            ("run.seed=1", 0.1),
+            ("model.kind=biocrowds", 0.1),
+            ("run.sample_interval=0.3", 0.1),
+            ("run.dt=0.05", 0.05),
+            ("run.dt=0.02", 0.02),
+            ("model.kind=floor-field", 0.05),
+            ("crush={}", 0.05),
+            ("run.sample_interval=0.25", 0.05),
+            ("panic={}", 0.05 / 3.0),
+        ] {
+            assert_eq!(Scenario::parse(ROOM, &[setting]).unwrap().dt, dt, "{setting}");
+        }
+    }
+
+    #[test]
+    fn a_checkpoint_from_another_default_step_goes_on_with_its_own() {
+        let folder = tempfile::tempdir().unwrap();
+        let (file, mut simulation) = (folder.path().join("state"), on_cpu(ROOM, &["run.dt=0.05"]));
+        simulation.advance(21).unwrap();
+        simulation.save_checkpoint(&file).unwrap();
+        let resume = |settings: &[&str]| {
+            let options = Options::default().with_backend(BackendChoice::Cpu);
+            Simulation::resume(&Scenario::parse(ROOM, settings).unwrap(), &file, options)
+        };
+        let mut resumed = resume(&[]).unwrap();
+        resumed.advance(2).unwrap();
+        assert_eq!(resumed.time(), 1.15);
+        assert_says(&resume(&["run.dt=0.1"]).err().unwrap().to_string(), &["run.dt = 0.05"]);
+    }
+}

@@ -226,6 +226,12 @@ fn steering(scenario: &Scenario) -> Vec<Rule> {
             "give a crowd a `motivation`",
         ),
         (
+            scenario.has_crush || !scenario.hazards.is_empty(),
+            &["model.queue_interval"],
+            "with hazards, panic or crush everyone steers in every step",
+            "leave those out",
+        ),
+        (
             p.fatigue == 0.0,
             &["model.fatigue_onset", "model.fatigue_distance"],
             "`model.fatigue` is 0",

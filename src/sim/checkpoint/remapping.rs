@@ -185,6 +185,8 @@ impl<'a> Remapping<'a> {
         );
         columns.overlay(&world.drawn);
         carry_over(world, &people, &mut columns);
+        // The way of those who coast may no longer be clear.
+        columns.get_mut(COASTS_UNTIL).fill(0);
         if self
             .new_gates
             .iter()

@@ -3,6 +3,7 @@ mod behaviour;
 mod bundled;
 mod checkpoints;
 mod choice;
+mod coasting;
 mod crush;
 mod drawing;
 mod extremes;
