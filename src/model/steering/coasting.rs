@@ -7,10 +7,12 @@ use glam::Vec2;
 
 use super::constants::{BARELY_TOUCHING, COASTING_SPEED, NOT_FOREMOST, QUEUEING_RATIO};
 use super::steerer::Steerer;
+use crate::model::cell_list::Ticket;
 use crate::model::lanes::lanes_in;
+use crate::model::person::crossing::Crossing;
 use crate::model::person::step::Step;
 use crate::model::records::columns::COASTS_UNTIL;
-use crate::model::records::{NODE_OFFSET, SIGHT};
+use crate::model::records::{NODE_OFFSET, Person, SIGHT};
 
 /// What each lane's steering has to last for. The shares are as in `Settings`.
 pub(super) struct Span<S: Simd> {
@@ -25,14 +27,45 @@ pub(super) struct Span<S: Simd> {
 impl Step<'_> {
     /// Whether anyone may be coasting in this step.
     #[inline(always)]
-    pub(super) fn is_between_steerings(&self) -> bool {
+    fn is_between_steerings(&self) -> bool {
         self.has.coasting && !self.number.is_multiple_of(self.settings.coasting_steps)
+    }
+
+    /// Steps those of a chunk who need not steer, and lists the slots of the others.
+    #[inline(always)]
+    pub(super) fn coast(
+        &self,
+        (first_slot, moved, tickets): (usize, &mut [Person], &mut [Ticket]),
+        slots: &mut Vec<u32>,
+        crossings: &mut Vec<Crossing>,
+    ) {
+        self.fetch(first_slot, moved);
+        let may_coast = self.is_between_steerings();
+        let until =
+            |person: &Person| if may_coast { self.columns.get(COASTS_UNTIL, person.id) } else { 0 };
+        // The list holds that column first, read in a loop of its own as in `Gathered`.
+        slots.clear();
+        slots.extend(moved.iter().map(until));
+        let mut count = 0;
+        for (place, (person, ticket)) in moved.iter_mut().zip(tickets).enumerate() {
+            *ticket = Ticket { cell: self.cell_list.cells[first_slot + place], id: person.id };
+            let (coasts, from) = (self.number < slots[place], person.position);
+            slots[count] = (first_slot + place) as u32;
+            count += usize::from(!coasts & self.acts(person));
+            if may_coast {
+                person.position += person.velocity * (self.settings.dt * f32::from(coasts));
+                if coasts & may_change_cell(from, person.position) {
+                    self.file(person, ticket, crossings);
+                }
+            }
+        }
+        slots.truncate(count);
     }
 }
 
 /// False only if both lie well within one cell.
 #[inline(always)]
-pub(super) fn may_change_cell(from: Vec2, to: Vec2) -> bool {
+fn may_change_cell(from: Vec2, to: Vec2) -> bool {
     let square = |position: Vec2| ((position - NODE_OFFSET) * (1.0 / SIGHT)).floor();
     // Metres; more than any rounding on a plan of the largest size.
     const MARGIN: f32 = 0.01;

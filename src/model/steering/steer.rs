@@ -4,7 +4,7 @@
 use fearless_simd::prelude::*;
 
 use super::block::{Block, LaneScratch};
-use super::coasting::{Span, may_change_cell};
+use super::coasting::Span;
 use super::constants::{AT_REST, FULL_STEERING};
 use super::counterflow::Counterflow;
 use super::flocking::Flock;
@@ -16,14 +16,12 @@ use super::sight::{AT_A_TIME, InSight, Other};
 use super::steerer::Steerer;
 use super::streams::Streams;
 use super::walls::{NearWall, Walls};
-use crate::model::cell_list::Ticket;
 use crate::model::lanes::{MOST_LANES, Numbers, Pair, lanes_in};
 use crate::model::pass::{Chunk, Scratch};
 use crate::model::person::constants::TOP_SPEED;
 use crate::model::person::crossing::Crossing;
 use crate::model::person::step::Step;
 use crate::model::records::Person;
-use crate::model::records::columns::COASTS_UNTIL;
 use crate::model::transpose::records;
 use crate::random::{Purpose, signed_units};
 
@@ -39,39 +37,6 @@ pub(crate) struct SteeringScratch {
 }
 
 impl Step<'_> {
-    /// Steps those of a chunk who need not steer, and lists the slots of the others.
-    #[inline(always)]
-    fn coast(
-        &self,
-        chunk: (usize, &mut [Person], &mut [Ticket]),
-        slots: &mut Vec<u32>,
-        crossings: &mut Vec<Crossing>,
-    ) {
-        let ((first_slot, moved, tickets), list) = (chunk, self.cell_list);
-        self.fetch(first_slot, moved);
-        let may_coast = self.is_between_steerings();
-        slots.clear();
-        slots.extend(
-            moved.iter().map(
-                |person| if may_coast { self.columns.get(COASTS_UNTIL, person.id) } else { 0 },
-            ),
-        );
-        let mut count = 0;
-        for (place, (person, ticket)) in moved.iter_mut().zip(tickets).enumerate() {
-            *ticket = Ticket { cell: list.cells[first_slot + place], id: person.id };
-            let (coasts, from) = (self.number < slots[place], person.position);
-            slots[count] = (first_slot + place) as u32;
-            count += usize::from(!coasts & self.acts(person));
-            if may_coast {
-                person.position += person.velocity * (self.settings.dt * f32::from(coasts));
-                if coasts & may_change_cell(from, person.position) {
-                    self.file(person, ticket, crossings);
-                }
-            }
-        }
-        slots.truncate(count);
-    }
-
     #[inline(always)]
     pub(super) fn steer_all<S: Simd>(
         &self,
