@@ -11,7 +11,7 @@ use crate::sim::backend::order::{Order, Wanted};
 use crate::sim::backend::routing::interval;
 use crate::sim::choice::minds::MINDS;
 
-/// Orders that a device may have at one time. With two it never runs dry.
+/// Orders that a device may have at one time. It may take that many stretches past the end of a run.
 const MOST_AHEAD: usize = 3;
 
 impl Simulation {

@@ -1,8 +1,8 @@
 //! Refreshes the fields of a small plan with the CPU backend's solver, and uploads them.
 //!
-//! On a device a solve is some fifty dispatches, one after another, with a few cells in each. That
-//! takes longer than the steps of a small crowd. Where people choose among exits, the crowd comes back
-//! every second anyway and the host needs the fields, so solving there adds no round trip.
+//! On a device a solve is some fifty dispatches, one after another, with a few cells in each. On the
+//! software driver that costs more than the steps of a small crowd. Where people choose among exits, the
+//! crowd comes back every second anyway and the host needs the fields, so solving there adds no round trip.
 
 use std::sync::Arc;
 
