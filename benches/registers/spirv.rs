@@ -21,7 +21,7 @@ pub fn translate(source: &str, entry_point: &str) -> Result<Translation> {
     let options = spv::Options {
         lang_version: (1, 6),
         flags: spv::WriterFlags::empty(),
-        // The card checks the bounds of buffers by itself.
+        // The card checks the bounds of buffers and textures by itself.
         bounds_check_policies: BoundsCheckPolicies {
             index: BoundsCheckPolicy::Restrict,
             ..Default::default()
@@ -36,8 +36,12 @@ pub fn translate(source: &str, entry_point: &str) -> Result<Translation> {
         entry_point: entry_point.to_owned(),
     };
     let bindings = module.global_variables.iter().filter_map(|(_, variable)| {
-        let kind = match variable.space {
-            naga::AddressSpace::Uniform => DescriptorType::UNIFORM_BUFFER,
+        let kind = match (variable.space, &module.types[variable.ty].inner) {
+            (_, naga::TypeInner::Image { class: naga::ImageClass::Storage { .. }, .. }) => {
+                DescriptorType::STORAGE_IMAGE
+            }
+            (_, naga::TypeInner::Image { .. }) => DescriptorType::SAMPLED_IMAGE,
+            (naga::AddressSpace::Uniform, _) => DescriptorType::UNIFORM_BUFFER,
             _ => DescriptorType::STORAGE_BUFFER,
         };
         Some((variable.binding.as_ref()?.binding, kind))

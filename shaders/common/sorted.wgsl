@@ -1,37 +1,43 @@
-// `sorted` holds the people in cell order, in four planes of 16 bytes each. Neighbours read only the
-// first one or two, and threads side by side read memory side by side.
+// `sorted` holds the people in cell order, each in four texels one above the other. Neighbours read
+// only the first one or two, and threads side by side read texels side by side.
+
+fn texel_of(slot: u32, plane: u32) -> vec2u {
+    return vec2u(slot % TEXTURE_WIDTH, slot / TEXTURE_WIDTH * 4u + plane);
+}
+
+fn plane_in(slot: u32, plane: u32) -> vec4u {
+    return textureLoad(sorted, texel_of(slot, plane), 0);
+}
 
 // Position and velocity.
 fn motion_in(slot: u32) -> vec4f {
-    return bitcast<vec4f>(sorted[slot]);
+    return bitcast<vec4f>(plane_in(slot, 0u));
 }
 
-// A driver may load a whole plane to give a part of it, so these parts of a `Person` are read by their words.
 fn position_in(slot: u32) -> vec2f {
-    return bitcast<vec2f>(vec2u(sorted[slot].x, sorted[slot].y));
+    return motion_in(slot).xy;
 }
 
 fn heading_in(slot: u32) -> vec2f {
-    return bitcast<vec2f>(vec2u(sorted[extents.slot_count + slot].x, sorted[extents.slot_count + slot].y));
+    return bitcast<vec2f>(plane_in(slot, 1u).xy);
 }
 
 fn radius_in(slot: u32) -> f32 {
-    return bitcast<f32>(sorted[extents.slot_count + slot].z);
+    return bitcast<f32>(plane_in(slot, 1u).z);
 }
 
 fn panic_in(slot: u32) -> f32 {
-    return bitcast<f32>(sorted[extents.slot_count + slot].w);
+    return bitcast<f32>(plane_in(slot, 1u).w);
 }
 
 fn id_in(slot: u32) -> u32 {
-    return sorted[3u * extents.slot_count + slot].x;
+    return plane_in(slot, 3u).x;
 }
 
 fn route_in(slot: u32) -> u32 {
-    return route_of(sorted[3u * extents.slot_count + slot].z);
+    return route_of(plane_in(slot, 3u).z);
 }
 
 fn person_in(slot: u32) -> Person {
-    let count = extents.slot_count;
-    return person_from(array(sorted[slot], sorted[count + slot], sorted[2u * count + slot], sorted[3u * count + slot]));
+    return person_from(array(plane_in(slot, 0u), plane_in(slot, 1u), plane_in(slot, 2u), plane_in(slot, 3u)));
 }

@@ -32,7 +32,7 @@ struct Meetings {
 fn meetings(around: Cell, end: vec2f, entered: f32) -> Meetings {
     var met = Meetings(2.0, 2.0, 2.0, NONE, vec2f());
     for (var number = 0u; number < around.edge_count; number++) {
-        let edge = edges[lookup[around.first_edge + number]];
+        let edge = edge_at(lookup[around.first_edge + number]);
         let before = abs(side(edge, me.position));
         let share = before / max(before + abs(side(edge, end)), 1e-12);
         let crosses = is_crossed(edge, me.position, end) && share >= entered;

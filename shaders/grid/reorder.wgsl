@@ -15,10 +15,10 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) th
         place += u32(ids[other] < person.id);
     }
     let planes = planes_of(person);
-    sorted[place] = planes[0];
-    sorted[extents.slot_count + place] = planes[1];
-    sorted[2u * extents.slot_count + place] = planes[2];
-    sorted[3u * extents.slot_count + place] = planes[3];
+    textureStore(newly_sorted, texel_of(place, 0u), planes[0]);
+    textureStore(newly_sorted, texel_of(place, 1u), planes[1]);
+    textureStore(newly_sorted, texel_of(place, 2u), planes[2]);
+    textureStore(newly_sorted, texel_of(place, 3u), planes[3]);
     if HAS_GROUPS && person.group != 0u {
         index.words[extents.slot_of_id + person.id] = place;
     }

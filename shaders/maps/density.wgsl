@@ -2,7 +2,7 @@
 
 fn is_hidden(cell: Cell, eye: vec2f, other: vec2f) -> bool {
     for (var number = 0u; number < cell.edge_count; number++) {
-        let edge = edges[lookup[cell.first_edge + number]];
+        let edge = edge_at(lookup[cell.first_edge + number]);
         let is_door = edge.kind == GATE_LINE && edge.link < settings.end_door;
         if (is_in(edge, BOUNDARY_KINDS) || is_door) && is_crossed(edge, eye, other) {
             return true;

@@ -55,25 +55,8 @@ fn edge_index(number: u32) -> u32 {
     return lookup[cell.first_edge + number];
 }
 
-// The ends of an edge alone, as if it were a wall.
-fn line_at(at: u32) -> Edge {
-    return Edge(edges[at].start, edges[at].end, vec2f(), WALL, 0u);
-}
-
-// Adds the rest to `line_at`. Most edges are walls, which have no more.
-fn with_kind(line: Edge, at: u32) -> Edge {
-    var edge = line;
-    edge.kind = edges[at].kind;
-    if edge.kind != WALL {
-        edge.shift = edges[at].shift;
-        edge.link = edges[at].link;
-    }
-    return edge;
-}
-
 fn edge_near(number: u32) -> Edge {
-    let at = edge_index(number);
-    return with_kind(line_at(at), at);
+    return edge_at(edge_index(number));
 }
 
 fn gate_state(gate: u32) -> u32 {

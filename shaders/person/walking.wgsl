@@ -103,7 +103,7 @@ fn last_surface(entered: u32, start: vec2f, end: vec2f) -> u32 {
     for (var touched = 2u; touched < SURFACES_A_MOVE; touched++) {
         let there = cell_record(locate(surface, end).cell);
         for (var number = 0u; number < there.edge_count; number++) {
-            let edge = edges[lookup[there.first_edge + number]];
+            let edge = edge_at(lookup[there.first_edge + number]);
             if joins_surfaces(edge) && side(edge, end) < 0.0 && is_crossed(edge, start, end) {
                 surface = edge.link;
             }

@@ -24,7 +24,7 @@ fn seek() -> vec2f {
     var nearest = vec2f();
     var least = UNREACHABLE;
     for (var number = 0u; number < lookup[list]; number++) {
-        var edge = edges[lookup[list + 2u * number + 2u]];
+        var edge = edge_at(lookup[list + 2u * number + 2u]);
         let along = edge.end - edge.start;
         let inset = along * min(me.radius / max(length(along), 1e-6), 0.5);
         edge.start += inset;

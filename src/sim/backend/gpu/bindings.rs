@@ -10,6 +10,8 @@ shared_constants! {
     DISPATCH_WIDTH: u32 = 32_768;
     /// Cells that one thread of the scan sums by itself.
     SCAN_RUN: u32 = 8;
+    /// Texels in a full row of a texture: WebGPU's default limit.
+    TEXTURE_WIDTH: u32 = 8192;
 }
 
 macro_rules! bindings {
@@ -31,10 +33,8 @@ bindings! {
     Routes => routes: "array<Route, MOST_ROUTES>",
     Lookup => lookup: "array<u32>",
     Cells => cells: "array<Cell>",
-    Edges => edges: "array<Edge>",
     Fields => fields: "array<u32>",
     People => people: "array<Person>",
-    Sorted => sorted: "array<vec4u>",
     Queued => queued: "array<Person>",
     Inlets => inlets: "array<Inlet>",
     Counts => counts: "array<atomic<u32>>",
@@ -53,11 +53,18 @@ bindings! {
     MapCells => map_cells: "array<MapCell>",
     AreaBoxes => area_boxes: "array<vec4f>",
     Walkers => walkers: "Walkers",
+    Edges => edges: "texture_2d<u32>",
+    Sorted => sorted: "texture_2d<u32>",
+    NewlySorted => newly_sorted: "texture_storage_2d<rgba32uint, write>",
 }
 
 impl Binding {
     pub fn is_uniform(self) -> bool {
         self <= Self::Routes
+    }
+
+    pub fn is_texture(self) -> bool {
+        self >= Self::Edges
     }
 }
 

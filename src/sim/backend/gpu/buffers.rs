@@ -9,6 +9,7 @@ use super::bindings::{
     BINDINGS, Binding, Extents, INDEX_HEADER, SCAN_RUN, TallyHeader, WALKERS_HEADER,
     WorklistHeader, tally_offset,
 };
+use super::textures::Textures;
 use crate::error::{Error, Result};
 use crate::gpu::Gpu;
 use crate::model::records::columns::Columns;
@@ -23,6 +24,7 @@ pub(super) struct Buffers {
     pub extents: Extents,
     /// Within `Tally::words`.
     pub column_starts: Vec<u32>,
+    pub textures: Textures,
     /// In the order of `BINDINGS`.
     all: Vec<Buffer>,
 }
@@ -85,6 +87,7 @@ impl Buffers {
                 Binding::Walkers => {
                     (&[], WALKERS_HEADER as u64 + measured * size_of::<Walker>() as u64)
                 }
+                Binding::Edges | Binding::Sorted | Binding::NewlySorted => (&[], 0),
                 Binding::CostGrid | Binding::Costs => for_routing(fields * nodes),
                 Binding::Graph => {
                     for_routing(5 * cell_count + 3 * joins + fields + 4 * world.most_seeds() as u64)
@@ -103,10 +106,8 @@ impl Buffers {
                 }
                 Binding::Lookup => (bytes(&terrain.lookup), 0),
                 Binding::Cells => (bytes(&terrain.cells), 0),
-                Binding::Edges => (bytes(&terrain.edges), 0),
                 Binding::Fields => (bytes(&world.fields), 0),
                 Binding::People => (bytes(&world.present), people * size_of::<Person>() as u64),
-                Binding::Sorted => (&[], people * size_of::<Person>() as u64),
                 Binding::Queued => (bytes(&world.queued), 0),
                 Binding::Inlets => (bytes(&world.inlets), 0),
                 Binding::Counts => (&[], 4 * u64::from(cells + 1)),
@@ -141,8 +142,9 @@ impl Buffers {
             gpu.write(&buffer, 0, plan(binding).0);
             buffer
         };
-        let all = BINDINGS.iter().map(create).collect();
-        let buffers = Self { extents, column_starts, all };
+        let all =
+            BINDINGS.iter().filter(|(binding, ..)| !binding.is_texture()).map(create).collect();
+        let buffers = Self { extents, column_starts, textures: Textures::new(gpu, world)?, all };
         buffers.write_columns(gpu, &world.columns());
         Ok(buffers)
     }
@@ -167,7 +169,7 @@ impl Buffers {
     /// Of all, and of the largest.
     pub fn bytes(&self) -> [u64; 2] {
         let sizes = || self.all.iter().map(Buffer::size);
-        [sizes().sum(), sizes().max().unwrap_or(0)]
+        [sizes().sum::<u64>() + self.textures.bytes(), sizes().max().unwrap_or(0)]
     }
 }
 

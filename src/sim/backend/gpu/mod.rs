@@ -14,6 +14,7 @@ mod stage;
 mod steps;
 #[cfg(test)]
 mod tests;
+mod textures;
 
 use std::sync::Arc;
 use std::time::Duration;

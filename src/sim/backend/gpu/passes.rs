@@ -97,7 +97,7 @@ pub(super) const SORT: &[Pass] = &[
         shaders!["grid/reorder"],
         Threads::Slots,
         &[People, Tickets, Ids],
-        &[Sorted, Index, Tally],
+        &[NewlySorted, Index, Tally],
     ),
     // Last, as sampling the density sorts without it.
     pass("tick", shaders!["grid/tick"], Threads::Gates, &[], &[Index, Tally]),

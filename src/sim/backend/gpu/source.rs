@@ -60,12 +60,13 @@ pub(super) fn of_pass(pass: &Pass, workgroup_size: u32, features: Features) -> S
     source.extend(records().iter().map(Record::wgsl));
     for (binding, name, wgsl_type) in BINDINGS {
         let space = match binding {
-            _ if binding.is_uniform() => "uniform",
-            _ if pass.reads.contains(binding) => "storage, read",
-            _ => "storage, read_write",
+            _ if binding.is_texture() => "",
+            _ if binding.is_uniform() => "<uniform>",
+            _ if pass.reads.contains(binding) => "<storage, read>",
+            _ => "<storage, read_write>",
         };
         source +=
-            &format!("@group(0) @binding({}) var<{space}> {name}: {wgsl_type};\n", *binding as u32);
+            &format!("@group(0) @binding({}) var{space} {name}: {wgsl_type};\n", *binding as u32);
     }
     source.extend(COMMON.iter().chain(pass.files.into_iter().flatten()).copied());
     source

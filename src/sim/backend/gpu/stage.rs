@@ -3,7 +3,7 @@
 use super::bindings::{BINDINGS, Binding, DISPATCH_WIDTH};
 use super::buffers::Buffers;
 use super::passes::Pass;
-use super::source;
+use super::{source, textures};
 use crate::gpu::Gpu;
 use crate::model::settings::Features;
 
@@ -24,30 +24,18 @@ impl Stage {
         let (device, label) = (&gpu.device, Some(pass.name));
         let uniforms =
             BINDINGS.iter().map(|(binding, ..)| binding).filter(|binding| binding.is_uniform());
-        let describe = |binding: &Binding| {
-            let ty = match binding.is_uniform() {
-                true => wgpu::BufferBindingType::Uniform,
-                false => {
-                    wgpu::BufferBindingType::Storage { read_only: pass.reads.contains(binding) }
-                }
-            };
+        let describe = |&binding: &Binding| {
             let layout = wgpu::BindGroupLayoutEntry {
-                binding: *binding as u32,
+                binding: binding as u32,
                 visibility: wgpu::ShaderStages::COMPUTE,
-                ty: wgpu::BindingType::Buffer {
-                    ty,
-                    has_dynamic_offset: false,
-                    min_binding_size: None,
-                },
+                ty: binding_type(binding, pass.reads.contains(&binding)),
                 count: None,
             };
-            (
-                layout,
-                wgpu::BindGroupEntry {
-                    binding: *binding as u32,
-                    resource: buffers[*binding].as_entire_binding(),
-                },
-            )
+            let resource = match binding.is_texture() {
+                true => wgpu::BindingResource::TextureView(buffers.textures.view(binding)),
+                false => buffers[binding].as_entire_binding(),
+            };
+            (layout, wgpu::BindGroupEntry { binding: binding as u32, resource })
         };
         let (slots, entries): (Vec<_>, Vec<_>) =
             uniforms.chain(pass.reads).chain(pass.writes).map(describe).unzip();
@@ -91,5 +79,25 @@ impl Stage {
         pass.set_pipeline(&self.pipeline);
         pass.set_bind_group(0, &self.bind_group, &[]);
         pass.dispatch_workgroups(groups.min(DISPATCH_WIDTH), groups.div_ceil(DISPATCH_WIDTH), 1);
+    }
+}
+
+fn binding_type(binding: Binding, read_only: bool) -> wgpu::BindingType {
+    let buffer =
+        |ty| wgpu::BindingType::Buffer { ty, has_dynamic_offset: false, min_binding_size: None };
+    let view_dimension = wgpu::TextureViewDimension::D2;
+    match binding {
+        _ if binding.is_uniform() => buffer(wgpu::BufferBindingType::Uniform),
+        _ if !binding.is_texture() => buffer(wgpu::BufferBindingType::Storage { read_only }),
+        _ if read_only => wgpu::BindingType::Texture {
+            sample_type: wgpu::TextureSampleType::Uint,
+            view_dimension,
+            multisampled: false,
+        },
+        _ => wgpu::BindingType::StorageTexture {
+            access: wgpu::StorageTextureAccess::WriteOnly,
+            format: textures::FORMAT,
+            view_dimension,
+        },
     }
 }

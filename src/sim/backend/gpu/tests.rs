@@ -93,11 +93,8 @@ fn sort_on_gpu(world: &Arc<World>, workgroup_size: u32) -> (Vec<u32>, Vec<Person
         INDEX_HEADER,
         world.terrain.cells.len() + 1,
     );
-    let count = world.present.len();
-    let planes: Vec<[u32; 4]> =
-        GPU.read(&backend.device.buffers[Binding::Sorted], 0, 4 * count).unwrap();
-    let person = |slot| bytemuck::cast([0, 1, 2, 3].map(|plane| planes[plane * count + slot]));
-    (starts.unwrap(), (0..count).map(person).collect())
+    let sorted = backend.device.buffers.textures.read_sorted(&GPU, world.present.len());
+    (starts.unwrap(), sorted.unwrap())
 }
 
 #[test]
