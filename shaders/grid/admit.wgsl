@@ -12,7 +12,7 @@ fn is_clear(inlet: Inlet, radius: f32) -> bool {
     for (var row = 0; row < 3; row++) {
         let slots = strip_slots(strips[row]);
         for (var slot = slots.x; slot < slots.y; slot++) {
-            if distance(position_in(slot), inlet.position) < radius + ENTRY_MARGIN + radius_in(slot) {
+            if distance(position_in(slot), inlet.position) < radius + settings.entry_margin + radius_in(slot) {
                 return false;
             }
         }

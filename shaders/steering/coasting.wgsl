@@ -4,6 +4,11 @@
 // Whether the person's steering is to last for `coasting_steps`.
 var<private> may_coast: bool;
 
+// Seconds until the person steers again.
+fn span() -> f32 {
+    return select(1.0, f32(settings.coasting_steps), may_coast) * settings.dt;
+}
+
 // `allowed` is the speed that the people ahead leave the person, and `contact` what their bodies add.
 fn decide_on_coasting(desired: DesiredVelocity, allowed: f32, contact: vec2f, clearance: f32) {
     if !HAS_COASTING || index.step % settings.coasting_steps != 0u {

@@ -35,12 +35,12 @@ fn update_load(occluders: u32, present_turbulence: f32, stopped: f32) {
     }
 }
 
-// Adds a step under a load to the person's dose, and returns that. With an `injury_time` of 0, one step
+// Adds the time until the next steering under a load to the person's dose, and returns that. With an `injury_time` of 0, one step
 // over `injury_load` is a full dose.
 fn update_dose(load: f32) -> f32 {
     var dose = crush_dose_of(me.id);
     if load > parameters.injury_load {
-        dose += pow(load / parameters.injury_load, DOSE_EXPONENT) * (settings.dt / max(parameters.injury_time, settings.dt));
+        dose += pow(load / parameters.injury_load, DOSE_EXPONENT) * (span() / max(parameters.injury_time, span()));
         set_crush_dose(me.id, dose);
     }
     return dose;
@@ -48,6 +48,6 @@ fn update_dose(load: f32) -> f32 {
 
 // Exponentially, over `crush.load_time`. Left to decay, it would become subnormal.
 fn averaged(so_far: f32, now: f32) -> f32 {
-    let average = mix(so_far, now, settings.load_share);
+    let average = mix(so_far, now, select(settings.load_share, settings.coasting_load_share, may_coast));
     return select(average, 0.0, average < 1e-9);
 }

@@ -34,8 +34,7 @@ fn update_start_density(density: f32) -> f32 {
 
 fn update_queued_distance(wanted_speed: f32) {
     let queues = saturate((WALKING_RATIO - me.speed_ratio) / (WALKING_RATIO - QUEUEING_RATIO));
-    let seconds = select(1.0, f32(settings.coasting_steps), may_coast) * settings.dt;
-    let stride = queues * me.speed_ratio * wanted_speed * seconds;
+    let stride = queues * me.speed_ratio * wanted_speed * span();
     if stride > 0.0 {
         set_queued_distance(me.id, queued_distance_of(me.id) + stride);
     }

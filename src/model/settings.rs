@@ -10,11 +10,12 @@ shared_record! {
         turn_share: f32,
         reaction_share: f32,
         speed_ratio_share: f32,
-        /// Steps from one steering to the next of those who coast in a queue, and their three shares.
+        /// Steps from one steering to the next of those who coast in a queue, and their shares.
         coasting_steps: u32,
         coasting_turn_share: f32,
         coasting_reaction_share: f32,
         coasting_speed_ratio_share: f32,
+        coasting_load_share: f32,
         rise_share: f32,
         fade_share: f32,
         contagion_share: f32,
@@ -54,6 +55,8 @@ shared_record! {
         /// Shares of the trace, in one round.
         trace_kept: f32,
         trace_spread: f32,
+        /// Metres kept free around someone who enters, as those nearby move during the step.
+        entry_margin: f32,
         /// Gates below it are exits and doors.
         end_door: u32,
     }

@@ -133,7 +133,7 @@ mod tests {
         let world = std::sync::Arc::new(compile(bundled("room"), &[]));
         let mut simulation = Simulation::on(world.clone(), Some(&gpu), 1).unwrap();
         let mut checkpointer = Checkpointer::new("Room", None, folder.path().to_owned(), None);
-        simulation.advance(100).unwrap();
+        simulation.advance(50).unwrap();
         checkpointer.keep(&mut simulation).unwrap();
         let before = simulation.agents().unwrap();
 

@@ -103,10 +103,10 @@ fn read(root: &Table, source: &Arc<Source>) -> Scenario {
         .collect();
     let has_panic =
         panic.is_some() || !scares.is_empty() || hazards.iter().any(|hazard| hazard.frightens);
-    let (model, has_crush) = (kind.unwrap_or(Model::Steering), has_panic || crush.is_some());
+    let model = kind.unwrap_or(Model::Steering);
     let sample_interval = number(&run, "sample_interval", 0.001..=3600.0).unwrap_or(1.0);
     let written_dt = number(&run, "dt", 0.001..=TIME_STEP);
-    let stated_dt = written_dt.unwrap_or(usual_step(model, has_crush, sample_interval));
+    let stated_dt = written_dt.unwrap_or(usual_step(model, has_panic, sample_interval));
     let stable_dt = f64::from((STABLE_CONTACT / parameters.hardness).sqrt());
     let pushes = has_panic && parameters.pushing > 0.0;
     let gates: Vec<_> = (GateKind::ALL.into_iter())
@@ -137,7 +137,7 @@ fn read(root: &Table, source: &Arc<Source>) -> Scenario {
         has_choice: false,
         marker_density: number(biocrowds, "markers", 4.0..=100.0).unwrap_or(20.0),
         has_panic,
-        has_crush,
+        has_crush: has_panic || crush.is_some(),
         stair_cost: number(routing, "stair_cost", 1.0..=20.0).unwrap_or(USUAL_STAIR_COST),
         initial_panic: number(panic, "initial_share", 0.0..=1.0).unwrap_or(0.0),
         elevations: Elevations::read(root, storey_height),

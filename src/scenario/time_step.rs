@@ -13,9 +13,9 @@ pub(crate) fn falls_on_steps(seconds: f64, dt: f64) -> bool {
     (exact - steps).abs() <= 1e-6 * steps
 }
 
-/// Loads need bodies as stiff as stated, and the floor field counts a person's speed in steps.
-pub(super) fn usual_step(model: Model, has_crush: bool, sample_interval: f64) -> f64 {
-    let is_fine = has_crush || model == Model::FloorField;
+/// Panic needs hard bodies, and the other models' defaults were chosen at the short step.
+pub(super) fn usual_step(model: Model, has_panic: bool, sample_interval: f64) -> f64 {
+    let is_fine = has_panic || model != Model::Steering;
     if is_fine || !falls_on_steps(sample_interval, TIME_STEP) { SHORT_STEP } else { TIME_STEP }
 }
 
@@ -33,12 +33,12 @@ mod tests {
     fn a_stated_step_is_kept_and_the_default_is_short_only_where_it_must_be() {
         for (setting, dt) in [
             ("run.seed=1", 0.1),
-            ("model.kind=biocrowds", 0.1),
+            ("model.kind=biocrowds", 0.05),
             ("run.sample_interval=0.3", 0.1),
             ("run.dt=0.05", 0.05),
             ("run.dt=0.02", 0.02),
             ("model.kind=floor-field", 0.05),
-            ("crush={}", 0.05),
+            ("crush={}", 0.1),
             ("run.sample_interval=0.25", 0.05),
             ("panic={}", 0.05 / 3.0),
         ] {

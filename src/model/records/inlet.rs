@@ -6,8 +6,6 @@ use crate::wgsl::{shared_constants, shared_record};
 
 shared_constants! {
     inlet_wgsl;
-    /// Metres kept free around someone who enters, as those nearby move during the step.
-    ENTRY_MARGIN: f32 = 0.08;
     /// How many inlets further on a newcomer may enter. It keeps a shader's loop short.
     LONGEST_DETOUR: u32 = 4096;
 

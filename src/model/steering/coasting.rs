@@ -22,6 +22,7 @@ pub(super) struct Span<S: Simd> {
     pub turn_share: S::f32s,
     pub reaction_share: S::f32s,
     pub speed_ratio_share: S::f32s,
+    pub load_share: S::f32s,
 }
 
 impl Step<'_> {
@@ -92,6 +93,7 @@ impl<S: Simd> Steerer<'_, S> {
         }
         Span {
             coasts: coasts.to_bitmask(),
+            load_share: either::<S>(coasts, settings.coasting_load_share, settings.load_share),
             seconds: either::<S>(coasts, seconds, settings.dt),
             turn_share: either::<S>(coasts, settings.coasting_turn_share, settings.turn_share),
             reaction_share: either::<S>(

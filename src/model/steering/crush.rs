@@ -4,6 +4,7 @@ use std::f32::consts::TAU;
 
 use fearless_simd::prelude::*;
 
+use super::coasting::Span;
 use super::constants::{DOSE_EXPONENT, LOCAL_AREA};
 use super::steerer::Steerer;
 use crate::model::lanes::{Numbers, lanes_in};
@@ -12,6 +13,13 @@ use crate::model::records::columns::{
     CRUSH_DOSE, LOAD, NODE_LOAD, NODE_TURBULENCE, PEAK_LOAD, PEAK_TURBULENCE, TURBULENCE,
 };
 use crate::model::records::{INJURED, PRESENT, Person};
+
+#[inline(always)]
+fn averaged(so_far: f32, now: f32, share: f32) -> f32 {
+    let average = so_far + (now - so_far) * share;
+    // Left to decay, it would become subnormal and slow.
+    if average < 1e-9 { 0.0 } else { average }
+}
 
 impl<S: Simd> Steerer<'_, S> {
     /// The crowd pressure of Helbing, Johansson and Al-Abideen (2007), per square second: density
@@ -27,11 +35,10 @@ impl<S: Simd> Steerer<'_, S> {
         (density * variance).or_zero(density.simd_ge(self.step.parameters.dense))
     }
 
+    /// As `Flock::pressed`, with each person's own gain. Where that differs, no body is hard.
     #[inline(always)]
-    fn averaged(&self, so_far: f32, now: f32) -> f32 {
-        let average = so_far + (now - so_far) * self.step.settings.load_share;
-        // Left to decay, it would become subnormal and slow.
-        if average < 1e-9 { 0.0 } else { average }
+    pub(super) fn pressed(&self) -> S::f32s {
+        self.flock.pressed * (self.contact_gain() / self.step.settings.contact_gain)
     }
 
     /// From changes of velocity in one step to newtons a metre of the body's circumference, the
@@ -41,11 +48,11 @@ impl<S: Simd> Steerer<'_, S> {
         pressed * (self.step.parameters.mass / self.step.settings.dt / TAU) / self.block.radius
     }
 
-    /// Adds a step under a load to someone's dose, and returns that. With an `injury_time` of 0, one
+    /// Adds `dt` seconds under a load to someone's dose, and returns that. With an `injury_time` of 0, one
     /// step over `injury_load` is a full dose.
     #[inline(always)]
-    fn update_dose(&self, id: u32, load: f32) -> f32 {
-        let (p, columns, dt) = (self.step.parameters, self.step.columns, self.step.settings.dt);
+    fn update_dose(&self, id: u32, load: f32, dt: f32) -> f32 {
+        let (p, columns) = (self.step.parameters, self.step.columns);
         let mut dose = columns.get(CRUSH_DOSE, id);
         if load > p.injury_load {
             dose += (load / p.injury_load).powf(DOSE_EXPONENT) * (dt / p.injury_time.max(dt));
@@ -59,18 +66,19 @@ impl<S: Simd> Steerer<'_, S> {
     pub(super) fn update_load(
         &self,
         people: &mut [Person],
-        stopped: S::f32s,
+        (stopped, span): (S::f32s, &Span<S>),
         crossings: &mut Vec<Crossing>,
     ) {
         let (step, p, columns) = (self.step, self.step.parameters, self.step.columns);
-        let (loads, turbulences) = (self.as_load(self.flock.pressed + stopped), self.turbulence());
+        let (loads, turbulences) = (self.as_load(self.pressed() + stopped), self.turbulence());
         for lane in lanes_in(self.block.acts) {
             let person = &mut people[lane];
             if person.state != PRESENT {
                 continue;
             }
-            let load = self.averaged(columns.get(LOAD, person.id), loads[lane]);
-            let turbulence = self.averaged(columns.get(TURBULENCE, person.id), turbulences[lane]);
+            let share = span.load_share[lane];
+            let load = averaged(columns.get(LOAD, person.id), loads[lane], share);
+            let turbulence = averaged(columns.get(TURBULENCE, person.id), turbulences[lane], share);
             columns.set(LOAD, person.id, load);
             columns.set(TURBULENCE, person.id, turbulence);
             columns.raise(PEAK_LOAD, person.id, load);
@@ -79,7 +87,7 @@ impl<S: Simd> Steerer<'_, S> {
                 columns.raise(NODE_LOAD, node, load);
                 columns.raise(NODE_TURBULENCE, node, turbulence);
             }
-            if self.update_dose(person.id, load) >= 1.0 && p.injury == 1.0 {
+            if self.update_dose(person.id, load, span.seconds[lane]) >= 1.0 && p.injury == 1.0 {
                 step.fall(person, INJURED, crossings);
             }
         }

@@ -119,19 +119,6 @@ impl<S: Simd> Steerer<'_, S> {
         S::mask32s::from_bitmask(self.simd, lanes)
     }
 
-    /// The change of velocity that other bodies make, in metres a second: the body force of
-    /// Helbing, Farkas and Vicsek (2000), linear in the overlap. A long step is stable only with softer
-    /// bodies, but less so for someone who touches only one or two.
-    #[inline(always)]
-    pub(super) fn contact(&self) -> Pair<S> {
-        let (settings, seen) = (self.step.settings, &self.seen);
-        let gain = seen.contacts.simd_lt(2.5).select(
-            S::f32s::splat(self.simd, settings.sparse_contact_gain),
-            S::f32s::splat(self.simd, settings.contact_gain),
-        );
-        seen.contact * gain + self.flock.hard_contact.scaled(settings.hard_gain)
-    }
-
     /// The behaviours choose the direction, the gap ahead chooses the speed, and bodies push. Returns
     /// the lanes whose cell may have changed.
     #[inline(always)]
@@ -196,7 +183,7 @@ impl<S: Simd> Steerer<'_, S> {
             // Brushing along a wall is no load; being pressed against it is.
             self.update_load(
                 people,
-                (unchecked - velocity).length().min(contact.length()),
+                ((unchecked - velocity).length().min(contact.length()), &span),
                 crossings,
             );
         }
@@ -240,7 +227,7 @@ impl<S: Simd> Steerer<'_, S> {
         }
         if step.has.panic {
             // Between hard bodies, everyone's steps would add up to loads that no legs could make.
-            speed *= self.as_load(self.flock.pressed).off_one(1.0 / p.stifling_load).saturate();
+            speed *= self.as_load(self.pressed()).off_one(1.0 / p.stifling_load).saturate();
         }
         let mut wanted = heading * speed;
         if step.has.streams {

@@ -226,9 +226,9 @@ fn steering(scenario: &Scenario) -> Vec<Rule> {
             "give a crowd a `motivation`",
         ),
         (
-            scenario.has_crush || !scenario.hazards.is_empty(),
+            scenario.has_panic || !scenario.hazards.is_empty(),
             &["model.queue_interval"],
-            "with hazards, panic or crush everyone steers in every step",
+            "with hazards or panic everyone steers in every step",
             "leave those out",
         ),
         (

@@ -5,9 +5,12 @@ use crate::model::records::columns::{COASTS_UNTIL, SQUEEZING, counter_words};
 use crate::model::records::{NONE, PORTAL, Route, SIGHT, marker_side};
 use crate::model::settings::{Features, Settings};
 use crate::random::key_of_seed;
+use crate::scenario::time_step::SHORT_STEP;
 use crate::scenario::{GateKind, Model, Parameters, STABLE_CONTACT};
 use crate::world::World;
 
+/// Metres a second of someone who walks past an inlet.
+const BRISK_SPEED: f32 = 1.6;
 /// Seconds over which `Person::speed_ratio` forgets.
 const SPEED_RATIO_MEMORY: f32 = 1.0;
 /// Seconds for which one random sway lasts, whatever the time step.
@@ -50,6 +53,7 @@ impl Settings {
             coasting_turn_share: coasting_share(parameters.turn_time),
             coasting_reaction_share: coasting_share(parameters.reaction_time),
             coasting_speed_ratio_share: coasting_share(SPEED_RATIO_MEMORY),
+            coasting_load_share: coasting_share(parameters.load_time),
             rise_share: share(parameters.rise_time),
             fade_share: share(parameters.fade_time),
             contagion_share: share(1.0 / parameters.contagion),
@@ -76,6 +80,7 @@ impl Settings {
             },
             round_steps: world.round_steps,
             first_counter: exits,
+            entry_margin: BRISK_SPEED * dt.max(SHORT_STEP as f32),
             end_door: world.venue().end_door(),
             end_counter: exits + counters,
             counter_words: counter_words(scenario) as u32,

@@ -44,14 +44,11 @@ pub(super) fn knows(now: &Situation, minds: &Columns, person: &Person, exit: u32
     is_familiar(now, person, exit) || minds.get(LEARNT_EXITS)[word] & bit != 0
 }
 
-/// Returns whether it is news.
-pub(super) fn learn(now: &Situation, minds: &mut Columns, person: &Person, exit: u32) -> bool {
-    let is_news = !knows(now, minds, person, exit);
-    if is_news {
+pub(super) fn learn(now: &Situation, minds: &mut Columns, person: &Person, exit: u32) {
+    if !knows(now, minds, person, exit) {
         let (word, bit) = exit_bit(now, person, exit);
         minds.get_mut(LEARNT_EXITS)[word] |= bit;
     }
-    is_news
 }
 
 /// What there is to see at one moment.
@@ -68,7 +65,12 @@ fn square(position: Vec2) -> IVec2 {
 }
 
 impl<'a> View<'a> {
-    pub fn new(now: &Situation, ways: &Ways, travellers: &[Traveller<'a>]) -> Self {
+    pub fn new(
+        now: &Situation,
+        minds: &Columns,
+        ways: &Ways,
+        travellers: &[Traveller<'a>],
+    ) -> Self {
         let mut view = Self::default();
         let walks = |traveller: &&Traveller| {
             traveller.person.heading != Vec2::ZERO
@@ -77,7 +79,11 @@ impl<'a> View<'a> {
         };
         if now.world.scenario.has_strangers() {
             for &Traveller { person, way, .. } in travellers.iter().filter(walks) {
-                let Some(exit) = way.map(|way| ways.goal(way)) else { continue };
+                // A newcomer makes for the nearest exit until their first choice, and shows nobody the way.
+                let exit = way.map(|way| ways.goal(way));
+                let Some(exit) = exit.filter(|&exit| knows(now, minds, person, exit)) else {
+                    continue;
+                };
                 let known = view
                     .walkers
                     .entry((person.surface(), square(person.position)))
@@ -139,25 +145,24 @@ impl<'a> View<'a> {
         exits.map(cost).collect()
     }
 
-    /// Someone looks for exits, and at where others go. Returns whether they have learnt anything.
-    pub fn look_around(&self, now: &Situation, minds: &mut Columns, traveller: &Traveller) -> bool {
-        let (person, mut has_learnt) = (traveller.person, false);
+    /// Someone looks for exits, and at where others go.
+    pub fn look_around(&self, now: &Situation, minds: &mut Columns, traveller: &Traveller) {
+        let person = traveller.person;
         if now.crowd(person).familiar.is_none() {
-            return false;
+            return;
         }
         for exit in now.crowd(person).exits.iter().map(|&exit| exit as u32) {
-            if now.sees_bottleneck(person, exit) {
-                has_learnt |= learn(now, minds, person, exit);
+            if !knows(now, minds, person, exit) && now.sees_bottleneck(person, exit) {
+                learn(now, minds, person, exit);
             }
         }
         for (other, exit) in self.walkers(now, person) {
             if traveller.way.is_none()
                 || person.heading != Vec2::ZERO && other.heading.dot(person.heading) < ANOTHER_WAY
             {
-                has_learnt |= learn(now, minds, person, exit);
+                learn(now, minds, person, exit);
             }
         }
-        has_learnt
     }
 
     /// Someone who follows no sign yet takes to the nearest that they would. Returns whether there is one.
@@ -179,8 +184,8 @@ impl<'a> View<'a> {
         let mut read: Vec<usize> = (0..signs.len())
             .filter(|&index| {
                 let sign = &signs[index];
-                now.sees(person, (sign.surface, sign.position), sign.range)
-                    && now.lot(person, index as u32, Purpose::Sign) < sign.share
+                now.lot(person, index as u32, Purpose::Sign) < sign.share
+                    && now.sees(person, (sign.surface, sign.position), sign.range)
             })
             .collect();
         let distance = |index: usize| signs[index].position.distance(person.position);

@@ -54,7 +54,7 @@ impl<'a, 'b> Round<'a, 'b> {
     ) -> Outcome {
         let travellers = Traveller::all(now, minds, ways);
         let (forecast, view) =
-            (Forecast::new(now, ways, &travellers), View::new(now, ways, &travellers));
+            (Forecast::new(now, ways, &travellers), View::new(now, minds, ways, &travellers));
         let weighings = forecast.stops_a_way * now.world.field_routes.len() as f32
             / now.world.alternatives.len() as f32;
         let turns = ((weighings / WEIGHINGS_A_SECOND)

@@ -202,6 +202,7 @@ fn a_wide_gate_with_a_high_cap_lets_no_whole_row_through_at_once() {
             simulation.entries_and_exits().unwrap().iter().map(|own| own.exit_step).collect();
         steps.sort_unstable();
         // Thirty stand abreast. No second passes twice the cap.
-        assert!(steps.windows(13).all(|run| run[12] - run[0] >= 20), "{steps:?}");
+        let second = simulation.world.scenario.step_at(1.0);
+        assert!(steps.windows(13).all(|run| run[12] - run[0] >= second), "{steps:?}");
     }
 }

@@ -25,7 +25,11 @@ fn fire_spreads_along_the_floor_at_its_speed_and_catches_those_who_stay() {
             for (fall_step, metres) in
                 simulation.column(FALL_STEP).unwrap().into_iter().zip(distances)
             {
-                assert_near(f64::from(fall_step) * 0.05, 2.0 + metres / 0.5, 0.8 + 0.06 * metres);
+                assert_near(
+                    simulation.world.scenario.time_of(fall_step),
+                    2.0 + metres / 0.5,
+                    0.8 + 0.06 * metres,
+                );
             }
             let summary = simulation.summary().unwrap();
             assert_eq!(

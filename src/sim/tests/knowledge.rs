@@ -34,7 +34,13 @@ fn the_share_who_take_an_exit_that_they_see_follows_what_it_saves() {
         ["exit.side.line=[[0, 1], [0, 3]]", "routing.unfamiliar_cost=10", "routing.reluctance=0"];
     let expected = 1.0 - (-7.0 / 10.0_f64).exp();
     assert_near(by_the_side(HALL, &settings), expected, binomial_margin(expected));
-    assert_eq!(by_the_side(HALL, &[&settings[..], &["routing.sight_range=3"]].concat()), 0.0);
+    // Nor do they learn of it from a newcomer, who sets out that way before their first choice.
+    for seed in ["run.seed=1", "run.seed=2", "run.seed=3"] {
+        assert_eq!(
+            by_the_side(HALL, &[&settings[..], &["routing.sight_range=3", seed]].concat()),
+            0.0
+        );
+    }
 }
 
 #[test]

@@ -32,7 +32,7 @@ fn a_lattice_of_people_has_its_density_right_up_to_a_wall_and_none_behind_it() {
             assert_near(map_cell.peak.into(), density, 0.15);
             assert_eq!(
                 (map_cell.congested, map_cell.held_up, map_cell.occupied_until),
-                (density_stages, 0.0, 101 * u32::from(density_stages > 0)),
+                (density_stages, 0.0, 51 * u32::from(density_stages > 0)),
                 "{at}"
             );
         }

@@ -149,9 +149,9 @@ fn in_steering(scenario: &Scenario) -> bool {
     scenario.model == Model::Steering
 }
 
-/// Hazards and loads have to be felt in every step.
+/// Hazards and panic have to be felt in every step.
 fn with_coasting(scenario: &Scenario) -> bool {
-    in_steering(scenario) && scenario.hazards.is_empty() && !scenario.has_crush
+    in_steering(scenario) && scenario.hazards.is_empty() && !scenario.has_panic
 }
 
 fn with_streams(scenario: &Scenario) -> bool {

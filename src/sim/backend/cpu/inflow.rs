@@ -1,7 +1,7 @@
 //! Finds who of an inflow enters, and where. Twin of `shaders/grid/admit.wgsl`.
 
 use crate::model::cell_list::CellList;
-use crate::model::records::{ENTRY_MARGIN, Inlet, LONGEST_DETOUR, Person};
+use crate::model::records::{Inlet, LONGEST_DETOUR, Person};
 use crate::world::World;
 
 /// The crowd as the step that has just ended found it.
@@ -10,6 +10,8 @@ pub(super) struct Inflow<'a> {
     pub cell_list: &'a CellList,
     /// The number of that step.
     pub step: u32,
+    /// As `Settings::entry_margin`.
+    pub margin: f32,
 }
 
 impl Inflow<'_> {
@@ -21,7 +23,7 @@ impl Inflow<'_> {
                 terrain,
                 terrain.cell_at(surface, position),
                 position,
-                radius + ENTRY_MARGIN,
+                radius + self.margin,
             )
     }
 

@@ -211,7 +211,12 @@ impl CpuBackend {
 
     /// Lets in the people of an inflow who are due.
     fn admit(&mut self) {
-        let inflow = Inflow { world: &self.world, cell_list: &self.cell_list, step: self.step - 1 };
+        let inflow = Inflow {
+            world: &self.world,
+            cell_list: &self.cell_list,
+            step: self.step - 1,
+            margin: self.settings.entry_margin,
+        };
         self.entries.extend(inflow.entries(&self.inlets));
         for [own, entry] in self.entries.drain(..) {
             let Inlet { surface, position, .. } = self.inlets[entry as usize];

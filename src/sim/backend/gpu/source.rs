@@ -79,7 +79,7 @@ pub(crate) fn kernels(
     variants: &[(&str, Features)],
     workgroup_size: u32,
 ) -> Vec<(String, &'static str, String)> {
-    use super::passes::{DENSITY, INFLOW, ROUTING, SORT, moving};
+    use super::passes::{COUNT_SUBMIT, DENSITY, FIND_WALKERS, INFLOW, ROUTING, SORT, moving};
     use crate::scenario::Model;
 
     let kernel = |name: String, pass: Pass, features| {
@@ -90,7 +90,13 @@ pub(crate) fn kernels(
             .map(move |pass| kernel(format!("{}, {variant}", pass.name), pass, features))
     });
     let other_models = Model::ALL.into_iter().filter(|&model| model != Model::Steering);
-    let shared = SORT.iter().chain(INFLOW).chain(DENSITY).chain(ROUTING).copied();
+    let shared = SORT
+        .iter()
+        .chain(INFLOW)
+        .chain(DENSITY)
+        .chain(ROUTING)
+        .chain([FIND_WALKERS, COUNT_SUBMIT])
+        .copied();
     let others = other_models.flat_map(moving).chain(shared);
     steering
         .chain(others.map(|pass| kernel(pass.name.to_owned(), pass, Features::default())))
