@@ -40,12 +40,13 @@ fn update_panic(desired: DesiredVelocity) {
 }
 
 // Our own term: the change of velocity in one step from a force of `pushing` newtons. It fades out
-// toward desired speed, and under a load that pins.
+// toward desired speed, and under a load that pins. Someone alone does not push, or they could wedge
+// themselves against the end of a wall.
 fn push(desired: DesiredVelocity, calm: f32) -> vec2f {
     // Crowds that pushed each other squarely would never get past.
     let past = desired.goal + perp(desired.goal) * all_sidestep(desired.goal);
     let way = unit(past * calm + cohesion(calm));
     let held_up = saturate(1.0 - dot(me.velocity, way) / max(desired.desired_speed, 0.01));
-    let able = saturate(1.0 - load_of(me.id) / parameters.pinning_load);
+    let able = saturate(1.0 - load_of(me.id) / parameters.pinning_load) * f32(seen.local_weight > 0.0);
     return way * (parameters.pushing / parameters.mass * settings.dt * me.panic * held_up * able);
 }

@@ -56,6 +56,18 @@ fn the_result_files_agree_with_each_other_and_repeat_the_run() {
 }
 
 #[test]
+fn frames_that_need_the_shorter_default_step_get_it_unless_a_step_is_stated() {
+    let folder = tempdir().unwrap();
+    let run = "run validation/walk --backend cpu --max-time 2 --json --overwrite --trajectory a.txt --fps";
+    for (fps, steps) in [(10, 20), (20, 40), (4, 40)] {
+        let (summary, _) = expect(&mut throng(folder.path(), &format!("{run} {fps}")), 0);
+        assert_eq!(json(&summary)["steps"], steps);
+        assert!(read(folder.path(), "a.txt").starts_with(&format!("# framerate: {fps}\n")));
+    }
+    expect(&mut throng(folder.path(), &format!("{run} 20 --set run.dt=0.1")), 2);
+}
+
+#[test]
 fn a_trajectory_has_the_julich_layout_and_the_scenarios_own_coordinates() {
     let folder = tempdir().unwrap();
     let run = "run validation/walk --backend cpu --set plan.shift=[395000,5268000] --trajectory walk.txt --fps 5";

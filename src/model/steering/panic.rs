@@ -74,7 +74,8 @@ impl<S: Simd> Steerer<'_, S> {
     }
 
     /// Our own term: the change of velocity in one step from a force of `pushing` newtons. It fades
-    /// out toward desired speed, and under a load that pins.
+    /// out toward desired speed, and under a load that pins. Someone alone does not push, or they
+    /// could wedge themselves against the end of a wall.
     #[inline(always)]
     pub(super) fn push(&self) -> Pair<S> {
         let (p, block, calm) = (self.step.parameters, self.block, self.block.calm(self.step));
@@ -84,7 +85,10 @@ impl<S: Simd> Steerer<'_, S> {
         let held_up =
             (block.velocity.dot(way) / block.wanted_speed.max(0.01)).off_one(1.0).saturate();
         let load = S::f32s::from_fn(self.simd, |lane| self.step.columns.get(LOAD, block.id[lane]));
-        let able = load.off_one(1.0 / p.pinning_load).saturate();
+        let able = load
+            .off_one(1.0 / p.pinning_load)
+            .saturate()
+            .or_zero(self.flock.local_weight.simd_gt(0.0));
         way * (block.panic * held_up * able * (p.pushing / p.mass * self.step.settings.dt))
     }
 }

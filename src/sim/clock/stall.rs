@@ -137,7 +137,7 @@ impl Mark {
         let may_search =
             world.scenario.parameters.strangers > 0.0 && person.remaining < UNREACHABLE;
         let has_progress = self.route != person.route()
-            || has_moved && person.remaining < self.least_remaining
+            || has_moved && person.remaining < self.least_remaining - CREEP
             || may_search && moved > STRIDE;
         // A way that has grown longer, as round a fire, is measured anew.
         if has_progress || person.remaining > self.least_remaining + STRIDE {

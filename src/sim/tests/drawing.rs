@@ -126,9 +126,19 @@ fn counters_at_the_join_of_a_floor_that_wraps_count_every_lap() {
 
 #[test]
 fn a_crowd_that_locks_round_a_tiny_exit_is_warned_of_and_stalls() {
-    let mut simulation = on_cpu(ROOM, &["exit.out.circle=[5, 5, 0.05]"]);
-    assert_says(&simulation.warnings().to_string(), &["exit \"out\" is hardly larger than a body"]);
-    assert_eq!(simulation.run().unwrap(), Status::Stalled);
-    let last_exit = simulation.summary().unwrap().exits["out"].last.unwrap_or(0.0);
-    assert!(simulation.time() <= last_exit + 600.0, "{} s after {last_exit} s", simulation.time());
+    // The last one circles it, and now and then comes a hair nearer than ever.
+    for seed in ["run.seed=1", "run.seed=2", "run.seed=3"] {
+        let mut simulation = on_cpu(ROOM, &["exit.out.circle=[5, 5, 0.05]", seed]);
+        assert_says(
+            &simulation.warnings().to_string(),
+            &["exit \"out\" is hardly larger than a body"],
+        );
+        assert_eq!(simulation.run().unwrap(), Status::Stalled);
+        let last_exit = simulation.summary().unwrap().exits["out"].last.unwrap_or(0.0);
+        assert!(
+            simulation.time() <= last_exit + 600.0,
+            "{} s after {last_exit} s",
+            simulation.time()
+        );
+    }
 }

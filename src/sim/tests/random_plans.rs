@@ -162,6 +162,13 @@ proptest! {
 }
 
 #[test]
+fn whoever_is_left_alone_does_not_push_themselves_against_the_end_of_a_banister() {
+    for seed in 1..=20 {
+        check_stairs(1.5888796, 0.0, 0.0, &format!("run.seed = {seed}\n{PUSHING}"), None).unwrap();
+    }
+}
+
+#[test]
 fn stairs_on_the_gpu() {
     for manner in [HURRY, BIOCROWDS, FLOOR_FIELD] {
         check_stairs(1.5, 0.0, 45.0, manner, Some(&GPU)).unwrap();

@@ -14,10 +14,11 @@ const PAIR: &str = "model = { separation = 0, sidestep = 0, sway = 0, wall_avoid
 /// What the behaviours add to the goal of the first person in the first step, to their left.
 fn steering_to_the_left(settings: &[&str]) -> [f64; 2] {
     on_both(PAIR, settings).map(|mut simulation| {
-        let velocity = agents_at(&mut simulation, 0.05)[0].velocity;
+        let dt = simulation.world.scenario.dt;
+        let velocity = agents_at(&mut simulation, dt)[0].velocity;
         // The heading turns by this share toward the steering, from east.
         let (share, turn) = (
-            1.0 - (-0.05 / f64::from(simulation.parameters.turn_time)).exp(),
+            1.0 - (-dt / f64::from(simulation.parameters.turn_time)).exp(),
             velocity[1].atan2(velocity[0]),
         );
         (turn + (turn.sin() * (1.0 - share) / share).asin()).tan()
@@ -91,11 +92,11 @@ fn wandering_stays_within_the_circle_held_ahead() {
             simulation.advance(1).unwrap();
             simulation.people_by_id().unwrap()[0].heading
         };
-        let headings: Vec<_> = (0..200).map(|_| angle(&mut simulation)).collect();
+        let headings: Vec<_> = (0..100).map(|_| angle(&mut simulation)).collect();
         let turns: Vec<f32> = headings.windows(2).map(|pair| pair[0].angle_to(pair[1])).collect();
         // The tangent to that circle is at 30 degrees.
-        let sharpest =
-            30_f32.to_radians() * (1.0 - (-0.05 / simulation.parameters.turn_time).exp());
+        let dt = simulation.world.scenario.dt as f32;
+        let sharpest = 30_f32.to_radians() * (1.0 - (-dt / simulation.parameters.turn_time).exp());
         assert!(turns.iter().all(|turn| turn.abs() <= sharpest));
         assert!(
             [1.0, -1.0].iter().all(|side| turns.iter().any(|turn| turn * side > sharpest / 2.0))

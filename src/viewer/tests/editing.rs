@@ -284,7 +284,7 @@ fn people_come_and_go_in_mid_run_and_undo_puts_them_back_where_they_were() {
 
 #[test]
 fn a_fire_and_a_panic_start_now_and_their_undoing_leaves_no_trace() {
-    let mut bench = room(5.05);
+    let mut bench = room(5.1);
     let before = bench.simulation.summary().unwrap();
     bench.edit(Edit::StartPanic(GROUND, at(10.0, 6.0))).unwrap();
     for agent in bench.simulation.agents().unwrap() {
@@ -294,7 +294,7 @@ fn a_fire_and_a_panic_start_now_and_their_undoing_leaves_no_trace() {
     let summary = bench.simulation.summary().unwrap();
     assert_eq!(
         (summary.simulated_time, summary.steps, summary.exits),
-        (5.05, 3 * before.steps, before.exits)
+        (5.1, 6 * before.steps, before.exits)
     );
     let victim = bench.simulation.agents().unwrap()[20].position;
     bench.edit(Edit::StartFire(GROUND, at(victim[0], victim[1]))).unwrap();

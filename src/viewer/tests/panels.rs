@@ -127,7 +127,7 @@ fn a_run_in_the_window_is_the_run_without_one_whatever_is_looked_at() {
     let mut user = User::new();
     user.click("room");
     user.click("Step");
-    assert_eq!(user.session().report.time, 0.05);
+    assert_eq!(user.session().report.time, 0.1);
     for label in ["exit", "field", "Tune", "Speed", "Flat out", "Play"] {
         user.click(label);
     }
@@ -254,7 +254,7 @@ fn work_is_not_lost_unasked_and_saves_continue_and_are_deleted_on_confirmation()
     }
     user.click("Continue");
     let report = &user.session().report;
-    assert_eq!((report.time, report.parameters.goal, report.is_edited), (0.1, 1.1, true));
+    assert_eq!((report.time, report.parameters.goal, report.is_edited), (0.2, 1.1, true));
     user.press(Modifiers::COMMAND, &[Key::Q]);
     assert!(user.app().wants_to_quit);
 }
