@@ -150,7 +150,7 @@ fn scan_edges() -> Surroundings {
             let beside = perp_dot(me.heading, unit(away)) * (1.0 - gap / SIGHT) * (1.0 - gap / SIGHT);
             sides = max(sides, vec2f(beside, -beside));
             around.blockers |= bit;
-            let strength = falloff(max(gap - me.radius, 0.0) / parameters.wall_range);
+            let strength = falloff(max(gap - me.radius, 0.0) / settings.wall_range);
             around.wall_push += unit(away) * strength;
             strongest = max(strongest, strength);
             if HAS_ROAMERS && gap < WALL_REACH {

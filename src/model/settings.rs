@@ -25,6 +25,8 @@ shared_record! {
         hard_gain: f32,
         /// In place of `contact_gain`, for someone who touches one or two others.
         sparse_contact_gain: f32,
+        /// `model.wall_range`, and more at a long step.
+        wall_range: f32,
         /// 1 where people keep right, -1 where they keep left, or 0.
         side: f32,
         /// The greatest change of velocity that a person can make in one step.

@@ -91,7 +91,7 @@ impl Scenario {
         self.has_streams_if(self.weighs_ways())
     }
 
-    fn has_streams_if(&self, has_choice: bool) -> bool {
+    pub(super) fn has_streams_if(&self, has_choice: bool) -> bool {
         let differs = |crowd: &Crowd| {
             let first = &self.crowds[0];
             !crowd.via.is_empty()

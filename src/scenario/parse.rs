@@ -12,10 +12,10 @@ use super::elevation::Elevations;
 use super::hazard::Hazard;
 use super::items::{self, GateKind, TIMES, check_unique};
 use super::model::{Model, Preset};
-use super::parameters::{Parameter, Parameters, Profile, SECTIONS, STABLE_CONTACT, SWITCH, TABLE};
+use super::parameters::{Parameter, Parameters, Profile, SECTIONS, SWITCH, TABLE};
 use super::reader::{Entry, Table};
 use super::source::{Place, Reporter, Source};
-use super::time_step::{TIME_STEP, usual_step};
+use super::time_step::TIME_STEP;
 use super::wayfinding::{self, Assumption};
 use super::{file, no_effect, overrides, support};
 use crate::error::{Error, Result};
@@ -103,12 +103,7 @@ fn read(root: &Table, source: &Arc<Source>) -> Scenario {
         .collect();
     let has_panic =
         panic.is_some() || !scares.is_empty() || hazards.iter().any(|hazard| hazard.frightens);
-    let model = kind.unwrap_or(Model::Steering);
-    let sample_interval = number(&run, "sample_interval", 0.001..=3600.0).unwrap_or(1.0);
     let written_dt = number(&run, "dt", 0.001..=TIME_STEP);
-    let stated_dt = written_dt.unwrap_or(usual_step(model, has_panic, sample_interval));
-    let stable_dt = f64::from((STABLE_CONTACT / parameters.hardness).sqrt());
-    let pushes = has_panic && parameters.pushing > 0.0;
     let gates: Vec<_> = (GateKind::ALL.into_iter())
         .flat_map(|kind| root.items(kind.key()).flat_map(move |item| items::gates(item, kind)))
         .collect();
@@ -123,11 +118,11 @@ fn read(root: &Table, source: &Arc<Source>) -> Scenario {
         description: root.text("description").unwrap_or_default().to_owned(),
         seed: run.as_ref().and_then(|run| run.get("seed")?.whole(0..=i64::MAX as u64)).unwrap_or(1),
         max_time: number(&run, "max_time", TIMES).unwrap_or(3600.0),
-        dt: stated_dt / if pushes { (stated_dt / stable_dt).ceil() } else { 1.0 },
-        stated_dt,
+        dt: TIME_STEP,
+        stated_dt: TIME_STEP,
         states_dt: written_dt.is_some(),
-        sample_interval,
-        model,
+        sample_interval: number(&run, "sample_interval", 0.001..=3600.0).unwrap_or(1.0),
+        model: kind.unwrap_or(Model::Steering),
         profile,
         parameters,
         quickest: choice(routing, "choice", &[("quickest", true), ("shortest", false)])
@@ -169,6 +164,7 @@ fn read(root: &Table, source: &Arc<Source>) -> Scenario {
     if let Some(assumption) = choice(routing, "assume", Assumption::NAMES) {
         assume(assumption, &mut scenario, root.report);
     }
+    scenario.set_time_step(written_dt);
     check_names(root, &scenario);
     support::check(&scenario, &sections, root.report);
     if let Some(plan) = &plan {

@@ -1,6 +1,8 @@
-//! The time step of a scenario that states none.
+//! The time step of a scenario.
 
+use super::checked::Scenario;
 use super::model::Model;
+use super::parameters::STABLE_CONTACT;
 
 /// Seconds: the default, and the longest that may be stated.
 pub(crate) const TIME_STEP: f64 = 0.1;
@@ -13,10 +15,21 @@ pub(crate) fn falls_on_steps(seconds: f64, dt: f64) -> bool {
     (exact - steps).abs() <= 1e-6 * steps
 }
 
-/// Panic needs hard bodies, and the other models' defaults were chosen at the short step.
-pub(super) fn usual_step(model: Model, has_panic: bool, sample_interval: f64) -> f64 {
-    let is_fine = has_panic || model != Model::Steering;
-    if is_fine || !falls_on_steps(sample_interval, TIME_STEP) { SHORT_STEP } else { TIME_STEP }
+impl Scenario {
+    /// Panic needs stiff bodies, and so do crowds that squeeze past each other. The other models' defaults
+    /// were chosen at the short step.
+    pub(super) fn needs_short_step(&self) -> bool {
+        self.has_panic || self.model != Model::Steering || self.has_streams_if(false)
+    }
+
+    /// Once all else is read. Pushing divides the step until hard bodies are stable.
+    pub(super) fn set_time_step(&mut self, written: Option<f64>) {
+        let is_short = self.needs_short_step() || !falls_on_steps(self.sample_interval, TIME_STEP);
+        self.stated_dt = written.unwrap_or(if is_short { SHORT_STEP } else { TIME_STEP });
+        let stable = f64::from((STABLE_CONTACT / self.parameters.hardness).sqrt());
+        let pushes = self.has_panic && self.parameters.pushing > 0.0;
+        self.dt = self.stated_dt / if pushes { (self.stated_dt / stable).ceil() } else { 1.0 };
+    }
 }
 
 #[cfg(test)]
@@ -39,6 +52,10 @@ mod tests {
             ("run.dt=0.02", 0.02),
             ("model.kind=floor-field", 0.05),
             ("crush={}", 0.1),
+            (
+                "crowd=[{ positions = [[8, 8]] }, { positions = [[1, 8]], direction = [1, 0] }]",
+                0.05,
+            ),
             ("run.sample_interval=0.25", 0.05),
             ("panic={}", 0.05 / 3.0),
         ] {

@@ -10,8 +10,8 @@ use super::model::Model;
 use super::parameters::{Parameters, Profile, TABLE};
 use super::time_step::{SHORT_STEP, TIME_STEP};
 
-/// Seconds: the default, and those of the `invariance` case.
-const TIME_STEPS: [f64; 3] = [TIME_STEP, SHORT_STEP, 0.025];
+/// Seconds: those of the `invariance` case.
+const SHORT_STEPS: [f64; 2] = [SHORT_STEP, 0.025];
 /// The default, and that of RiMEA 14.
 const STAIR_COSTS: [f64; 2] = [1.8, 4.0];
 /// Parameters that move nobody while `crush.injury` is off and there is no panic. All others count.
@@ -66,7 +66,7 @@ impl Scenario {
         } = self;
         *model == Model::Steering
             && Profile::ALL.into_iter().any(|profile| steers_as(parameters, profile))
-            && TIME_STEPS.contains(dt)
+            && (SHORT_STEPS.contains(dt) || *dt == TIME_STEP && !self.needs_short_step())
             && STAIR_COSTS.contains(stair_cost)
             && !has_random_exits
             && !has_panic

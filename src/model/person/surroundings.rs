@@ -73,7 +73,7 @@ impl Surroundings {
             if is_solid && (edge.kind != WALL || edge.side(person.position) >= 0.0) {
                 self.blockers.push(*edge);
                 let strength =
-                    falloff((distance - person.radius).max(0.0) / step.parameters.wall_range);
+                    falloff((distance - person.radius).max(0.0) / step.settings.wall_range);
                 let beside = person.heading.perp_dot(away) / distance.max(1e-6)
                     * (1.0 - distance / SIGHT).powi(2);
                 sides = sides.max(Vec2::new(beside, -beside));

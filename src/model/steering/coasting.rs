@@ -40,22 +40,26 @@ impl Step<'_> {
         slots: &mut Vec<u32>,
         crossings: &mut Vec<Crossing>,
     ) {
-        self.fetch(first_slot, moved);
-        let may_coast = self.is_between_steerings();
+        let (list, may_coast) = (self.cell_list, self.is_between_steerings());
+        let people = &list.people[first_slot..][..moved.len()];
         let until =
             |person: &Person| if may_coast { self.columns.get(COASTS_UNTIL, person.id) } else { 0 };
         // The list holds that column first, read in a loop of its own as in `Gathered`.
         slots.clear();
-        slots.extend(moved.iter().map(until));
+        slots.extend(people.iter().map(until));
         let mut count = 0;
-        for (place, (person, ticket)) in moved.iter_mut().zip(tickets).enumerate() {
-            *ticket = Ticket { cell: self.cell_list.cells[first_slot + place], id: person.id };
-            let (coasts, from) = (self.number < slots[place], person.position);
-            slots[count] = (first_slot + place) as u32;
-            count += usize::from(!coasts & self.acts(person));
-            if may_coast {
-                person.position += person.velocity * (self.settings.dt * f32::from(coasts));
-                if coasts & may_change_cell(from, person.position) {
+        for (place, ((before, person), ticket)) in people.iter().zip(moved).zip(tickets).enumerate()
+        {
+            *ticket = Ticket { cell: list.cells[first_slot + place], id: before.id };
+            let coasts = self.number < slots[place];
+            if !coasts && self.acts(before) {
+                (slots[count], count) = ((first_slot + place) as u32, count + 1);
+                continue;
+            }
+            *person = *before;
+            if coasts {
+                person.position += person.velocity * self.settings.dt;
+                if may_change_cell(before.position, person.position) {
                     self.file(person, ticket, crossings);
                 }
             }

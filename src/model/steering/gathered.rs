@@ -1,6 +1,8 @@
 //! What the people of a chunk need from the columns and the fields. It is seldom in the cache, so it is
 //! read in loops that do nothing else, where many loads are under way at once.
 
+use std::hint::select_unpredictable;
+
 use bytemuck::Pod;
 use fearless_simd::prelude::*;
 
@@ -77,17 +79,19 @@ impl Gathered {
         gather(step, (IN_COUNTERFLOW, has.streams), &self.ids, &mut self.in_counterflow);
         gather(step, (SQUEEZING, has.squeezing), &self.ids, &mut self.squeezing);
 
-        self.field_places.clear();
-        for &slot in slots {
+        gather(step, (CHOSEN_FIELD, has.choice), &self.ids, &mut self.field_places);
+        for (place, &slot) in self.field_places.iter_mut().zip(slots) {
             let (person, cell) = (&list.people[slot as usize], list.cells[slot as usize]);
             let node = in_nodes(person.position).floor();
             let within =
                 node - ((node + 0.5) * (1.0 / CELL_NODES as f32)).floor() * CELL_NODES as f32;
             let in_patch = (within.y * PATCH_SIDE as f32 + within.x) as i32 as u32;
-            self.field_places
-                .push(step.field(person).saturating_add(cell * PATCH_WORDS + in_patch));
+            // As `Step::field`.
+            let has_chosen = has.choice & (*place < SEARCHING);
+            let field = select_unpredictable(has_chosen, *place, step.route(person).field);
+            *place = field.saturating_add(cell * PATCH_WORDS + in_patch);
         }
-        self.field_places.resize(slots.len().next_multiple_of(MOST_LANES), NONE);
+        self.field_places[slots.len()..].fill(NONE);
         self.corners.iter_mut().for_each(|words| words.resize(self.field_places.len(), 0));
         let [a, b, c, d] = &mut self.corners;
         for (&place, ((a, b), (c, d))) in

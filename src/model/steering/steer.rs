@@ -58,7 +58,7 @@ impl Step<'_> {
             let (people, cells) = (&mut people[..slots.len()], &mut cells[..slots.len()]);
             for ((person, cell), &slot) in people.iter_mut().zip(&mut *cells).zip(slots) {
                 (*person, *cell) =
-                    (moved[slot as usize - first_slot], self.cell_list.cells[slot as usize]);
+                    (self.cell_list.people[slot as usize], self.cell_list.cells[slot as usize]);
             }
             let mut block = Block::new(simd, self, people, gathered, place);
             let alone = walls.scan(self, &mut block, (people, cells), &mut scratch.arounds);

@@ -136,7 +136,7 @@ impl<'a, S: Simd> Walls<'a, S> {
             let (away, nearness) =
                 (away * distance.max(1e-6).recip(), distance.off_one(1.0 / SIGHT));
             let strength =
-                (distance - block.radius).falloff(step.parameters.wall_range).or_zero(blocks);
+                (distance - block.radius).falloff(step.settings.wall_range).or_zero(blocks);
             let beside = (block.heading.perp_dot(away) * nearness * nearness).or_zero(blocks);
             (block.wall_push, strongest) =
                 (block.wall_push.plus(away, strength), strongest.max(strength));

@@ -11,6 +11,9 @@ use crate::world::World;
 
 /// Metres a second of someone who walks past an inlet.
 const BRISK_SPEED: f32 = 1.6;
+/// Metres a second. At a longer step than that of the fit people notice walls later, and narrow doors
+/// would pass 2 % more. Their range grows by so much to make up for it; set by the `doors` case.
+const WALL_APPROACH: f32 = 0.4;
 /// Seconds over which `Person::speed_ratio` forgets.
 const SPEED_RATIO_MEMORY: f32 = 1.0;
 /// Seconds for which one random sway lasts, whatever the time step.
@@ -62,6 +65,7 @@ impl Settings {
             // A row of bodies has a stiffest mode of 4 contacts' worth, and a packed crowd one of 6.
             sparse_contact_gain: (parameters.stiffness * dt).min(1.5 * STABLE_CONTACT / dt),
             hard_gain: if scenario.has_panic { hardening } else { 0.0 },
+            wall_range: parameters.wall_range + WALL_APPROACH * (dt - SHORT_STEP as f32).max(0.0),
             side: f32::from(parameters.keep_right > 0.0) - f32::from(parameters.keep_right < 0.0),
             most_effort: if parameters.limits_force() {
                 parameters.max_force / parameters.mass * dt
