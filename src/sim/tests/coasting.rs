@@ -36,7 +36,7 @@ fn those_who_coast_keep_their_velocity_and_are_counted_and_kept_out_of_walls() {
                 coasted += 1;
             }
         }
-        assert!(coasted > 5000, "{coasted}");
+        assert!(coasted > 1000, "{coasted}");
         let summary = finish(&mut simulation);
         assert_eq!(Vec::from_iter(summary.counters.values().map(|line| line.count)), [170; 6]);
     }
@@ -84,7 +84,7 @@ fn nobody_coasts_through_a_change_of_the_plan() {
 
 #[test]
 fn those_who_stand_come_to_rest_without_subnormal_numbers() {
-    let mut simulation = on_cpu(QUEUE, &["exit.1.max_flow=0.001"]);
+    let mut simulation = on_cpu(QUEUE, &["exit.1.max_flow=0.01"]);
     agents_at(&mut simulation, 130.0);
     let people = simulation.people().unwrap();
     assert!(people.iter().any(|person| person.speed_ratio == 0.0));

@@ -44,6 +44,7 @@ pub(super) const COMMON: &[&str] = shaders![
     "common/random",
     "common/segment",
     "common/terrain",
+    "common/edges",
     "common/sorted"
 ];
 
