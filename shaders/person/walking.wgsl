@@ -170,6 +170,12 @@ fn walk() {
         in_reach = ALL_EDGES;
     }
     me.velocity = limited(walked / settings.dt);
+    // A trajectory goes on from the end of the step in which someone left, if that is still at the exit.
+    if me.state == LEAVING && exit_step_of(me.id) == index.step + 1u && exit_surface_of(me.id) == surface_of(me.surface_and_route)
+        && distance(vec2f(exit_x_of(me.id), exit_y_of(me.id)), me.position) < me.radius {
+        set_exit_x(me.id, me.position.x);
+        set_exit_y(me.id, me.position.y);
+    }
 }
 
 fn limited(velocity: vec2f) -> vec2f {

@@ -175,7 +175,7 @@ fn a_planner_opens_draws_a_wall_moves_the_door_and_a_slider_saves_quits_and_resu
     let headless = json(&expect(&mut command, 0).0);
     assert!(
         headless["edited"] == true
-            && headless["edits"][0]["time"] == 0.1
+            && headless["edits"][0]["time"] == 0.2
             && headless["evacuated"] == 60
     );
     wait_until("the plan again", || desktop.floor()[0][1] > 900.0);

@@ -68,7 +68,7 @@ impl Step<'_> {
             "a cell lists only the edges within sight: {person:?}"
         );
         let strides = (wanted.length() / (STRIDE * person.radius)) as u32 + 1;
-        let mut walked = Vec2::ZERO;
+        let (mut walked, was_present) = (Vec2::ZERO, person.state == PRESENT);
         for _ in 0..strides {
             let route = self.route(person);
             let cell = self.terrain.cell_at(person.surface(), person.position);
@@ -85,6 +85,19 @@ impl Step<'_> {
             self.take_stride(person, route, cell, to, crossings);
         }
         person.velocity = (walked / self.settings.dt).clamp_length_max(TOP_SPEED);
+        if was_present && person.state == LEAVING {
+            self.note_end_of_last_step(person);
+        }
+    }
+
+    /// A trajectory goes on from the end of the step in which someone left, if that is still at the exit.
+    fn note_end_of_last_step(&self, person: &Person) {
+        let noted = Vec2::from([EXIT_X, EXIT_Y].map(|column| self.columns.get(column, person.id)));
+        let is_on_that_surface = self.columns.get(EXIT_SURFACE, person.id) == person.surface();
+        if is_on_that_surface && noted.distance(person.position) < person.radius {
+            self.columns.set(EXIT_X, person.id, person.position.x);
+            self.columns.set(EXIT_Y, person.id, person.position.y);
+        }
     }
 
     /// Those of a cell's edges that are within `reach` metres of a point; all, if it has many.

@@ -47,7 +47,7 @@ columns! {
         ENTRY_INLET: Word = NONE, Per::PERSON, with_inflow;
         EXIT_STEP: Step = NONE, Per::PERSON, always, "exit_time";
         EXIT: Gate = NONE, Per::PERSON, always, "exit";
-        /// Where the person was, and how fast, at the end of the stride by which they left.
+        /// Where the person was, and how fast, at the end of the step by which they left; of the stride, if they ran.
         EXIT_X: Number = 0.0, Per::PERSON, always;
         EXIT_Y: Number = 0.0, Per::PERSON, always;
         EXIT_SPEED: Number = 0.0, Per::PERSON, always;
