@@ -15,10 +15,13 @@ fn the_load_on_a_pair_is_their_contact_force_over_the_circumference() {
         model = { mass = 70 }
         floor = [{ rect = [0, 0, 9, 9] }]
         crowd = [{ positions = [[4, 4], [4.45, 4]], radius = 0.25, direction = [1, 0], delay = 9 }]";
-    // 5 cm of overlap: all soft in a calm crowd, and 3 cm of it hard where there is panic.
-    for (settings, acceleration) in
-        [(&[][..], 100.0 * 0.05), (&["panic.haste=1"], 100.0 * 0.02 + 1500.0 * 0.03)]
-    {
+    // 5 cm of overlap: all soft in a calm crowd, and 3 cm of it hard where there is panic. A long step
+    // softens bodies.
+    for (settings, acceleration) in [
+        (&["run.dt=0.05"][..], 100.0 * 0.05),
+        (&[], 63.0 * 0.05),
+        (&["panic.haste=1"], 100.0 * 0.02 + 1500.0 * 0.03),
+    ] {
         for mut simulation in on_both(text, settings) {
             let load = agents_at(&mut simulation, 0.1)[0].load.unwrap();
             assert_near(load, 70.0 * acceleration / (std::f64::consts::TAU * 0.25), 1.0);
@@ -141,7 +144,8 @@ fn the_injured_stay_where_they_fell_as_obstacles_and_are_reported() {
 }
 
 /// Two who stand 10 cm into each other.
-const PRESSED_PAIR: &str = "crush = { load_time = 0, injury = true }
+const PRESSED_PAIR: &str = "run = { dt = 0.05 }
+    crush = { load_time = 0, injury = true }
     floor = [{ rect = [0, 0, 9, 9] }]
     crowd = [{ positions = [[4, 4], [4.4, 4]], radius = 0.25, direction = [1, 0], delay = 999 }]";
 
