@@ -89,17 +89,17 @@ fn price(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) t
         return;
     }
     // The times of the nodes come first, and then those passed over the joins.
-    let plain = vec2u(node_count(), extents.join_count) * extents.delayed_fields;
     let joins = patch_count() * CELL_SIZE;
-    if refresh.keeps_plain_fields == 1u && number >= select(joins + plain.y, plain.x, number < joins) {
+    let is_node = number < joins;
+    var field = 0u;
+    if extents.field_count > 1u {
+        field = select(number - joins, number, is_node) / select(extents.join_count, node_count(), is_node);
+    }
+    if is_kept(field) {
         return;
     }
     var time = UNKNOWN;
-    if number < patch_count() * CELL_SIZE {
-        var field = 0u;
-        if extents.field_count > 1u {
-            field = number / node_count();
-        }
+    if is_node {
         let node = number - field * node_count();
         let cost_word = cost_grids[number];
         let weight = select(0.0, refresh.impatience * DELAY_UNIT, field < extents.delayed_fields);

@@ -12,7 +12,7 @@ fn patch_count() -> u32 {
 }
 
 // `graph` has, for each cell, those east, west, north and south of it and its colour; then the joins;
-// then each field's first seed; then the seeds.
+// then for each field whether its times are kept; then each field's first seed; then the seeds.
 fn beside(cell: u32, side: u32) -> u32 {
     return graph[cell * 5u + side];
 }
@@ -32,6 +32,10 @@ fn join_number(number: u32) -> Join {
     return Join(graph[at], graph[at + 1u], graph[at + 2u]);
 }
 
+fn is_kept(field: u32) -> bool {
+    return graph[extents.cell_count * 5u + extents.join_count * 3u + field] == 1u;
+}
+
 struct Seed {
     cost_word: u32,
     distance: f32,
@@ -39,7 +43,7 @@ struct Seed {
 }
 
 fn seed_of(field: u32, cost_word: u32) -> Seed {
-    let firsts = extents.cell_count * 5u + extents.join_count * 3u;
+    let firsts = extents.cell_count * 5u + extents.join_count * 3u + extents.field_count;
     let at = firsts + extents.field_count + (graph[firsts + field] + (cost_word >> 6u)) * 4u;
     return Seed(graph[at + 1u], bitcast<f32>(graph[at + 2u]), graph[at + 3u]);
 }

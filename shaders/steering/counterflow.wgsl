@@ -26,7 +26,7 @@ struct Counterflow {
 
 var<private> counterflow: Counterflow;
 
-// As `Step::stream`.
+// The same for all who are bound for the same place.
 fn stream_for(slot: u32, id: u32) -> u32 {
     if HAS_CHOICE {
         let chosen = stream_of(id);
@@ -38,7 +38,7 @@ fn stream_for(slot: u32, id: u32) -> u32 {
     return select(routes[leg].goals, ~routes[leg].crowd, routes[leg].field == NONE);
 }
 
-// As `Step::converge`, with the person.
+// Whether someone with the same goals makes for the same bottleneck as the person.
 fn converges(slot: u32, id: u32) -> bool {
     if !HAS_CHOICE {
         return false;

@@ -35,6 +35,8 @@ struct Neighbourhood {
     headway: f32,
     // Metres to the nearest body in the lane, negative for an overlap.
     tightest_gap: f32,
+    // Whether any gap would close in the time of coasting.
+    is_nearing: bool,
     // Sums of weights, and what they weigh.
     cohering: f32,
     mean_offset: vec2f,
@@ -175,6 +177,7 @@ fn weigh(slot: u32, eye: vec2f, outlook: Outlook) {
         feel_crush(other);
     }
     other.closing = dot(me.velocity - other.velocity, other.toward);
+    seen.is_nearing |= other.gap - other.closing * f32(derived.coasting_steps) * derived.dt <= 0.0;
     other.oncoming = (1.0 - dot(heading, outlook.goal)) * 0.5;
     let dodge = sidestep(other, outlook);
     seen.sidestep += dodge * other.oncoming;

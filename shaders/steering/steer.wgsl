@@ -21,10 +21,10 @@ fn steer(desired: DesiredVelocity, around: Surroundings, avoidance: vec2f, conta
     let calm = 1.0 - parameters.herding * me.panic;
     let queueing = queue(around.enclosure, desired.goal);
     let allowed = brake() * queueing.speed_share;
-    decide_on_coasting(desired, allowed, contact, around.clearance);
-    update_queued_distance(free);
     // Those who wait face the front, which is how those behind know that they queue.
     let steering = mix(desired.goal * parameters.goal, blend_behaviours(desired, around, avoidance, calm), queueing.going_on);
+    decide_on_coasting(desired, steering, allowed, contact, around.clearance);
+    update_queued_distance(free);
     // Faint steering turns slowly, or people in a jam would spin on the spot.
     let wanted = steering / max(length(steering), FULL_STEERING);
     let turn_share = select(settings.turn_share, settings.coasting_turn_share, may_coast);

@@ -48,14 +48,11 @@ impl Changes {
     pub fn load_for_frames(&self, path: &Path, fps: Option<f64>) -> Result<Scenario> {
         let scenario = self.load(path)?;
         let fits = |dt: f64| fps.is_none_or(|fps| falls_on_steps(1.0 / fps, dt));
-        // A pipe cannot be read again.
-        let is_piped = path.exists() && !path.is_file();
-        if scenario.states_dt || is_piped || fits(scenario.dt) || !fits(SHORT_STEP) {
+        if scenario.states_dt || fits(scenario.dt) || !fits(SHORT_STEP) {
             return Ok(scenario);
         }
         note(&format!("The time step is {SHORT_STEP} s, so that the frames fall on steps"));
-        let overrides = [self.overrides(), vec![format!("run.dt={SHORT_STEP}")]].concat();
-        Scenario::load(path, &Vec::from_iter(overrides.iter().map(String::as_str)))
+        scenario.with_override(format!("run.dt={SHORT_STEP}"))
     }
 }
 

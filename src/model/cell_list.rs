@@ -262,7 +262,8 @@ mod tests {
     fn the_sort_equals_a_plain_sort_from_any_order_and_as_people_leave() {
         let world = compile(bundled("plaza"), &["crowd.people.count=20000"]);
         let cell = |person: &Person| world.terrain.cell_at(0, person.position);
-        let (mut cell_list, mut people) = (CellList::new(&world.terrain, 0), world.present.clone());
+        let (mut cell_list, mut people) =
+            (CellList::new(&world.terrain, 0), world.present.to_vec());
         // The bands are drawn from the last sort, so they are off after each change.
         for (kept, in_parallel) in
             [(20_000, true), (20_000, true), (13_000, false), (4100, true), (1, true), (0, true)]

@@ -1,5 +1,7 @@
 //! How a model states the passes of its step, for the GPU and for the CPU.
 
+use std::sync::{Mutex, PoisonError};
+
 use rayon::prelude::*;
 
 use super::cell_list::Ticket;
@@ -26,7 +28,7 @@ impl Kernel {
     }
 }
 
-/// A task's working memory, which lasts from step to step. `T` is the model's own.
+/// A thread's working memory, which lasts from step to step and so stays in its cache. `T` is the model's own.
 #[derive(Default)]
 pub(crate) struct Scratch<T> {
     pub around: Surroundings,
@@ -46,23 +48,26 @@ pub(crate) struct Chunk<'a, T> {
 pub(crate) struct Chunks<'a, T> {
     pub people: &'a mut [Person],
     pub tickets: &'a mut [Ticket],
-    /// One for each chunk.
-    pub scratches: &'a mut [Scratch<T>],
+    /// One for each thread.
+    pub scratches: &'a [Mutex<Scratch<T>>],
     pub in_parallel: bool,
 }
 
 impl<T: Send> Chunks<'_, T> {
     /// One pass. It ends before the next starts, as on the GPU.
     pub fn for_each(&mut self, work: &(dyn Fn(Chunk<T>) + Sync)) {
-        let task = |(index, ((people, tickets), scratch))| {
+        let scratches = self.scratches;
+        let task = |(index, (people, tickets))| {
+            let own = &scratches[rayon::current_thread_index().unwrap_or(0) % scratches.len()];
+            let scratch = &mut own.lock().unwrap_or_else(PoisonError::into_inner);
             work(Chunk { first_slot: index * CHUNK, people, tickets, scratch });
         };
         if self.in_parallel {
             let slices = self.people.par_chunks_mut(CHUNK).zip(self.tickets.par_chunks_mut(CHUNK));
-            slices.zip(&mut *self.scratches).enumerate().for_each(task);
+            slices.enumerate().for_each(task);
         } else {
             let slices = self.people.chunks_mut(CHUNK).zip(self.tickets.chunks_mut(CHUNK));
-            slices.zip(&mut *self.scratches).enumerate().for_each(task);
+            slices.enumerate().for_each(task);
         }
     }
 }

@@ -10,7 +10,7 @@ shared_record! {
         turn_share: f32,
         reaction_share: f32,
         speed_ratio_share: f32,
-        /// Steps from one steering to the next of those who coast in a queue, and their shares.
+        /// Steps from one steering to the next of those who coast, and their shares.
         coasting_steps: u32,
         coasting_turn_share: f32,
         coasting_reaction_share: f32,

@@ -42,6 +42,13 @@ impl Scenario {
         parse::scenario(Source::new(&path.to_string_lossy(), text, folder, overrides))
     }
 
+    /// From the text that was read, since a pipe cannot be read again.
+    pub(crate) fn with_override(&self, setting: String) -> Result<Self> {
+        let mut source = Source::clone(&self.source);
+        source.overrides.push(setting);
+        parse::scenario(source)
+    }
+
     /// Reads a scenario from TOML text. `file` shapes are relative to the working folder.
     pub fn parse(text: &str, overrides: &[&str]) -> Result<Self> {
         parse::scenario(Source::new("scenario", text, Path::new(""), overrides))

@@ -135,7 +135,7 @@ parameters! {
     model.fatigue = 0.512, 0.0..=3.0, "", "Share by which the time gap has grown after a long queue";
     model.fatigue_onset = 6.07, 0.0..=200.0, "m", "Distance walked in queues at which that growth starts";
     model.fatigue_distance = 8.84, 1.0..=200.0, "m", "Further distance over which it is complete";
-    model.queue_interval = 0.3, 0.0..=0.5, "s", "Time for which people who creep in a queue keep their velocity; at 0 they steer in every step";
+    model.coasting_time = 0.3, 0.0..=0.5, "s", "Time for which people keep their velocity when they creep in a queue or walk steadily in the open; at 0 they steer in every step";
     model.side_keeping = 0.493 or 1.8, 0.0..=10.0, "", "Steering to the side of `keep_right`, for those ahead who come the other way";
     model.lane_forming = 1.3, 0.0..=10.0, "", "Steering away from the side where more of them are";
     model.leader_following = 1.09, 0.0..=10.0, "", "Steering into line with those who go one's way, among other streams";

@@ -326,7 +326,7 @@ fn the_absent_leave_with_their_groups_and_everyone_else_stays_as_they_were() {
     });
     let kept = all.present.iter().filter(|person| ![1, 10].contains(&(person.id / 3)));
     assert_eq!(fewer.head_count(), all.head_count() - 6);
-    for ((id, before), after) in (0..).zip(kept).zip(&fewer.present) {
+    for ((id, before), after) in (0..).zip(kept).zip(fewer.present.iter()) {
         assert_eq!((after.id, after.group >> 4, after.position), (id, id / 3 * 3, before.position));
         for column in [STAIR_SPEED_UP, STAIR_SPEED_DOWN] {
             assert_eq!(

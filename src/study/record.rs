@@ -31,7 +31,7 @@ impl Ending {
 }
 
 /// Rises when the same scenario comes to other results, so that a study can tell its runs apart.
-pub(super) const MODEL_REVISION: u32 = 3;
+pub(super) const MODEL_REVISION: u32 = 4;
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Record {

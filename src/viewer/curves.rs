@@ -36,7 +36,7 @@ impl Curves {
         let mut counts = vec![vec![0.0; times.len()]; exits.len() + 1];
         let world = &simulation.world;
         counts[exits.len()][0] = world.queued.len() as f64;
-        for person in &world.present {
+        for person in world.present.iter() {
             counts[exits.len()][point_of(entries_and_exits[person.id as usize].entry_step)] += 1.0;
         }
         for departure in entries_and_exits.iter().filter(|record| record.exit != NONE) {

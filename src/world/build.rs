@@ -104,7 +104,7 @@ impl World {
             fields: Arc::default(),
             first_cost_grids: Arc::default(),
             gate_states: scenario.gates.iter().map(|gate| state(gate.open)).collect(),
-            present: Vec::new(),
+            present: Arc::default(),
             queued: Vec::new(),
             inlets: Vec::new(),
             crowd_sizes: Vec::new(),

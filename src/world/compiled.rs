@@ -53,7 +53,7 @@ pub(crate) struct World {
     /// At the start.
     pub gate_states: Vec<u32>,
     /// Those who are there at the start, by id.
-    pub present: Vec<Person>,
+    pub present: Arc<Vec<Person>>,
     /// Those who flow in later, inlet by inlet.
     pub queued: Vec<Person>,
     pub inlets: Vec<Inlet>,

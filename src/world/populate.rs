@@ -1,6 +1,7 @@
 //! Brings the people who were drawn into their world.
 
 use std::collections::HashSet;
+use std::sync::Arc;
 
 use super::compiled::World;
 use super::navigation::conditions::Conditions;
@@ -104,7 +105,7 @@ impl World {
     pub fn initial_agents(&self) -> InitialAgents {
         self.full_initial_agents.clone().unwrap_or_else(|| InitialAgents {
             sizes: self.crowd_sizes.clone(),
-            present: self.present.clone(),
+            present: Arc::clone(&self.present),
             queued: self.queued.clone(),
             inlets: self.inlets.clone(),
         })
@@ -140,7 +141,7 @@ impl World {
             {
                 let mut person = Person { due_step: person.due_step + earlier.step, ..*person };
                 person.place(surface, position);
-                initial_agents.present.push(person);
+                Arc::make_mut(&mut initial_agents.present).push(person);
             }
         }
         initial_agents

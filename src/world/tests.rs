@@ -120,7 +120,7 @@ fn nobody_is_placed_on_anyone_else_or_in_a_wall() {
     ] {
         let world = compile(FILLED, &[&format!("crowd.all.density={density}"), extra]);
         assert_eq!(world.present.len(), (92.0 * density) as usize);
-        for person in &world.present {
+        for person in world.present.iter() {
             let at = (world.plan.origin + person.position.as_dvec2()).as_vec2();
             let from_outline = at.min(Vec2::new(12.0, 8.0) - at).min_element();
             let from_obstacle = ((at - Vec2::new(6.0, 4.0)).abs() - 1.0).max(Vec2::ZERO).length();
@@ -156,7 +156,7 @@ fn a_repeated_crowd_is_shared_evenly_between_its_rooms() {
 fn map_coordinates_lose_no_precision() {
     let [near, far] = ["plan.shift=[0, 0]", "plan.shift=[395000, 5268000]"]
         .map(|shift| compile(FILLED, &[shift]));
-    for (here, there) in near.present.iter().zip(&far.present) {
+    for (here, there) in near.present.iter().zip(far.present.iter()) {
         assert_near(here.position.distance(there.position).into(), 0.0, 1e-4);
     }
 }

@@ -65,6 +65,16 @@ fn frames_that_need_the_shorter_default_step_get_it_unless_a_step_is_stated() {
         assert!(read(folder.path(), "a.txt").starts_with(&format!("# framerate: {fps}\n")));
     }
     expect(&mut throng(folder.path(), &format!("{run} 20 --set run.dt=0.1")), 2);
+
+    let (reader, mut writer) = std::io::pipe().unwrap();
+    let hall = "floor = [{ rect = [0, 0, 9, 9] }]
+        exit = [{ line = [[0, 1], [0, 3]] }]
+        crowd = [{ positions = [[8, 8]] }]";
+    std::io::Write::write_all(&mut writer, hall.as_bytes()).unwrap();
+    drop(writer);
+    let piped = format!("{} 20", run.replace("validation/walk", "/dev/stdin"));
+    let (summary, _) = expect(throng(folder.path(), &piped).stdin(reader), 0);
+    assert_eq!(json(&summary)["steps"], 40);
 }
 
 #[test]

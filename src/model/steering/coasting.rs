@@ -1,14 +1,17 @@
-//! Little changes from step to step for someone who creeps in a queue and is not pushed. They steer
-//! once for `model.queue_interval`, and keep their velocity in between. All steer in the same step, so that
-//! the others have little to do. Twin of `shaders/steering/coasting.wgsl`.
+//! Little changes from step to step for someone who creeps in a queue, or walks steadily in the open. They
+//! steer once for `model.coasting_time`, and keep their velocity in between. All steer in the same step, so
+//! that the others have little to do. Twin of `shaders/steering/coasting.wgsl`.
 
 use fearless_simd::prelude::*;
 use glam::Vec2;
 
-use super::constants::{BARELY_TOUCHING, COASTING_SPEED, NOT_FOREMOST, QUEUEING_RATIO};
+use super::constants::{
+    BARELY_TOUCHING, COASTING_SPEED, FULL_STEERING, IN_THE_OPEN, NOT_FOREMOST, QUEUEING_RATIO,
+    STEADY,
+};
 use super::steerer::Steerer;
 use crate::model::cell_list::Ticket;
-use crate::model::lanes::lanes_in;
+use crate::model::lanes::{Pair, lanes_in};
 use crate::model::person::crossing::Crossing;
 use crate::model::person::step::Step;
 use crate::model::records::columns::COASTS_UNTIL;
@@ -80,17 +83,23 @@ fn may_change_cell(from: Vec2, to: Vec2) -> bool {
 impl<S: Simd> Steerer<'_, S> {
     /// Finds who may coast from this step on. `allowed` is the speed that the people ahead leave them.
     #[inline(always)]
-    pub(super) fn span(&self, allowed: S::f32s) -> Span<S> {
+    pub(super) fn span(&self, steering: Pair<S>, allowed: S::f32s) -> Span<S> {
         let (step, settings, block) = (self.step, self.step.settings, self.block);
         let seconds = settings.coasting_steps as f32 * settings.dt;
         let mut coasts = S::mask32s::splat(self.simd, false);
         if step.has.coasting && !step.is_between_steerings() {
             // The new velocity lies between the old one and one of this speed, before any push.
-            let fastest = allowed.max(block.velocity.length()) + self.contact().length();
+            let speed = allowed.min(block.wanted_speed);
+            let fastest = speed.max(block.velocity.length()) + self.contact().length();
+            let is_queueing = block.speed_ratio.simd_lt(QUEUEING_RATIO);
+            let creeps = is_queueing & fastest.simd_lt(COASTING_SPEED);
+            let wanted = steering * (speed / steering.length().max(FULL_STEERING));
+            let is_steady = (wanted - block.velocity).length().simd_lt(STEADY)
+                & self.seen.foreseen_gap.simd_gt(0.0)
+                & block.clearance.simd_gt(IN_THE_OPEN);
             coasts = S::mask32s::from_bitmask(self.simd, block.is_going & block.is_present)
-                & block.speed_ratio.simd_lt(QUEUEING_RATIO)
-                & fastest.simd_lt(COASTING_SPEED)
-                & self.seen.queue.simd_gt(NOT_FOREMOST)
+                & (creeps | is_steady)
+                & (!is_queueing | self.seen.queue.simd_gt(NOT_FOREMOST))
                 & self.seen.contact.length().simd_lt(BARELY_TOUCHING)
                 & self.counterflow.is_absent()
                 & ((fastest * seconds).simd_lt(block.clearance) | fastest.simd_eq(0.0));

@@ -41,8 +41,13 @@ shared_constants! {
     /// The weight of those ahead from which one is not foremost: that of one person a metre off.
     NOT_FOREMOST: f32 = 1.0 / 3.0;
 
-    /// Metres a second, and metres of overlap with others, up to which someone in a queue may coast.
+    /// Metres a second up to which someone in a queue may coast.
     COASTING_SPEED: f32 = 0.2;
+    /// Metres a second by which anyone else's velocity may differ from the one that they want.
+    STEADY: f32 = 0.3;
+    /// The metres that those need to any wall, gate or counter. With fewer, wide doors pass 2 % less.
+    IN_THE_OPEN: f32 = 1.0;
+    /// Metres of overlap with others, up to which anyone may coast.
     BARELY_TOUCHING: f32 = 0.002;
     /// Metres a second, and share of desired speed, below which someone stands. Fading further would end
     /// in subnormal numbers, which slow many processors.

@@ -30,6 +30,8 @@ pub(super) struct Neighbourhood<S: Simd> {
     pub headway: S::f32s,
     /// Metres to the nearest body in the lane, negative for an overlap.
     pub tightest_gap: S::f32s,
+    /// The least that any gap would shrink to in the time of coasting, in metres.
+    pub foreseen_gap: S::f32s,
 }
 
 /// How a neighbour stands to the person's way.
@@ -57,6 +59,7 @@ impl<S: Simd> Neighbourhood<S> {
             queue: zero.x,
             headway: zero.x + FAR,
             tightest_gap: zero.x + FAR,
+            foreseen_gap: zero.x + FAR,
         }
     }
 
@@ -74,6 +77,7 @@ impl<S: Simd> Neighbourhood<S> {
         let per_speed = block.goal * block.wanted_speed.max(0.01).recip();
         let lane_width = block.motivation.off_one(1.0 - p.motivated_lane_width) * p.lane_width;
         let zero = S::f32s::splat(simd, 0.0);
+        let coasting_time = step.settings.coasting_steps as f32 * step.settings.dt;
         for other in others {
             let other =
                 &if STREAMS { *other } else { Other { conflict: zero, relief: zero, ..*other } };
@@ -92,6 +96,8 @@ impl<S: Simd> Neighbourhood<S> {
             seen.overtaking = dodge.mul_add(met.oncoming.off_one(1.0) * slower, seen.overtaking);
             seen.contact = seen.contact.plus(other.toward, other.gap.min(0.0));
             seen.contacts += (zero + 1.0).or_zero(other.gap.simd_lt(0.0));
+            seen.foreseen_gap =
+                seen.foreseen_gap.min(met.closing.mul_add(-coasting_time, other.gap));
             let weight = other.nearness * met.ahead.max(0.0) * other.conflict.off_one(1.0);
             seen.crowding += weight;
             seen.queue = weight.mul_add(queues_ahead(other, pace), seen.queue);

@@ -127,9 +127,10 @@ impl<S: Simd> Steerer<'_, S> {
             (self.step, self.block, self.step.settings, self.mask(self.block.moves));
         let queueing = self.queue();
         let allowed = self.brake() * queueing.speed_share;
-        let span = self.span(allowed);
+        let steering = self.steering(people, queueing);
+        let span = self.span(steering, allowed);
         self.update_queued_distance(&span);
-        let (heading, steering_magnitude) = self.turn(people, queueing, &span);
+        let (heading, steering_magnitude) = self.turn(steering, &span);
         let contact = self.contact();
         let mut unchecked =
             block.velocity + self.effort(heading, steering_magnitude, allowed, &span) + contact;
@@ -191,13 +192,18 @@ impl<S: Simd> Steerer<'_, S> {
         walkers | shift.dot(shift).simd_gt(0.0).to_bitmask()
     }
 
-    /// The new heading, and from 0 to 1 how much the behaviours want people to go that way.
+    /// Where the behaviours lead, at a length of 1 if they do so in earnest and else less.
     #[inline(always)]
-    fn turn(&self, people: &[Person], queueing: Queueing<S>, span: &Span<S>) -> (Pair<S>, S::f32s) {
-        let (steering, facing) = (self.blend_behaviours(people), self.block.facing);
+    fn steering(&self, people: &[Person], queueing: Queueing<S>) -> Pair<S> {
         // Those who wait face the front, which is how those behind know that they queue.
         let front = self.block.goal.scaled(self.step.parameters.goal);
-        let steering = front.plus(steering - front, queueing.going_on);
+        front.plus(self.blend_behaviours(people) - front, queueing.going_on)
+    }
+
+    /// The new heading, and from 0 to 1 how much the behaviours want people to go that way.
+    #[inline(always)]
+    fn turn(&self, steering: Pair<S>, span: &Span<S>) -> (Pair<S>, S::f32s) {
+        let facing = self.block.facing;
         // Faint steering turns slowly, or people in a jam would spin on the spot.
         let wanted = steering * steering.length().max(FULL_STEERING).recip();
         let turned = (facing + (wanted - facing) * span.turn_share).unit();

@@ -227,7 +227,7 @@ fn steering(scenario: &Scenario) -> Vec<Rule> {
         ),
         (
             scenario.has_panic || !scenario.hazards.is_empty(),
-            &["model.queue_interval"],
+            &["model.coasting_time"],
             "with hazards or panic everyone steers in every step",
             "leave those out",
         ),

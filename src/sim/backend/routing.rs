@@ -20,12 +20,12 @@ const INTERVALS: std::ops::RangeInclusive<f64> = 1.0..=30.0;
 /// Routes shun all that a fire reaches before they are replaced, so with more they would shun too much.
 const LONGEST_WITH_FIRE: f64 = 2.0;
 /// A refresh every second costs about a fifth of the stepping at this many nodes a person.
-const NODES_A_PERSON: f64 = 12.0;
+const NODES_A_PERSON: f64 = 6.0;
 /// Plans that this many people would pay for are cheap enough to refresh for anyone.
-const FEWEST_PAYING: usize = 5000;
+const FEWEST_PAYING: usize = 10_000;
 /// The same with the alternatives, so that another exit hardly slows the refresh of a small plan. They
 /// count twice, to leave time for choosing among them.
-const FEWEST_PAYING_FOR_CHOICE: usize = 20_000;
+const FEWEST_PAYING_FOR_CHOICE: usize = 40_000;
 /// Extra cost of a metre. Where no node has more, the fields are left as they are.
 const WORTH_SOLVING: f32 = 0.05;
 
@@ -51,8 +51,6 @@ shared_record! {
         /// Of the current delay, in the average.
         share: f32,
         moving_delay: f32,
-        /// 1 if the device still holds the times of the fields without delays.
-        keeps_plain_fields: u32,
     }
 }
 
@@ -63,14 +61,34 @@ impl Refresh {
     }
 }
 
+/// All that a field's solution depends on. A field is not solved again for the same.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) struct Inputs {
+    cost_grid: u64,
+    /// Their version and the impatience, if any count.
+    delays: Option<(u64, f32)>,
+}
+
+impl Inputs {
+    /// By field. `delays_version` rises whenever the delays change, from 0 while there are none.
+    pub fn of(cost_grids: &[CostGrid], delays_version: u64, impatience: f32) -> Vec<Self> {
+        let delays = (delays_version > 0).then_some((delays_version, impatience));
+        let inputs = |cost_grid: &CostGrid| Self {
+            cost_grid: cost_grid.fingerprint,
+            delays: delays.filter(|_| cost_grid.counts_delays),
+        };
+        cost_grids.iter().map(inputs).collect()
+    }
+}
+
 /// What a backend knows about routes. Each list may be empty, for what it was at the start.
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub(crate) struct RoutingState {
     #[serde(skip)]
-    pub fields: Vec<u32>,
+    pub fields: Arc<Vec<u32>>,
     /// Solved, and in effect from the next refresh.
     #[serde(skip)]
-    pub next_fields: Vec<u32>,
+    pub next_fields: Arc<Vec<u32>>,
     #[serde(skip)]
     pub delays: Vec<u32>,
     pub staleness: Staleness,

@@ -27,7 +27,7 @@ const TRACE_PERIOD: f32 = 0.3;
 
 /// 1 where nobody coasts.
 fn coasting_steps(world: &World, parameters: &Parameters) -> u32 {
-    let steps = (f64::from(parameters.queue_interval) / world.scenario.dt + 1e-3) as u32;
+    let steps = (f64::from(parameters.coasting_time) / world.scenario.dt + 1e-3) as u32;
     if world.column_length(COASTS_UNTIL.index) > 0 { steps.max(1) } else { 1 }
 }
 

@@ -289,8 +289,8 @@ pub(super) fn read(part: &[u8]) -> io::Result<Snapshot> {
         inlets: queues.map(|([first, end, ..], inlet)| Inlet { first, end, ..*inlet }).collect(),
         map_cells: from_bytes(old.map_cells)?.into_iter().map(map_cell).collect(),
         routing: RoutingState {
-            fields: from_bytes(old.fields)?,
-            next_fields: from_bytes(old.next_fields)?,
+            fields: from_bytes(old.fields)?.into(),
+            next_fields: from_bytes(old.next_fields)?.into(),
             delays: from_bytes(old.delays)?,
             staleness: Staleness {
                 has_new_costs: old.has_new_costs,
@@ -319,7 +319,7 @@ pub(super) fn read(part: &[u8]) -> io::Result<Snapshot> {
         },
         initial_agents: InitialAgents {
             sizes: old.crowd_sizes,
-            present: people(old.initial_people)?,
+            present: people(old.initial_people)?.into(),
             queued,
             inlets: initial_inlets,
         },

@@ -22,10 +22,11 @@ impl Snapshot {
     pub(super) fn rescale(&mut self, dt: f64) {
         let ratio = std::mem::replace(&mut self.index_map.dt, dt) / dt;
         let (state, history) = (&mut self.state, &mut self.history);
-        let people =
-            (self.initial_agents.present.iter_mut().chain(&mut self.initial_agents.queued))
-                .chain(&mut state.people)
-                .chain(&mut history.parked);
+        let people = Arc::make_mut(&mut self.initial_agents.present)
+            .iter_mut()
+            .chain(&mut self.initial_agents.queued)
+            .chain(&mut state.people)
+            .chain(&mut history.parked);
         let gates = state
             .tally
             .gates

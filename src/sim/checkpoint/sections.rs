@@ -7,6 +7,7 @@
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::io;
+use std::sync::Arc;
 
 use bytemuck::Pod;
 
@@ -63,6 +64,16 @@ impl Sections {
 trait List {
     fn save<'a>(&'a self, name: &str, sections: &mut Vec<Section<'a>>);
     fn load(&mut self, name: &str, sections: &mut Sections) -> io::Result<()>;
+}
+
+impl<T: List + Clone> List for Arc<T> {
+    fn save<'a>(&'a self, name: &str, sections: &mut Vec<Section<'a>>) {
+        T::save(self, name, sections);
+    }
+
+    fn load(&mut self, name: &str, sections: &mut Sections) -> io::Result<()> {
+        Self::make_mut(self).load(name, sections)
+    }
 }
 
 macro_rules! lists_of_words {

@@ -199,6 +199,7 @@ impl Simulation {
         let lacks_fields = ![0, world.fields.len()].contains(&routing.fields.len());
         for fields in [&mut routing.fields, &mut routing.next_fields] {
             if ![0, world.fields.len()].contains(&fields.len()) {
+                let fields = Arc::make_mut(fields);
                 fields.truncate(world.field_length() * world.alternatives.len());
                 fields.extend(&world.fields[fields.len()..]);
             }

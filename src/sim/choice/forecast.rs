@@ -4,6 +4,8 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use rayon::prelude::*;
+
 use super::single_file::PASSING_WIDTH;
 use super::situation::Situation;
 use super::traveller::Traveller;
@@ -21,10 +23,11 @@ const JOINING: f32 = 15.0;
 const A_QUEUE: f32 = 4.0;
 /// Ratio of capacities, below which two bottlenecks are as tight as each other.
 const AS_TIGHT: f32 = 1.5;
-/// Passages of a bottleneck that a forecast follows: in any crowd, and for each person of a large one.
-/// Beyond that, one person stands for several.
-const FEWEST_PASSAGES: usize = 8000;
+/// Passages of a bottleneck that a forecast follows: so many for each person within the range, and in a
+/// vast crowd one for so many people. Beyond that, one person stands for several.
+const PASSAGES: std::ops::RangeInclusive<usize> = 8000..=24_000;
 const PASSAGES_A_PERSON: usize = 2;
+const PEOPLE_A_PASSAGE: usize = 2;
 
 #[derive(Default)]
 struct Queue {
@@ -110,8 +113,6 @@ pub(super) struct Forecast {
     queues: Vec<Queue>,
     /// People for each one in the sample.
     weight: f32,
-    /// Bottlenecks on the average way.
-    pub stops_a_way: f32,
 }
 
 /// Seconds.
@@ -132,7 +133,7 @@ fn time_of(key: u64) -> f32 {
 }
 
 impl Forecast {
-    pub fn new(now: &Situation, ways: &Ways, travellers: &[Traveller]) -> Self {
+    pub fn new<'a>(now: &Situation, ways: &Ways, travellers: &'a [Traveller]) -> Self {
         let (world, surfaces) = (now.world, &now.world.terrain.surfaces);
         let queue = |bottleneck: &Bottleneck| Queue {
             headway: 1.0 / bottleneck.capacity(surfaces, now.parameters).max(0.01),
@@ -140,25 +141,25 @@ impl Forecast {
             ..Queue::default()
         };
         let mut queues: Vec<Queue> = world.bottlenecks.all.iter().map(queue).collect();
-        let mut starts: Vec<(u64, &Stop, &Traveller)> =
-            Vec::from_iter(travellers.iter().filter_map(|traveller| {
-                let way = traveller.way?;
-                Some((
-                    in_order(traveller.first_arrival(ways, way), traveller.person.id),
-                    ways.first_stop(way)?,
-                    traveller,
-                ))
-            }));
+        let start = |traveller: &'a Traveller| {
+            let way = traveller.way?;
+            let (stop, arrival) = (ways.first_stop(way)?, traveller.first_arrival(ways, way));
+            let place = u64::from(stop.goal) << 32 | u64::from(stop.crossing);
+            Some(((place, in_order(arrival, traveller.person.id)), stop, traveller))
+        };
+        let mut starts = Vec::from_iter(now.map(travellers, start).into_iter().flatten());
         let passages: usize = starts.iter().map(|(_, stop, _)| stop.count as usize).sum();
-        let stops_a_way = passages as f32 / starts.len().max(1) as f32;
-        let weight =
-            passages.div_ceil(FEWEST_PASSAGES.max(PASSAGES_A_PERSON * starts.len())).max(1);
+        let followed = (PASSAGES_A_PERSON * starts.len()).clamp(*PASSAGES.start(), *PASSAGES.end());
+        let weight = passages.div_ceil(followed.max(starts.len() / PEOPLE_A_PASSAGE)).max(1);
         // Taking every so many in this order keeps the count of each way nearly exact.
-        starts.sort_unstable_by_key(|(key, stop, _)| (stop.goal, stop.crossing, *key));
+        match now.in_parallel {
+            true => starts.par_sort_unstable_by_key(|(key, ..)| *key),
+            false => starts.sort_unstable_by_key(|(key, ..)| *key),
+        }
         let mut sample: Vec<_> = starts.into_iter().skip(weight / 2).step_by(weight).collect();
         let mut events: BinaryHeap<_> = (0..)
             .zip(&sample)
-            .map(|(index, (key, ..))| Reverse(in_order(time_of(*key), index)))
+            .map(|(index, ((_, key), ..))| Reverse(in_order(time_of(*key), index)))
             .collect();
         while let Some(Reverse(key)) = events.pop() {
             let (arrival, (_, stop, traveller)) = (time_of(key), &mut sample[key as u32 as usize]);
@@ -173,7 +174,7 @@ impl Forecast {
             }
         }
         queues.iter_mut().for_each(Queue::index);
-        Self { queues, weight: weight as f32, stops_a_way }
+        Self { queues, weight: weight as f32 }
     }
 
     /// `counts` is given each bottleneck with the arrival and the wait there, and says whether that wait is known.
@@ -201,6 +202,14 @@ impl Forecast {
             }
         }
         Estimate { walking: time - waiting - traveller.start, waiting }
+    }
+
+    /// Seconds until someone is out by their own way.
+    pub fn time_left(&self, ways: &Ways, traveller: &Traveller) -> f32 {
+        traveller.way.map_or(f32::MAX, |way| {
+            let estimate = self.estimate(ways, traveller, way, |_, _, _| true);
+            traveller.start + estimate.walking + estimate.waiting
+        })
     }
 
     /// Notes that someone now takes `way`, where their old one did not lead.

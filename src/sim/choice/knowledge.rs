@@ -204,13 +204,14 @@ impl<'a> View<'a> {
 /// The nearest of the exits whose way sets out best along a sign's arrow.
 fn pointed_exit(now: &Situation, ways: &mut Ways, sign: usize, own: usize) -> Option<u32> {
     let (world, sign) = (now.world, &now.world.signs[sign]);
+    let fields = world.alternatives[own].clone().chain([own]);
+    ways.trace(now, fields.clone().map(|field| (field, sign.node)));
     let along = |field: usize| {
         let cosine = sign.agreement(&now.fields[field * world.field_length()..])?;
-        let way = ways.trace(now, field, sign.node)?;
+        let way = ways.from(field, sign.node)?;
         Some((cosine, way.length.element_sum(), ways.goal(way)))
     };
-    let found: Vec<(f32, f32, u32)> =
-        world.alternatives[own].clone().chain([own]).filter_map(along).collect();
+    let found: Vec<(f32, f32, u32)> = fields.filter_map(along).collect();
     let best = found.iter().map(|(cosine, ..)| *cosine).fold(0.0, f32::max);
     let good = found.into_iter().filter(|(cosine, ..)| *cosine >= best - POINTS_AS_WELL);
     good.min_by(|a, b| a.1.total_cmp(&b.1)).map(|(.., exit)| exit)

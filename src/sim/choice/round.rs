@@ -8,7 +8,7 @@ use super::single_file::{having_to_turn, is_in_single_file};
 use super::situation::Situation;
 use super::traveller::Traveller;
 use super::ways::{Way, Ways};
-use super::weighing::Weighing;
+use super::weighing::{Choice, Weighing};
 use crate::model::records::columns::*;
 use crate::model::records::*;
 use crate::random::Purpose;
@@ -17,6 +17,8 @@ use crate::random::Purpose;
 /// all their ways, at so many a second.
 const RECONSIDERING: std::ops::RangeInclusive<f32> = 3.0..=20.0;
 const WEIGHINGS_A_SECOND: f32 = 4.0;
+/// It is longer in a large crowd too, of which so many think again in a second.
+const CHOOSERS_A_SECOND: f32 = 5000.0;
 /// Cosine between a way and that of the route's own field, below which it is another stream.
 const SAME_STREAM: f32 = 0.7;
 /// Metres from its exit within which one member commits a whole group.
@@ -27,7 +29,6 @@ pub(crate) struct Round<'a, 'b> {
     now: &'b Situation<'a>,
     minds: &'b mut Columns,
     ways: &'b mut Ways,
-    forecast: Forecast,
     view: View<'a>,
     /// See `having_to_turn`.
     turning: Vec<u32>,
@@ -53,70 +54,67 @@ impl<'a, 'b> Round<'a, 'b> {
         (number, seconds): (Option<u32>, f32),
     ) -> Outcome {
         let travellers = Traveller::all(now, minds, ways);
-        let (forecast, view) =
-            (Forecast::new(now, ways, &travellers), View::new(now, minds, ways, &travellers));
-        let weighings = forecast.stops_a_way * now.world.field_routes.len() as f32
-            / now.world.alternatives.len() as f32;
-        let turns = ((weighings / WEIGHINGS_A_SECOND)
-            .clamp(*RECONSIDERING.start(), *RECONSIDERING.end())
-            / seconds)
-            .ceil() as u32;
+        let turns = (reconsidering(now, ways, &travellers) / seconds).ceil() as u32;
+        let (view, turning) = now
+            .join(|| View::new(now, minds, ways, &travellers), || having_to_turn(now, &travellers));
+        let mut round = Self { now, minds, ways, view, turning, switched: 0 };
         let is_due = |id: u32| number.is_none_or(|number| id % turns == number % turns);
-        let turning = having_to_turn(now, &travellers);
-        let (mut choosing, mut leaders) = (Vec::new(), turning.clone());
-        let mut round = Self { now, minds, ways, forecast, view, turning, switched: 0 };
-        for traveller in
-            travellers.iter().filter(|traveller| now.route(traveller.person).next == NONE)
-        {
-            let person = traveller.person;
-            let has_to = round.observe(traveller, is_due(person.leader()));
-            leaders.extend(has_to.then_some(person.leader()));
-            let may_have_to = person.group != 0 || round.turning.binary_search(&person.id).is_ok();
-            choosing.extend((has_to || may_have_to).then_some(*traveller));
-        }
-        leaders.sort_unstable();
-        // Members of a group come together, and all others stay in the order of their cells, in which
-        // their ways are much faster to look up.
-        choosing.retain(|traveller| leaders.binary_search(&traveller.person.leader()).is_ok());
-        choosing.sort_by_key(|Traveller { person, .. }| (person.group != 0).then_some(person.id));
-        let parties = choosing.chunk_by(|a, b| a.person.leader() == b.person.leader());
-        let mut candidates = Vec::new();
-        let mut parties = Vec::from_iter(parties.map(|party| {
-            let first = candidates.len();
-            Candidate::list(now, round.ways, party, &mut candidates);
-            (round.time_left(&party[0]), party, first..candidates.len())
-        }));
-        // The last in a queue leave it first, which may be relief enough for those before them.
-        parties.sort_unstable_by(|a, b| {
-            b.0.total_cmp(&a.0).then_with(|| a.1[0].person.id.cmp(&b.1[0].person.id))
-        });
-        parties.into_iter().for_each(|(_, party, own)| round.decide(party, &candidates[own]));
-        Outcome {
-            choosers: leaders.len(),
-            switched: round.switched,
-            longest_waits: round.forecast.longest_waits(),
-        }
+        let (choosing, choosers) = round.choosing(&travellers, is_due);
+        Candidate::trace(now, round.ways, &choosing);
+        let parties =
+            Vec::from_iter(choosing.chunk_by(|a, b| a.person.leader() == b.person.leader()));
+        let ways = &*round.ways;
+        let (mut forecast, candidates) = now.join(
+            || Forecast::new(now, ways, &travellers),
+            || now.map(&parties, |party| Candidate::list(now, ways, party)),
+        );
+        let choices = parties.into_iter().zip(candidates);
+        let choices = Vec::from_iter(choices.map(|(party, all)| round.choice(party, all)));
+        round.decide(&choices, &mut forecast);
+        Outcome { choosers, switched: round.switched, longest_waits: forecast.longest_waits() }
     }
 
-    /// Notes where someone's way leads, and what they see. Returns whether they choose now.
-    fn observe(&mut self, traveller: &Traveller, is_due: bool) -> bool {
-        let (now, person) = (self.now, traveller.person);
-        let next = traveller.way.and_then(|way| self.ways.first_stop(way)).copied();
-        self.minds.get_mut(NEXT_BOTTLENECK)[person.id as usize] =
-            next.map_or(NONE, |stop| stop.crossing);
-        self.minds.get_mut(STREAM)[person.id as usize] =
-            self.stream(traveller, traveller.field, next.map(|stop| stop.goal));
-        let is_on_course =
-            next.is_some_and(|stop| stop.goal == self.minds.of(CHOSEN_EXIT, person.id));
-        let has_read = self.view.read_signs(now, self.minds, self.ways, person);
-        let chooses = is_due
-            || has_read
-            || !is_on_course
-            || traveller.field.is_some_and(|field| now.is_idle(field));
-        if chooses {
-            self.view.look_around(now, self.minds, traveller);
+    /// Those who choose now, with the members of each group together, and how many have to. Notes where
+    /// everyone's way leads.
+    fn choosing(
+        &mut self,
+        travellers: &[Traveller<'a>],
+        is_due: impl Fn(u32) -> bool + Sync,
+    ) -> (Vec<Traveller<'a>>, usize) {
+        let now = self.now;
+        let courses = now.map(travellers, |traveller| {
+            let next = traveller.way.and_then(|way| self.ways.first_stop(way));
+            let exit = next.map(|stop| stop.goal);
+            let has_to = is_due(traveller.person.leader())
+                || exit != Some(self.minds.of(CHOSEN_EXIT, traveller.person.id))
+                || traveller.field.is_some_and(|field| now.is_idle(field));
+            let crossing = next.map_or(NONE, |stop| stop.crossing);
+            (crossing, self.stream(traveller, traveller.field, exit), has_to)
+        });
+        let (mut choosing, mut leaders) = (Vec::new(), self.turning.clone());
+        for (traveller, (crossing, stream, has_to)) in travellers.iter().zip(courses) {
+            let person = traveller.person;
+            if now.route(person).next != NONE {
+                continue;
+            }
+            self.minds.get_mut(NEXT_BOTTLENECK)[person.id as usize] = crossing;
+            self.minds.get_mut(STREAM)[person.id as usize] = stream;
+            let has_to = self.view.read_signs(now, self.minds, self.ways, person) || has_to;
+            if has_to {
+                self.view.look_around(now, self.minds, traveller);
+                leaders.push(person.leader());
+            }
+            if has_to || person.group != 0 || self.turning.binary_search(&person.id).is_ok() {
+                choosing.push(*traveller);
+            }
         }
-        chooses
+        leaders.sort_unstable();
+        choosing.retain(|Traveller { person, .. }| {
+            person.group == 0 || leaders.binary_search(&person.leader()).is_ok()
+        });
+        // All others stay in the order of their cells, in which their ways are much faster to look up.
+        choosing.sort_by_key(|Traveller { person, .. }| (person.group != 0).then_some(person.id));
+        (choosing, leaders.len())
     }
 
     /// For the column `STREAM`.
@@ -124,13 +122,6 @@ impl<'a, 'b> Round<'a, 'b> {
         let is_apart =
             field.is_some_and(|field| traveller.agreement(self.now, field) < SAME_STREAM);
         exit.filter(|_| is_apart).map_or(NONE, |exit| exit | BOUND_FOR_EXIT)
-    }
-
-    fn time_left(&self, traveller: &Traveller) -> f32 {
-        traveller.way.map_or(f32::MAX, |way| {
-            let estimate = self.forecast.estimate(self.ways, traveller, way, |_, _, _| true);
-            traveller.start + estimate.walking + estimate.waiting
-        })
     }
 
     /// The exit that a party has chosen, and whether it has to keep to it so as not to part.
@@ -150,7 +141,7 @@ impl<'a, 'b> Round<'a, 'b> {
     fn known_candidates(
         &mut self,
         party: &[Traveller],
-        all: &[Candidate],
+        all: Vec<Candidate>,
         has_set_out: bool,
     ) -> Vec<Candidate> {
         let (now, first) = (self.now, &party[0]);
@@ -159,11 +150,12 @@ impl<'a, 'b> Round<'a, 'b> {
             knowledge::learn(now, self.minds, first.person, own.exit);
             return vec![own];
         }
-        let mut known = all.to_vec();
-        known.retain(|candidate| knowledge::knows(now, self.minds, first.person, candidate.exit));
-        if known.is_empty() {
-            known.extend(self.search(party, all));
+        let knows = |it: &Candidate| knowledge::knows(now, self.minds, first.person, it.exit);
+        if !all.iter().any(knows) {
+            return Vec::from_iter(self.search(party, &all));
         }
+        let mut known = all;
+        known.retain(knows);
         let is_against = |field: usize| first.agreement(now, field) < 0.0;
         // Whoever has set out against the others may go on, as the way may be free.
         let may_go_on = has_set_out && first.field.is_some_and(is_against);
@@ -175,7 +167,7 @@ impl<'a, 'b> Round<'a, 'b> {
         known
     }
 
-    fn decide(&mut self, party: &[Traveller], candidates: &[Candidate]) {
+    fn choice<'c>(&mut self, party: &'c [Traveller], candidates: Vec<Candidate>) -> Choice<'c> {
         let (now, person) = (self.now, party[0].person);
         let (chosen, is_bound) = self.commitment(party);
         let has_set_out = now.step > 0 && party.iter().any(|member| member.start == 0.0);
@@ -189,13 +181,42 @@ impl<'a, 'b> Round<'a, 'b> {
             person,
             known.iter().map(|candidate| candidate.exit),
         );
-        let weighing =
-            Weighing { now, minds: self.minds, ways: self.ways, forecast: &self.forecast };
-        if let Some((best, is_change)) =
-            weighing.best(party, known.into_iter().zip(preferences), chosen, has_set_out)
-        {
-            let is_change_of_mind = is_change && chosen != NONE && has_set_out;
-            party.iter().for_each(|member| self.take(member, best.number, is_change_of_mind));
+        Choice {
+            party,
+            candidates: known.into_iter().zip(preferences).collect(),
+            chosen,
+            has_set_out,
+        }
+    }
+
+    fn weighing<'c>(&'c self, forecast: &'c Forecast) -> Weighing<'c> {
+        Weighing { now: self.now, minds: self.minds, ways: self.ways, forecast }
+    }
+
+    /// Whoever sees no better way than their own keeps to it. The others decide one after another, as each
+    /// changes the forecast for the next.
+    fn decide(&mut self, choices: &[Choice], forecast: &mut Forecast) {
+        let restless = self.now.map(choices, |choice| {
+            let (best, _) = self.weighing(forecast).best(choice)?;
+            let is_on_it = |member: &Traveller| {
+                member.field == Some(best.field)
+                    && self.minds.of(CHOSEN_FIELD, member.person.id) != NONE
+                    && self.minds.of(CHOSEN_EXIT, member.person.id) == best.exit
+                    && member.way.is_some_and(|way| self.ways.goal(way) == best.exit)
+            };
+            let first = &choice.party[0];
+            (!choice.party.iter().all(is_on_it))
+                .then(|| (forecast.time_left(self.ways, first), first.person.id, choice))
+        });
+        let mut restless = Vec::from_iter(restless.into_iter().flatten());
+        // The last in a queue leave it first, which may be relief enough for those before them.
+        restless.sort_unstable_by(|a, b| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1)));
+        for (.., choice) in restless {
+            let Some((best, is_change)) = self.weighing(forecast).best(choice) else { continue };
+            let is_change_of_mind = is_change && choice.chosen != NONE && choice.has_set_out;
+            for member in choice.party {
+                self.take(member, (best.number, is_change_of_mind), forecast);
+            }
         }
     }
 
@@ -224,7 +245,12 @@ impl<'a, 'b> Round<'a, 'b> {
         None
     }
 
-    fn take(&mut self, member: &Traveller, number: Option<usize>, is_change_of_mind: bool) {
+    fn take(
+        &mut self,
+        member: &Traveller,
+        (number, is_change_of_mind): (Option<usize>, bool),
+        forecast: &mut Forecast,
+    ) {
         let id = member.person.id as usize;
         // Whoever cannot go with their group goes as they can.
         let found = [number, None]
@@ -235,7 +261,7 @@ impl<'a, 'b> Round<'a, 'b> {
             way.into_iter().flat_map(|way| self.ways.stops(way)).map(|stop| stop.crossing)
         };
         if !stops(member.way).eq(stops(Some(way))) {
-            self.forecast.join(self.ways, member, way);
+            forecast.join(self.ways, member, way);
             self.switched += 1;
         }
         self.minds.get_mut(CHOSEN_FIELD)[id] = self.now.world.field_routes[field].field;
@@ -246,4 +272,15 @@ impl<'a, 'b> Round<'a, 'b> {
         self.minds.get_mut(CHANGES_OF_MIND)[id] += u32::from(is_change_of_mind);
         self.minds.reset(SEARCH_STEP, id as u32);
     }
+}
+
+/// Seconds after which everyone has thought again.
+fn reconsidering(now: &Situation, ways: &Ways, travellers: &[Traveller]) -> f32 {
+    let stops = travellers.iter().filter_map(|traveller| ways.first_stop(traveller.way?));
+    let (count, stops) =
+        stops.fold((0, 0), |(count, sum), stop| (count + 1, sum + u64::from(stop.count)));
+    let ways_on_offer = now.world.field_routes.len() as f32 / now.world.alternatives.len() as f32;
+    let weighings = stops as f32 / count.max(1) as f32 * ways_on_offer;
+    let seconds = (weighings / WEIGHINGS_A_SECOND).max(travellers.len() as f32 / CHOOSERS_A_SECOND);
+    seconds.clamp(*RECONSIDERING.start(), *RECONSIDERING.end())
 }

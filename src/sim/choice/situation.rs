@@ -1,6 +1,7 @@
 //! The moment at which people choose.
 
 use glam::{Vec2, Vec3};
+use rayon::prelude::*;
 
 use crate::model::person::exposure::sight_in_smoke;
 use crate::model::records::*;
@@ -13,6 +14,7 @@ use crate::world::navigation::field_kind::FieldKind;
 
 /// Metres by which sight stops short of its target, which may lie in a wall.
 const SHORT_OF_IT: f32 = 0.05;
+const PEOPLE_IN_A_TASK: usize = 512;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Situation<'a> {
@@ -27,9 +29,33 @@ pub(crate) struct Situation<'a> {
     /// By crowd; see `mean_paces`.
     pub paces: &'a [Vec3],
     pub step: u32,
+    /// Whether the work may be shared among the threads of the pool that it runs in.
+    pub in_parallel: bool,
 }
 
 impl Situation<'_> {
+    /// The fewest items in a parallel task, given the `usual` number: all, if the work is not to be shared.
+    pub fn in_a_task(&self, usual: usize) -> usize {
+        if self.in_parallel { usual } else { usize::MAX }
+    }
+
+    /// What `work` makes of each of some people, or of as many other things.
+    pub fn map<'b, T: Sync, U: Send>(
+        &self,
+        items: &'b [T],
+        work: impl Fn(&'b T) -> U + Sync + Send,
+    ) -> Vec<U> {
+        items.par_iter().with_min_len(self.in_a_task(PEOPLE_IN_A_TASK)).map(work).collect()
+    }
+
+    pub fn join<A: Send, B: Send>(
+        &self,
+        first: impl FnOnce() -> A + Send,
+        second: impl FnOnce() -> B + Send,
+    ) -> (A, B) {
+        if self.in_parallel { rayon::join(first, second) } else { (first(), second()) }
+    }
+
     pub fn route(&self, person: &Person) -> &Route {
         &self.world.terrain.routes[person.route() as usize]
     }

@@ -51,25 +51,26 @@ impl<'a> Traveller<'a> {
     /// Everyone who has a route and a node to set out from.
     pub fn all(now: &Situation<'a>, minds: &Columns, ways: &mut Ways) -> Vec<Self> {
         let (world, venue) = (now.world, now.world.venue());
-        let of = |person: &'a Person| {
+        let starts = now.map(now.people, |person| {
             let own = now.route(person).field;
-            let node = venue.node_at(person.surface(), person.position).filter(|_| own != NONE)?;
+            let has_way = own != NONE && person.state == PRESENT;
+            let node = venue.node_at(person.surface(), person.position).filter(|_| has_way)?;
             let field = match minds.of(CHOSEN_FIELD, person.id) {
                 SEARCHING => None,
                 chosen => Some(world.field_number(if chosen == NONE { own } else { chosen })),
             };
-            let way = field.and_then(|field| ways.trace(now, field, node));
-            let start = person.due_step.saturating_sub(now.step) as f32 * world.scenario.dt as f32;
-            Some(Self {
-                person,
-                node,
-                field,
-                way,
-                start,
-                pace: now.paces[now.route(person).crowd as usize],
-            })
-        };
-        now.people.iter().filter(|person| person.state == PRESENT).filter_map(of).collect()
+            Some((person, field, node))
+        });
+        let starts = Vec::from_iter(starts.into_iter().flatten());
+        ways.trace(now, starts.iter().filter_map(|&(_, field, node)| Some((field?, node))));
+        now.map(&starts, |&(person, field, node)| Self {
+            person,
+            node,
+            field,
+            way: field.and_then(|field| ways.from(field, node)),
+            start: person.due_step.saturating_sub(now.step) as f32 * world.scenario.dt as f32,
+            pace: now.paces[now.route(person).crowd as usize],
+        })
     }
 
     pub fn is_queueing(&self) -> bool {

@@ -1,11 +1,13 @@
 //! Where a field leads from a node: by which bottlenecks, how far, and to which exit.
 //!
-//! Ways are traced downhill when they are asked for, and kept until the fields change. So the work
-//! follows the crowd and not the plan.
+//! Ways are traced downhill from where they are asked for, and kept until their field changes. So the work
+//! follows the crowd and not the plan. Each field is traced by itself, on any thread.
 
 use std::ops::Range;
 
 use glam::Vec3;
+use rayon::prelude::*;
+use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 use super::situation::Situation;
 use crate::model::records::*;
@@ -25,7 +27,8 @@ pub(crate) type Length = Vec3;
 #[derive(Clone, Copy)]
 pub(crate) struct Way {
     pub length: Length,
-    /// The number of its first stop, or `NONE` if it leads nowhere.
+    /// The number of its field, and among that field's stops that of its first, or `NONE` if it leads nowhere.
+    field: u32,
     first: u32,
 }
 
@@ -42,10 +45,6 @@ pub(crate) struct Stop {
     pub count: u32,
 }
 
-impl Way {
-    const NOWHERE: Self = Self { length: Vec3::ZERO, first: NONE };
-}
-
 impl Stop {
     pub fn bottleneck(&self) -> Option<u32> {
         (self.crossing != NONE).then_some(self.crossing / 2)
@@ -56,11 +55,20 @@ impl Stop {
 pub(crate) struct Ways {
     /// Of the fields that these are of.
     version: Option<u64>,
-    /// By field and cell, its place in `traced`.
+    by_field: Vec<WaysOfField>,
+}
+
+#[derive(Default)]
+struct WaysOfField {
+    /// Of the field and its cost grid.
+    fingerprint: u64,
+    /// By cell, its place in `traced`.
     places: Vec<u32>,
-    /// By node of a cell.
-    traced: Vec<Way>,
+    /// By node of a cell: the length and the first stop of its way.
+    traced: Vec<(Length, u32)>,
     stops: Vec<Stop>,
+    /// The nodes that are asked for.
+    starts: Vec<u32>,
     /// Of the trace under way: the place in `traced`, the length of the step, and its passages.
     path: Vec<(usize, Length, Range<usize>)>,
 }
@@ -68,15 +76,42 @@ pub(crate) struct Ways {
 impl Ways {
     pub fn keep_up(&mut self, now: &Situation, version: u64) {
         if self.version.replace(version) != Some(version) {
-            self.places.clear();
-            self.places.resize(now.world.field_routes.len() * now.world.terrain.cells.len(), NONE);
-            self.traced.clear();
-            self.stops.clear();
+            self.by_field.resize_with(now.world.field_routes.len(), WaysOfField::default);
+            let fields = now.fields.chunks(now.world.field_length()).zip(now.cost_grids);
+            for (ways, (words, cost_grid)) in self.by_field.iter_mut().zip(fields) {
+                let fingerprint =
+                    xxh3_64_with_seed(bytemuck::cast_slice(words), cost_grid.fingerprint);
+                if std::mem::replace(&mut ways.fingerprint, fingerprint) != fingerprint {
+                    ways.places.clear();
+                    ways.traced.clear();
+                    ways.stops.clear();
+                }
+            }
         }
     }
 
+    /// Traces each field, by its number, from the node that comes with it.
+    pub fn trace(&mut self, now: &Situation, starts: impl Iterator<Item = (usize, u32)>) {
+        starts.for_each(|(field, node)| self.by_field[field].starts.push(node));
+        let fields = self.by_field.par_iter_mut().with_min_len(now.in_a_task(1));
+        fields.enumerate().for_each(|(field, ways)| {
+            let mut starts = std::mem::take(&mut ways.starts);
+            starts.drain(..).for_each(|node| ways.trace(now, field, node));
+            ways.starts = starts;
+        });
+    }
+
+    /// The way of a field from a node, which must have been traced. `None` if it leads nowhere.
+    pub fn from(&self, field: usize, node: u32) -> Option<Way> {
+        let WaysOfField { places, traced, .. } = &self.by_field[field];
+        let (cell, place) = (node as usize / NODES_PER_CELL, node as usize % NODES_PER_CELL);
+        let (length, first) = traced[places[cell] as usize + place];
+        debug_assert_ne!(first, UNTRACED);
+        (first != NONE).then_some(Way { length, field: field as u32, first })
+    }
+
     pub fn first_stop(&self, way: Way) -> Option<&Stop> {
-        self.stops.get(way.first as usize)
+        self.by_field[way.field as usize].stops.get(way.first as usize)
     }
 
     pub fn stops(&self, way: Way) -> impl Iterator<Item = &Stop> + Clone {
@@ -85,37 +120,41 @@ impl Ways {
 
     /// For a way that leads somewhere.
     pub fn goal(&self, way: Way) -> u32 {
-        self.stops[way.first as usize].goal
+        self.by_field[way.field as usize].stops[way.first as usize].goal
     }
+}
 
-    /// By the field with this number.
-    pub fn trace(&mut self, now: &Situation, field: usize, start: u32) -> Option<Way> {
+impl WaysOfField {
+    fn trace(&mut self, now: &Situation, field: usize, start: u32) {
         let (world, cost_grid) = (now.world, &now.cost_grids[field]);
         let words = &now.fields[field * world.field_length()..];
+        self.places.resize(world.terrain.cells.len(), NONE);
+        let nowhere = Way { length: Length::ZERO, field: field as u32, first: NONE };
         let mut node = start;
         let mut way = loop {
-            let place = self.place(field * world.terrain.cells.len(), node);
-            if self.traced[place].first != UNTRACED {
-                break self.traced[place];
+            let place = self.place(node);
+            let (length, first) = self.traced[place];
+            if first != UNTRACED {
+                break Way { length, first, ..nowhere };
             }
             // Marked on the way, so that a loop ends too.
-            self.traced[place] = Way::NOWHERE;
+            self.traced[place].1 = NONE;
             let (word, cost_word) = (words[Lattice::word_of(node)], cost_grid.words[node as usize]);
             if word >> 16 >= NO_ROUTE {
-                break Way::NOWHERE;
+                break nowhere;
             }
             if cost_word & KIND == SEEDED {
                 let seed = cost_word as usize >> 6;
                 let goal = cost_grid.gates[seed];
                 let crossing =
                     if (goal as usize) < world.scenario.exit_count() { 2 * goal } else { NONE };
-                let first = self.add(Stop { crossing, onward: Way::NOWHERE, goal, count: 1 });
-                self.traced[place] =
-                    Way { length: Vec3::X * cost_grid.seeds[seed].distance.max(0.0), first };
-                break self.traced[place];
+                let first = self.add(Stop { crossing, onward: nowhere, goal, count: 1 });
+                let length = Vec3::X * cost_grid.seeds[seed].distance.max(0.0);
+                self.traced[place] = (length, first);
+                break Way { length, first, ..nowhere };
             }
             let step = downhill(word);
-            let Some(next) = world.lattice.neighbour(node, step) else { break Way::NOWHERE };
+            let Some(next) = world.lattice.neighbour(node, step) else { break nowhere };
             let length = step_length(now, field, node, word, cost_word);
             self.path.push((place, length, world.bottlenecks.passages_of(node, step)));
             node = next;
@@ -126,10 +165,9 @@ impl Ways {
                     way.first = self.first_after_crossing(now, passage.crossing, way);
                 }
                 way.length += length;
-                self.traced[place] = way;
+                self.traced[place] = (way.length, way.first);
             }
         }
-        (way.first != NONE).then_some(way)
     }
 
     /// The first stop of someone who makes a crossing, and then takes a way that leads somewhere.
@@ -151,11 +189,11 @@ impl Ways {
     }
 
     #[inline]
-    fn place(&mut self, first_cell: usize, node: u32) -> usize {
-        let first = &mut self.places[first_cell + node as usize / NODES_PER_CELL];
+    fn place(&mut self, node: u32) -> usize {
+        let first = &mut self.places[node as usize / NODES_PER_CELL];
         if *first == NONE {
             *first = self.traced.len() as u32;
-            self.traced.extend([Way { first: UNTRACED, ..Way::NOWHERE }; NODES_PER_CELL]);
+            self.traced.extend([(Length::ZERO, UNTRACED); NODES_PER_CELL]);
         }
         *first as usize + node as usize % NODES_PER_CELL
     }

@@ -15,6 +15,16 @@ const RELATIVE_RELUCTANCE: f32 = 0.05;
 /// Seconds that another way must save someone who has not set out.
 const UNCOMMITTED_RELUCTANCE: f32 = 0.5;
 
+/// What is before a party: someone alone, or a group.
+pub(super) struct Choice<'a> {
+    pub party: &'a [Traveller<'a>],
+    /// Those that it knows of, each with the seconds that count against its exit.
+    pub candidates: Vec<(Candidate, f32)>,
+    /// The exit so far.
+    pub chosen: u32,
+    pub has_set_out: bool,
+}
+
 pub(super) struct Weighing<'a> {
     pub now: &'a Situation<'a>,
     pub minds: &'a Columns,
@@ -24,14 +34,8 @@ pub(super) struct Weighing<'a> {
 
 impl Weighing<'_> {
     /// The candidate that costs a party least, and whether it is another way than now.
-    /// Each comes with the seconds that count against its exit.
-    pub fn best(
-        &self,
-        party: &[Traveller],
-        candidates: impl Iterator<Item = (Candidate, f32)>,
-        chosen: u32,
-        has_set_out: bool,
-    ) -> Option<(Candidate, bool)> {
+    pub fn best(&self, choice: &Choice) -> Option<(Candidate, bool)> {
+        let &Choice { party, ref candidates, chosen, has_set_out } = choice;
         let (now, leader) = (self.now, &party[0]);
         // A group walks at the pace of its slowest.
         let pace =
@@ -62,10 +66,11 @@ impl Weighing<'_> {
             .filter(|_| impatience > 0.0)
             .map_or(0.0, |way| self.waiting(leader, pace, way));
         // Those that are no change come first, so that most others can be ruled out by their length.
-        let mut candidates = Vec::from_iter(candidates);
-        candidates.sort_by_key(|(candidate, _)| is_change(candidate));
+        let that_change = |changes: bool| {
+            candidates.iter().filter(move |(candidate, _)| is_change(candidate) == changes)
+        };
         let (mut least, mut best) = (f32::MAX, None);
-        for (candidate, preference) in candidates {
+        for &(candidate, preference) in that_change(false).chain(that_change(true)) {
             let Candidate { field, way, .. } = candidate;
             let cost_with = |waiting: f32| {
                 let time = way.length.dot(pace) + waiting * impatience;

@@ -28,6 +28,8 @@ const FIRST_REVISIONS: usize = 3;
 const ROUNDS_A_REVISION: u32 = 5;
 /// Seconds without such a change, after which a detour may be taken from those who follow it.
 const DETOUR_LIFE: f64 = 30.0;
+/// People; for fewer, waking other threads costs more than it saves.
+const FEWEST_IN_PARALLEL: usize = 2000;
 
 impl Simulation {
     fn round_steps(&self) -> u32 {
@@ -117,15 +119,20 @@ impl Simulation {
         ways.keep_up(&now, self.fields_version);
         let (number, seconds) =
             (now.step / round_steps, now.world.scenario.time_of(round_steps) as f32);
-        let mut outcome =
-            Round::hold(&now, minds, &mut ways, ((!is_for_all).then_some(number), seconds));
-        for number in 1..if now.step == 0 { FIRST_ROUNDS } else { 1 } {
-            if outcome.switched as f64 <= SETTLED * outcome.choosers as f64 {
-                break;
+        let is_large_crowd = self.is_large_crowd();
+        let outcome = self.workers.run(|may_fork| {
+            let now =
+                Situation { in_parallel: may_fork && people.len() >= FEWEST_IN_PARALLEL, ..now };
+            let mut hold = |turn: Option<u32>| Round::hold(&now, minds, &mut ways, (turn, seconds));
+            let mut outcome = hold((!is_for_all).then_some(number));
+            for number in 1..if now.step == 0 { FIRST_ROUNDS } else { 1 } {
+                if outcome.switched as f64 <= SETTLED * outcome.choosers as f64 {
+                    break;
+                }
+                outcome = hold(is_large_crowd.then_some(number));
             }
-            let turn = self.is_large_crowd().then_some(number);
-            outcome = Round::hold(&now, minds, &mut ways, (turn, seconds));
-        }
+            outcome
+        });
         self.ways = ways;
         Ok(Some(outcome))
     }
@@ -142,6 +149,7 @@ impl Simulation {
             diversions,
             paces,
             step: *step,
+            in_parallel: false,
         }
     }
 

@@ -28,7 +28,6 @@ impl Simulation {
             impatience: if scenario.quickest { parameters.impatience() } else { 0.0 },
             share: (seconds / parameters.memory).min(LARGEST_SHARE),
             moving_delay: MOVING_DELAY / seconds,
-            keeps_plain_fields: 0,
         }
     }
 

@@ -244,6 +244,7 @@ impl Simulation {
 
     #[cfg(feature = "internals")]
     pub(crate) fn solve_routes_now(&mut self) -> Result<()> {
+        self.backend.refresh_routes(self.refresh())?;
         self.backend.reroute(self.refresh())?;
         self.backend.advance(0).map(drop)
     }

@@ -57,7 +57,7 @@ fn one_step_on_the_gpu_equals_one_on_the_cpu() {
         let mut warm_up = on_cpu(text, overrides);
         agents_at(&mut warm_up, seconds);
         let mut world = compile(text, overrides);
-        world.present = warm_up.people_by_id().unwrap();
+        world.present = warm_up.people_by_id().unwrap().into();
         assert_eq!(world.present.len(), warm_up.world.head_count());
         for column in [LOAD, START_DENSITY, QUEUED_DISTANCE, IN_COUNTERFLOW] {
             world.drawn.0[column.index] = warm_up.column_words(column.index).unwrap();
@@ -116,7 +116,8 @@ fn the_cpu_repeats_to_the_bit_whatever_the_input_order_threads_and_stretches() {
             &["crowd.people.count=9000", setting, &format!("run.seed={seed}")],
         );
         if is_shuffled {
-            Stream::new(1, 0, Purpose::Placement).shuffle(&mut world.present);
+            Stream::new(1, 0, Purpose::Placement)
+                .shuffle(Arc::make_mut(&mut world.present).as_mut_slice());
         }
         let mut simulation = Simulation::on(Arc::new(world), None, threads).unwrap();
         for _ in 0..210 / stretch {
@@ -254,7 +255,7 @@ fn the_device_refreshes_the_fields_as_the_cpu_does() {
         agents_at(&mut warm_up, 8.0);
         let mut world = compile(text, settings);
         for person in warm_up.people().unwrap() {
-            world.present[person.id as usize] = person;
+            Arc::make_mut(&mut world.present)[person.id as usize] = person;
         }
         let world = Arc::new(world);
         let [cpu, gpu] = [None, Some(&*GPU)].map(|gpu| {

@@ -45,7 +45,7 @@ fn those_who_coast_keep_their_velocity_and_are_counted_and_kept_out_of_walls() {
 #[test]
 fn a_queue_takes_as_long_as_if_everyone_steered_in_every_step() {
     let [usual, every_step] = ["0.3", "0"].map(|interval| {
-        let interval = format!("model.queue_interval={interval}");
+        let interval = format!("model.coasting_time={interval}");
         let run = |seed| finish(&mut on_cpu(QUEUE, &[&interval, &format!("run.seed={seed}")]));
         (1..=12).map(|seed| run(seed).evacuation_time.unwrap()).sum::<f64>()
     });

@@ -33,8 +33,7 @@ fn everyone_at_one_point_is_refused_and_if_it_comes_to_that_they_part_and_leave(
     );
     for setting in ["run.dt=0.05", "panic.initial_share=1", "model.kind=biocrowds"] {
         let mut world = compile(HALL, &[setting]);
-        world
-            .present
+        Arc::make_mut(&mut world.present)
             .iter_mut()
             .for_each(|person| (person.position, person.desired_speed) = (glam::Vec2::ZERO, 1.3));
         let world = Arc::new(world);
@@ -82,7 +81,7 @@ fn a_loop_that_the_driver_cuts_short_is_an_error_and_never_a_result() {
         ],
     );
     // All in three cells, and all but a few out of each other's sight.
-    for person in &mut world.present {
+    for person in Arc::make_mut(&mut world.present) {
         person.position =
             glam::Vec2::new(if person.id < 8 { 0.2 } else { 3.0 }, 0.2 + person.id as f32 * 1e-5);
     }

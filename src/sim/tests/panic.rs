@@ -84,7 +84,10 @@ fn pairs(settings: &[&str]) -> [Simulation; 2] {
         wall = [{ line = [[2.5, 1], [2.5, 3]], thickness = 0.01, repeat = [{ count = 10, step = [8, 0] }, { count = 20, step = [0, 4] }] }]
         crowd = [{ positions = [[2, 2], [3, 2], [6, 2], [7, 2]], direction = [1, 0], delay = 999, repeat = [{ count = 10, step = [8, 0] }, { count = 20, step = [0, 4] }] }]";
     let mut world = compile(text, settings);
-    world.present.iter_mut().step_by(2).for_each(|person| person.panic = 1.0);
+    std::sync::Arc::make_mut(&mut world.present)
+        .iter_mut()
+        .step_by(2)
+        .for_each(|person| person.panic = 1.0);
     let world = std::sync::Arc::new(world);
     [None, Some(&*GPU)].map(|gpu| Simulation::on(world.clone(), gpu, 1).unwrap())
 }

@@ -9,7 +9,7 @@ use crate::validate::rig::{Rig, evacuation_time};
 const CHANGES: [(&str, &str); 6] = [
     ("half the time step", "run.dt=0.05"),
     ("a quarter of it", "run.dt=0.025"),
-    ("steering in every step", "model.queue_interval=0"),
+    ("steering in every step", "model.coasting_time=0"),
     ("turned by 30 degrees", "plan.turn=30"),
     ("turned by 45 degrees", "plan.turn=45"),
     ("moved to (395000, 5268000)", "plan.shift=[395000, 5268000]"),

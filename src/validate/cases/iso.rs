@@ -1,5 +1,7 @@
 //! The tests of ISO 20414 that neither RiMEA nor the IMO has.
 
+use std::sync::Arc;
+
 use statrs::distribution::{ContinuousCDF, Gamma, LogNormal, Normal, Weibull};
 
 use super::corridors::steady_speed;
@@ -120,7 +122,7 @@ pub(super) fn iso_13(rig: &Rig, found: &mut Findings) -> Result<()> {
 
 pub(super) fn iso_14(rig: &Rig, found: &mut Findings) -> Result<()> {
     // No key gives one member of a group a speed of their own.
-    let slow_one = |world: &mut World| world.present[4].desired_speed = 0.5;
+    let slow_one = |world: &mut World| Arc::make_mut(&mut world.present)[4].desired_speed = 0.5;
     let spread = |size: u32| {
         rig.each_with("group", set!["crowd.group.group_size={size}"], slow_one, |simulation| {
             let (end, times) = (evacuation_time(simulation)?, exit_times(simulation)?);

@@ -2,6 +2,7 @@
 //! and where the goals are. It changes only with the `Conditions`.
 
 use glam::{IVec2, Vec2};
+use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 use super::bottlenecks::{BottleneckKind, Bottlenecks};
 use super::conditions::{Conditions, Obstruction};
@@ -61,6 +62,8 @@ pub(crate) struct CostGrid {
     pub gates: Vec<u32>,
     /// False for a field of plain distances.
     pub counts_delays: bool,
+    /// Equal for cost grids of the same words, seeds and gates.
+    pub fingerprint: u64,
 }
 
 /// A factor and a hazard cost, as a `FREE` node's word holds them.
@@ -88,7 +91,7 @@ impl CostGrid {
         for (index, join) in (1..).zip(&lattice.joins) {
             words[join.ghost as usize] = index << 6 | OUTSIDE;
         }
-        Self { words, seeds: Vec::new(), gates: Vec::new(), counts_delays: false }
+        Self { words, seeds: Vec::new(), gates: Vec::new(), counts_delays: false, fingerprint: 0 }
     }
 
     /// Of two seeds on one node, the nearer to its goal stays.
@@ -191,6 +194,11 @@ impl CostGrid {
                 }
             }
         }
+        let Self { words, seeds, gates, .. } = &cost_grid;
+        let lists: [&[u8]; 3] =
+            [bytemuck::cast_slice(words), bytemuck::cast_slice(seeds), bytemuck::cast_slice(gates)];
+        cost_grid.fingerprint =
+            lists.into_iter().fold(0, |hash, list| xxh3_64_with_seed(list, hash));
         cost_grid
     }
 

@@ -3,6 +3,8 @@
 //! People are drawn crowd by crowd, and numbered as they are drawn. That number follows them through
 //! edits. Their ids are the same numbers, closed up where someone is `absent`.
 
+use std::sync::Arc;
+
 use serde::{Deserialize, Serialize};
 
 use crate::model::records::{Inlet, Person};
@@ -13,7 +15,7 @@ pub(crate) struct InitialAgents {
     pub sizes: Vec<u32>,
     /// As in `World`.
     #[serde(skip)]
-    pub present: Vec<Person>,
+    pub present: Arc<Vec<Person>>,
     #[serde(skip)]
     pub queued: Vec<Person>,
     #[serde(skip)]
@@ -41,7 +43,7 @@ impl InitialAgents {
         let inlets = self.inlets.iter().map(&mut requeue).collect();
         Self {
             sizes: self.sizes.clone(),
-            present: self.present.iter().filter_map(&change).collect(),
+            present: Arc::new(self.present.iter().filter_map(&change).collect()),
             queued,
             inlets,
         }

@@ -63,7 +63,7 @@ columns! {
         START_DENSITY: Number = -1.0, Per::PERSON, in_steering;
         /// Metres walked in queues.
         QUEUED_DISTANCE: Number = 0.0, Per::PERSON, in_steering;
-        /// The step before which someone who creeps in a queue only keeps their velocity.
+        /// The step before which someone who coasts only keeps their velocity.
         COASTS_UNTIL: Step = 0, Per::PERSON, with_coasting;
         /// From 0 to 1: how much of another stream has lately been ahead.
         IN_COUNTERFLOW: Number = 0.0, Per::PERSON, with_streams;

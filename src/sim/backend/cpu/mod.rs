@@ -4,7 +4,7 @@ mod density;
 mod inflow;
 mod routing;
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use self::density::DensitySample;
@@ -46,8 +46,8 @@ pub(crate) struct CpuBackend {
     tickets: Vec<Ticket>,
     cell_list: CellList,
     streams: Streams,
-    /// One for each chunk.
-    scratches: Vec<Scratch<SteeringScratch>>,
+    /// One for each thread.
+    scratches: Vec<Mutex<Scratch<SteeringScratch>>>,
     tally: Tally,
     gone: u32,
     gate_states: Vec<u32>,
@@ -75,6 +75,7 @@ impl CpuBackend {
         let settings = Settings::new(world, &parameters);
         Self {
             world: Arc::clone(world),
+            scratches: (0..workers.count()).map(|_| Mutex::default()).collect(),
             workers,
             parameters,
             settings,
@@ -82,14 +83,13 @@ impl CpuBackend {
             columns: world.columns().into(),
             routing: Routing::new(world),
             step: 0,
-            people: world.present.clone(),
+            people: world.present.to_vec(),
             tickets: tickets(world, &world.present),
             cell_list: CellList::new(
                 &world.terrain,
                 if world.has_groups() { world.head_count() } else { 0 },
             ),
             streams: Streams::default(),
-            scratches: Vec::new(),
             tally: Tally::new(world),
             gone: 0,
             gate_states: world.gate_states.clone(),
@@ -121,11 +121,13 @@ impl CpuBackend {
 
         debug_assert_eq!(self.people.len(), self.tickets.len());
         self.step += 1;
-        for chunk in 0..count.div_ceil(CHUNK) {
-            let mut crossings = std::mem::take(&mut self.scratches[chunk].crossings);
-            crossings.drain(..).for_each(|crossing| self.record(crossing));
-            self.scratches[chunk].crossings = crossings;
+        // Their order has no bearing on the tally.
+        let mut scratches = std::mem::take(&mut self.scratches);
+        for scratch in &mut scratches {
+            let scratch = scratch.get_mut().unwrap_or_else(PoisonError::into_inner);
+            scratch.crossings.drain(..).for_each(|crossing| self.record(crossing));
         }
+        self.scratches = scratches;
         self.admit();
         self.pass_times = [sorted - started, moved - sorted, moved.elapsed()];
         Ok(())
@@ -136,12 +138,10 @@ impl CpuBackend {
         let count = self.cell_list.count;
         self.people.resize(count, Person::default());
         self.tickets.resize(count, Ticket::default());
-        self.scratches
-            .resize_with(count.div_ceil(CHUNK).max(self.scratches.len()), Scratch::default);
         let step = Step {
             terrain: &self.world.terrain,
             origins: &self.world.lattice.origins,
-            fields: &self.routing.fields,
+            fields: self.routing.fields(),
             gate_states: &self.gate_states,
             parameters: &self.parameters,
             settings: &self.settings,
@@ -152,8 +152,7 @@ impl CpuBackend {
             #[cfg(feature = "viewer")]
             watch: self.watch.as_ref(),
         };
-        let (people, tickets, scratches) =
-            (&mut self.people, &mut self.tickets, &mut self.scratches);
+        let (people, tickets, scratches) = (&mut self.people, &mut self.tickets, &self.scratches);
         let chunks = Chunks { people, tickets, scratches, in_parallel };
         step_on_cpu(self.world.scenario.model, &step, self.workers.simd, chunks, &mut self.streams);
     }
@@ -170,11 +169,12 @@ impl CpuBackend {
         gate_states: &[u32],
     ) -> [glam::Vec2; FORCES.len()] {
         self.put_people(people);
-        (self.step, self.routing.fields, self.gate_states) = (step, fields, gate_states.to_vec());
+        self.routing.set_fields(fields);
+        (self.step, self.gate_states) = (step, gate_states.to_vec());
         self.watch = Some(Watch { id, forces: std::sync::OnceLock::new() });
         self.cell_list.sort(&self.people, &self.tickets, false);
         self.move_everyone(false);
-        self.scratches.clear();
+        self.scratches.fill_with(Mutex::default);
         self.watch.take().and_then(|watch| watch.forces.into_inner()).unwrap_or_default()
     }
 
@@ -250,7 +250,7 @@ impl Router for CpuBackend {
     }
 
     fn fields(&mut self) -> Result<Arc<Vec<u32>>> {
-        Ok(Arc::clone(&self.routing.fields))
+        Ok(Arc::clone(self.routing.fields()))
     }
 }
 

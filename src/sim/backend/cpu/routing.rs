@@ -1,8 +1,8 @@
 //! Refreshes the fields on a thread of the pool, while the others step. Twin of
 //! `shaders/routing/delays.wgsl`.
 
+use std::sync::Arc;
 use std::sync::mpsc::Receiver;
-use std::sync::{Arc, Weak};
 use std::time::{Duration, Instant};
 
 use fearless_simd::{Level, dispatch};
@@ -11,8 +11,8 @@ use rayon::prelude::*;
 use crate::error::{Error, Result};
 use crate::model::records::*;
 use crate::sim::backend::routing::{
-    CURRENT_DELAY_STEPS, Refresh, RoutingState, SLOWEST_SPEED_RATIO, SPREAD_FAR, SPREAD_NEAR,
-    Staleness, UNHINDERED_SPEED_RATIO,
+    CURRENT_DELAY_STEPS, Inputs, Refresh, RoutingState, SLOWEST_SPEED_RATIO, SPREAD_FAR,
+    SPREAD_NEAR, Staleness, UNHINDERED_SPEED_RATIO,
 };
 use crate::sim::backend::workers::Workers;
 use crate::world::World;
@@ -21,6 +21,13 @@ use crate::world::navigation::cost_grid::CostGrid;
 use crate::world::navigation::eikonal::EikonalSolver;
 
 const SPREAD: [f32; 5] = [SPREAD_FAR, SPREAD_NEAR, 1.0, SPREAD_NEAR, SPREAD_FAR];
+
+#[derive(Clone, Default)]
+struct Solution {
+    fields: Arc<Vec<u32>>,
+    /// By field; empty if they are not known.
+    inputs: Vec<Inputs>,
+}
 
 /// All that a refresh works on. It goes to the thread that does the work, and comes back.
 #[derive(Default)]
@@ -31,19 +38,17 @@ struct SolverScratch {
     current_delays: Vec<u32>,
     /// By node, in `DELAY_UNIT`s: the part that is due to queues, over the total.
     delays: Vec<u32>,
+    /// See `Inputs::of`.
+    delays_version: u64,
     solvers: Vec<EikonalSolver>,
     staleness: Staleness,
-    fields: Vec<u32>,
+    next: Solution,
     is_solved: bool,
-    /// The costs that `fields` were solved on, if that is known.
-    solved_on: Weak<Vec<CostGrid>>,
     busy: Duration,
 }
 
 pub(crate) struct Routing {
-    /// Those in effect.
-    pub fields: Arc<Vec<u32>>,
-    solved_on: Weak<Vec<CostGrid>>,
+    in_effect: Solution,
     cost_grids: Arc<Vec<CostGrid>>,
     has_new_costs: bool,
     solver_scratch: SolverScratch,
@@ -55,14 +60,25 @@ pub(crate) struct Routing {
 impl Routing {
     pub fn new(world: &World) -> Self {
         Self {
-            fields: Arc::clone(&world.fields),
+            in_effect: Solution {
+                fields: Arc::clone(&world.fields),
+                inputs: Inputs::of(&world.first_cost_grids, 0, 0.0),
+            },
             cost_grids: Arc::clone(&world.first_cost_grids),
-            solved_on: Arc::downgrade(&world.first_cost_grids),
             has_new_costs: false,
             solver_scratch: SolverScratch::default(),
             pending: None,
             busy: Duration::ZERO,
         }
+    }
+
+    /// Those in effect.
+    pub fn fields(&self) -> &Arc<Vec<u32>> {
+        &self.in_effect.fields
+    }
+
+    pub fn set_fields(&mut self, fields: Arc<Vec<u32>>) {
+        self.in_effect = Solution { fields, inputs: Vec::new() };
     }
 
     fn collect(&mut self) -> Result<()> {
@@ -78,14 +94,13 @@ impl Routing {
 
     pub fn state(&mut self, world: &World) -> Result<RoutingState> {
         self.collect()?;
-        let SolverScratch { fields, delays, staleness, is_solved, .. } = &self.solver_scratch;
+        let SolverScratch { next, delays, staleness, is_solved, .. } = &self.solver_scratch;
+        let share_if = |is_wanted: bool, fields: &Arc<Vec<u32>>| {
+            if is_wanted { Arc::clone(fields) } else { Arc::default() }
+        };
         Ok(RoutingState {
-            fields: if Arc::ptr_eq(&self.fields, &world.fields) {
-                Vec::new()
-            } else {
-                self.fields.to_vec()
-            },
-            next_fields: if *is_solved { fields.clone() } else { Vec::new() },
+            fields: share_if(!Arc::ptr_eq(self.fields(), &world.fields), self.fields()),
+            next_fields: share_if(*is_solved, &next.fields),
             delays: delays.clone(),
             staleness: *staleness,
         })
@@ -95,15 +110,15 @@ impl Routing {
         self.collect()?;
         let RoutingState { fields, next_fields, delays, staleness } = state;
         if !fields.is_empty() {
-            (self.fields, self.solved_on) = (Arc::new(fields), Weak::new());
+            self.set_fields(fields);
         }
         let is_solved = !next_fields.is_empty();
         self.solver_scratch = SolverScratch {
-            fields: next_fields,
+            next: Solution { fields: next_fields, inputs: Vec::new() },
             delays,
+            delays_version: self.solver_scratch.delays_version + 1,
             staleness,
             is_solved,
-            solved_on: Weak::new(),
             ..std::mem::take(&mut self.solver_scratch)
         };
         Ok(())
@@ -111,18 +126,8 @@ impl Routing {
 
     fn publish(&mut self) {
         if std::mem::take(&mut self.solver_scratch.is_solved) {
-            let old = std::mem::replace(
-                &mut self.fields,
-                Arc::new(std::mem::take(&mut self.solver_scratch.fields)),
-            );
-            self.solved_on = std::mem::take(&mut self.solver_scratch.solved_on);
-            self.solver_scratch.fields = Arc::into_inner(old).unwrap_or_default();
+            std::mem::swap(&mut self.in_effect, &mut self.solver_scratch.next);
         }
-    }
-
-    /// The fields in effect, if the plain ones among them need no solving.
-    fn with_same_costs(&self) -> Option<Arc<Vec<u32>>> {
-        self.solved_on.ptr_eq(&Arc::downgrade(&self.cost_grids)).then(|| Arc::clone(&self.fields))
     }
 
     pub fn set_cost_grids(&mut self, cost_grids: Arc<Vec<CostGrid>>) {
@@ -154,13 +159,13 @@ impl Routing {
         }));
         self.busy += started.elapsed();
         let (cost_grids, simd) = (Arc::clone(&self.cost_grids), workers.simd);
-        let earlier = self.with_same_costs();
+        let earlier = self.in_effect.clone();
         self.pending = Some(workers.spawn(move |in_parallel| {
             let started = Instant::now();
             solver_scratch.observe(&world.lattice, &cost_grids[0]);
             let largest = dispatch!(simd, _ => solver_scratch.blend(&refresh));
             if solver_scratch.staleness.calls_for_solving(refresh.changes_routes(largest)) {
-                solver_scratch.solve(simd, &world, &cost_grids, earlier, &refresh, in_parallel);
+                solver_scratch.solve(simd, &world, &cost_grids, &earlier, &refresh, in_parallel);
             }
             solver_scratch.busy = started.elapsed();
             solver_scratch
@@ -172,9 +177,18 @@ impl Routing {
     pub fn reroute(&mut self, world: &World, workers: &Workers, refresh: Refresh) -> Result<()> {
         let simd = workers.simd;
         self.collect()?;
+        // It was solved for the latest delays, so most of it may serve.
+        self.publish();
         self.solver_scratch.staleness.calls_for_solving(true);
         workers.run(|in_parallel| {
-            self.solver_scratch.solve(simd, world, &self.cost_grids, None, &refresh, in_parallel)
+            self.solver_scratch.solve(
+                simd,
+                world,
+                &self.cost_grids,
+                &self.in_effect,
+                &refresh,
+                in_parallel,
+            )
         });
         self.publish();
         Ok(())
@@ -242,6 +256,7 @@ impl SolverScratch {
     #[inline(always)]
     fn blend(&mut self, refresh: &Refresh) -> u32 {
         self.delays.resize(self.current_delays.len(), 0);
+        self.delays_version += 1;
         let mut largest = 0;
         for (delays, current) in self.delays.iter_mut().zip(&mut self.current_delays) {
             let current = std::mem::take(current);
@@ -262,43 +277,46 @@ impl SolverScratch {
         &mut self,
         simd: Level,
         world: &World,
-        cost_grids: &Arc<Vec<CostGrid>>,
-        earlier: Option<Arc<Vec<u32>>>,
+        cost_grids: &[CostGrid],
+        earlier: &Solution,
         refresh: &Refresh,
         in_parallel: bool,
     ) {
-        let length = world.terrain.cells.len() * PATCH_WORDS as usize;
-        self.fields.resize(length * cost_grids.len(), 0);
-        self.solved_on = Arc::downgrade(cost_grids);
-        let mut cost_grids = &cost_grids[..];
-        if let Some(earlier) = earlier {
-            cost_grids = &cost_grids[..world.field_routes.len()];
-            self.fields[world.field_words()..].copy_from_slice(&earlier[world.field_words()..]);
-        }
-        let threads =
-            if in_parallel { rayon::current_num_threads().min(cost_grids.len()) } else { 1 };
-        let each = cost_grids.len().div_ceil(threads);
-        self.solvers.resize_with(threads, EikonalSolver::default);
-        let solve =
-            |((solver, cost_grids), fields): ((&mut EikonalSolver, &[CostGrid]), &mut [u32])| {
-                for (cost_grid, words) in cost_grids.iter().zip(fields.chunks_mut(length)) {
-                    let delays = if cost_grid.counts_delays { &self.delays[..] } else { &[] };
-                    solver.solve(
-                        simd,
-                        &world.lattice,
-                        cost_grid,
-                        delays,
-                        refresh.impatience,
-                        words,
-                    );
+        let (length, impatience) = (world.field_length(), refresh.impatience);
+        let inputs = Inputs::of(cost_grids, self.delays_version, impatience);
+        // Whoever still holds the fields before last keeps them.
+        let mut fields = Arc::into_inner(std::mem::take(&mut self.next.fields)).unwrap_or_default();
+        fields.resize(length * cost_grids.len(), 0);
+        // A detour that avoids nothing is its route's own field over again.
+        let (mut unsolved, mut repeated) = (Vec::new(), Vec::new());
+        for (number, words) in fields.chunks_mut(length).enumerate() {
+            let same_in = |others: &[Inputs]| others.iter().position(|it| *it == inputs[number]);
+            match (same_in(&earlier.inputs), same_in(&inputs[..number])) {
+                (Some(same), _) => {
+                    words.copy_from_slice(&earlier.fields[same * length..][..length])
                 }
-            };
-        if threads > 1 {
-            let solvers = self.solvers.par_iter_mut().zip(cost_grids.par_chunks(each));
-            solvers.zip(self.fields.par_chunks_mut(each * length)).for_each(solve);
-        } else {
-            solve(((&mut self.solvers[0], cost_grids), &mut self.fields));
+                (_, Some(same)) => repeated.push((same, number)),
+                _ => unsolved.push((&cost_grids[number], words)),
+            }
         }
-        self.is_solved = true;
+        let threads = if in_parallel { rayon::current_num_threads() } else { 1 };
+        let threads = threads.min(unsolved.len()).max(1);
+        let each = unsolved.len().div_ceil(threads);
+        self.solvers.resize_with(threads.max(self.solvers.len()), EikonalSolver::default);
+        let solve = |(solver, share): (&mut EikonalSolver, &mut [(&CostGrid, &mut [u32])])| {
+            for (cost_grid, words) in share {
+                let delays = if cost_grid.counts_delays { &self.delays[..] } else { &[] };
+                solver.solve(simd, &world.lattice, cost_grid, delays, impatience, words);
+            }
+        };
+        if threads > 1 {
+            self.solvers.par_iter_mut().zip(unsolved.par_chunks_mut(each)).for_each(solve);
+        } else {
+            solve((&mut self.solvers[0], &mut unsolved));
+        }
+        for (same, number) in repeated {
+            fields.copy_within(same * length..(same + 1) * length, number * length);
+        }
+        (self.next, self.is_solved) = (Solution { fields: Arc::new(fields), inputs }, true);
     }
 }

@@ -89,9 +89,9 @@ impl Buffers {
                 }
                 Binding::Edges | Binding::Sorted | Binding::NewlySorted => (&[], 0),
                 Binding::CostGrid | Binding::Costs => for_routing(fields * nodes),
-                Binding::Graph => {
-                    for_routing(5 * cell_count + 3 * joins + fields + 4 * world.most_seeds() as u64)
-                }
+                Binding::Graph => for_routing(
+                    5 * cell_count + 3 * joins + 2 * fields + 4 * world.most_seeds() as u64,
+                ),
                 Binding::CurrentDelays | Binding::Delays => for_routing(nodes),
                 Binding::Times => for_routing(fields * (nodes + joins)),
                 Binding::Worklist => {

@@ -110,7 +110,7 @@ impl GpuBackend {
     /// Those in effect, unless they have to be read.
     pub(super) fn fields_at_hand(&self) -> Option<Arc<Vec<u32>>> {
         if let Some(host) = &self.host_routing {
-            return Some(Arc::clone(&host.routing.fields));
+            return Some(Arc::clone(host.routing.fields()));
         }
         let (version, fields) = self.fields.as_ref()?;
         (*version == self.fields_version()).then(|| Arc::clone(fields))

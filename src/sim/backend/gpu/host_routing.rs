@@ -53,10 +53,10 @@ impl HostRouting {
         device: &mut Dispatcher,
         work: impl FnOnce(&mut Routing, &Arc<World>, &Workers) -> Result<()>,
     ) -> Result<()> {
-        let before = Arc::downgrade(&self.routing.fields);
+        let before = Arc::downgrade(self.routing.fields());
         work(&mut self.routing, &device.world, &self.workers)?;
-        if !before.ptr_eq(&Arc::downgrade(&self.routing.fields)) {
-            device.write(Binding::Fields, 0, &self.routing.fields);
+        if !before.ptr_eq(&Arc::downgrade(self.routing.fields())) {
+            device.write(Binding::Fields, 0, self.routing.fields());
         }
         Ok(())
     }

@@ -92,7 +92,7 @@ impl Backend for GpuBackend {
     fn state(&mut self) -> Result<BackendState> {
         self.fetch(Wanted { people: true, columns: (0..TABLE.len()).collect(), fields: true })?;
         let fields = self.fields()?;
-        let routing = self.routing.as_mut().map(|own| own.state(&mut self.device, fields.to_vec()));
+        let routing = self.routing.as_mut().map(|own| own.state(&mut self.device, fields));
         let on_host = self.host_routing.as_mut().map(|host| host.routing.state(&self.device.world));
         let state = BackendState {
             step: self.device.steps(),

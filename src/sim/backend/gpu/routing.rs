@@ -9,7 +9,7 @@ use super::dispatcher::{Dispatcher, Job, Ticket, records_in};
 use super::passes::{self, Pass};
 use super::stage::Stage;
 use crate::error::Result;
-use crate::sim::backend::routing::{Refresh, RoutingState, Staleness};
+use crate::sim::backend::routing::{Inputs, Refresh, RoutingState, Staleness};
 use crate::world::World;
 use crate::world::navigation::cost_grid::CostGrid;
 
@@ -29,6 +29,7 @@ struct Solve {
     delay_worth_solving: u32,
     /// `None` if it did not begin with a look at the crowd.
     refresh: Option<Refresh>,
+    inputs: Vec<Inputs>,
 }
 
 pub(super) struct Routing {
@@ -47,9 +48,13 @@ pub(super) struct Routing {
     /// Whether the times hold fields that are not in effect yet.
     is_solved: bool,
     /// Such fields from a checkpoint.
-    next_fields: Vec<u32>,
-    /// Whether the times of the plain fields were solved on the present costs.
-    has_plain_times: bool,
+    next_fields: Arc<Vec<u32>>,
+    /// Those that the device has.
+    cost_grids: Arc<Vec<CostGrid>>,
+    /// See `Inputs::of`.
+    delays_version: u64,
+    /// By field, what its times were solved for; empty before the first solve.
+    solved_for: Vec<Inputs>,
     /// Whether the crowd's delays have been taken for the next refresh.
     has_observed: bool,
     under_way: Option<Solve>,
@@ -67,11 +72,18 @@ pub(super) fn graph(world: &World, cost_grids: &[CostGrid]) -> Vec<u32> {
         .flat_map(|(cell, beside)| beside.iter().copied().chain([lattice.colour(cell)]));
     let mut words: Vec<u32> = cells.collect();
     words.extend(bytemuck::cast_slice(&lattice.joins));
+    words.extend(cost_grids.iter().map(|_| 0));
     words.extend(cost_grids.iter().scan(0, |first, cost_grids| {
         Some(std::mem::replace(first, *first + cost_grids.seeds.len() as u32))
     }));
     words.extend(cost_grids.iter().flat_map(|cost_grids| bytemuck::cast_slice(&cost_grids.seeds)));
     words
+}
+
+/// The byte at which it tells, for each field, whether a solve leaves its times alone.
+fn kept_fields_offset(world: &World) -> u64 {
+    let lattice = &world.lattice;
+    (lattice.beside.len() * size_of::<[u32; 5]>() + size_of_val(&lattice.joins[..])) as u64
 }
 
 impl Routing {
@@ -88,8 +100,10 @@ impl Routing {
             new_cost_grids: Some(Arc::clone(&world.first_cost_grids)),
             staleness: Staleness::default(),
             is_solved: false,
-            next_fields: Vec::new(),
-            has_plain_times: false,
+            next_fields: Arc::default(),
+            cost_grids: Arc::default(),
+            delays_version: 0,
+            solved_for: Vec::new(),
             has_observed: false,
             under_way: None,
             busy_turns: None,
@@ -98,12 +112,16 @@ impl Routing {
     }
 
     /// `fields` are those in effect.
-    pub fn state(&mut self, device: &mut Dispatcher, fields: Vec<u32>) -> Result<RoutingState> {
+    pub fn state(
+        &mut self,
+        device: &mut Dispatcher,
+        fields: Arc<Vec<u32>>,
+    ) -> Result<RoutingState> {
         self.settle(device)?;
-        let mut next_fields = self.next_fields.clone();
+        let mut next_fields = Arc::clone(&self.next_fields);
         if self.is_solved {
             self.run(device, &self.publish, 0)?;
-            next_fields = device.read(Binding::Fields, 0, fields.len())?;
+            next_fields = device.read(Binding::Fields, 0, fields.len())?.into();
             device.write(Binding::Fields, 0, &fields);
         }
         let delays = device.read(Binding::Delays, 0, device.world.lattice.node_count())?;
@@ -116,6 +134,7 @@ impl Routing {
         device.write(Binding::Delays, 0, &state.delays);
         (self.next_fields, self.staleness, self.is_solved) =
             (state.next_fields, state.staleness, false);
+        self.delays_version += 1;
         self.version += 1;
         Ok(())
     }
@@ -153,9 +172,11 @@ impl Routing {
         let delay_worth_solving = if is_certain { 0 } else { least_delay_to_count(&refresh) };
         // After a refresh with nothing to solve, the next is likely to have nothing either.
         let turns = if is_certain { self.likely_turns() } else { 0 };
-        self.prepare(device, refresh, delay_worth_solving);
+        self.delays_version += 1;
+        let inputs = self.prepare(device, refresh, delay_worth_solving);
         let ticket = self.submit_turns(device, &[&self.blend, &self.price], turns)?;
-        self.under_way = Some(Solve { ticket, turns, delay_worth_solving, refresh: Some(refresh) });
+        self.under_way =
+            Some(Solve { ticket, turns, delay_worth_solving, refresh: Some(refresh), inputs });
         Ok(())
     }
 
@@ -164,10 +185,11 @@ impl Routing {
         self.settle(device)?;
         self.staleness.calls_for_solving(true);
         self.upload_cost_grids(device);
-        self.prepare(device, refresh, 0);
+        let inputs = self.prepare(device, refresh, 0);
         let turns = self.likely_turns();
         let ticket = self.submit_turns(device, &[&self.price], turns)?;
-        self.under_way = Some(Solve { ticket, turns, delay_worth_solving: 0, refresh: None });
+        self.under_way =
+            Some(Solve { ticket, turns, delay_worth_solving: 0, refresh: None, inputs });
         self.publish(device)
     }
 
@@ -202,26 +224,39 @@ impl Routing {
             if self.busy_turns.replace(worklist.busy_turns).is_some() && fell_short {
                 self.spare_turns += 4;
             }
-            (self.is_solved, self.has_plain_times) = (true, true);
+            (self.is_solved, self.solved_for) = (true, solve.inputs);
         }
         Ok(())
     }
 
     fn upload_cost_grids(&mut self, device: &mut Dispatcher) {
         let Some(cost_grids) = self.new_cost_grids.take() else { return };
-        for (field, cost_grid) in (0..).zip(cost_grids.iter()) {
-            let offset = field * size_of_val(&cost_grid.words[..]) as u64;
-            device.write(Binding::CostGrid, offset, &cost_grid.words);
+        for (field, cost_grid) in cost_grids.iter().enumerate() {
+            if self.cost_grids.get(field).is_none_or(|old| old.fingerprint != cost_grid.fingerprint)
+            {
+                let offset = field * size_of_val(&cost_grid.words[..]);
+                device.write(Binding::CostGrid, offset as u64, &cost_grid.words);
+            }
         }
         device.write(Binding::Graph, 0, &graph(&device.world, &cost_grids));
-        self.has_plain_times = false;
+        self.cost_grids = cost_grids;
     }
 
-    fn prepare(&self, device: &mut Dispatcher, refresh: Refresh, delay_worth_solving: u32) {
-        let refresh = Refresh { keeps_plain_fields: self.has_plain_times.into(), ..refresh };
+    /// Returns what the fields are to be solved for.
+    fn prepare(
+        &self,
+        device: &mut Dispatcher,
+        refresh: Refresh,
+        delay_worth_solving: u32,
+    ) -> Vec<Inputs> {
+        let inputs = Inputs::of(&self.cost_grids, self.delays_version, refresh.impatience);
+        let is_kept = |(field, own)| u32::from(self.solved_for.get(field) == Some(own));
+        let kept = Vec::from_iter(inputs.iter().enumerate().map(is_kept));
+        device.write(Binding::Graph, kept_fields_offset(&device.world), &kept);
         device.write(Binding::Refresh, 0, &[refresh]);
         let worklist = WorklistHeader { delay_worth_solving, ..WorklistHeader::default() };
         device.write(Binding::Worklist, 0, &[worklist]);
+        inputs
     }
 
     fn run(&self, device: &mut Dispatcher, stage: &Stage, slots: u32) -> Result<()> {

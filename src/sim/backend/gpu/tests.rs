@@ -70,7 +70,7 @@ fn shared_structs_have_the_same_layout_in_wgsl_and_rust() {
 }
 
 fn shuffled(mut world: World) -> Arc<World> {
-    Stream::new(7, 0, Purpose::Placement).shuffle(&mut world.present);
+    Stream::new(7, 0, Purpose::Placement).shuffle(Arc::make_mut(&mut world.present).as_mut_slice());
     Arc::new(world)
 }
 
@@ -113,7 +113,7 @@ fn the_scan_and_sort_equal_a_plain_sort() {
     ] {
         let world = walkers(width, height, count);
         let cell = |person: &Person| world.terrain.cell_at(0, person.position);
-        let mut expected = world.present.clone();
+        let mut expected = world.present.to_vec();
         expected.sort_by_key(|person| (cell(person), person.id));
         let cells: Vec<u32> = expected.iter().map(cell).collect();
         let starts = (0..=world.terrain.cells.len() as u32)
@@ -185,8 +185,7 @@ fn a_loop_that_the_driver_cuts_short_stops_the_run() {
     // 30,000 people on one spot need more trips than Mesa's software driver allows. A driver with no
     // such limit has to get the step right.
     let mut world = Arc::into_inner(walkers(200.0, 200.0, 30_000)).unwrap();
-    world
-        .present
+    Arc::make_mut(&mut world.present)
         .iter_mut()
         .for_each(|person| person.position = glam::Vec2::splat(0.5 + person.id as f32 * 1e-5));
     let mut backend = GpuBackend::new(&GPU, &Arc::new(world), WORKGROUP_SIZE).unwrap();
@@ -210,7 +209,7 @@ fn steps_that_were_not_taken_stop_the_run() {
 #[test]
 fn fields_are_the_same_whether_too_few_turns_were_queued_or_too_many() {
     let world = Arc::new(compile(crate::sim::tests::EVERYTHING, &["run.dt=0.025"]));
-    let refresh = Refresh { impatience: 1.0, share: 0.25, moving_delay: 1.5, ..Refresh::default() };
+    let refresh = Refresh { impatience: 1.0, share: 0.25, moving_delay: 1.5 };
     let [few, many] = [0, 150].map(|turns| {
         let mut backend = GpuBackend::new(&GPU, &world, WORKGROUP_SIZE).unwrap();
         let traffic = crate::gpu::testing::traffic_of(|| {

@@ -6,6 +6,8 @@ mod placer;
 
 pub(crate) use self::placer::largest;
 
+use std::sync::Arc;
+
 use self::inflow::Inflows;
 use self::placer::Placer;
 use super::draw::Arrivals;
@@ -47,12 +49,12 @@ pub(crate) fn place(
                 false => placer.line_up(crowd, &mut people),
             };
             placer.seat(crowd, &mut people);
-            placed.present.append(&mut people);
+            Arc::make_mut(&mut placed.present).append(&mut people);
         } else if let Some(spots) = placer.inlet_spots(crowd, &regions, &people) {
             inflows.add(&spots, &people, &mut placed.queued);
         }
     }
     placed.inlets = inflows.into_inlets();
-    placed.present.sort_unstable_by_key(|person| person.id);
+    Arc::make_mut(&mut placed.present).sort_unstable_by_key(|person| person.id);
     placed
 }
