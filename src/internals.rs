@@ -36,7 +36,7 @@ impl Rig {
         let of = |moves: bool| {
             passes
                 .iter()
-                .filter(|(name, _)| matches!(*name, "move" | "steer") == moves)
+                .filter(|(name, _)| matches!(*name, "move" | "coast" | "steer") == moves)
                 .map(|(_, time)| *time)
                 .sum()
         };

@@ -131,5 +131,6 @@ fn act() {
     // Whoever goes to and fro between two goals is stuck, however well they follow each.
     var onward = desired;
     onward.goal = desired.facing;
-    proceed(onward, around.clearance, settings.speed_ratio_share);
+    move_on(around.clearance);
+    note_progress(onward, settings.speed_ratio_share);
 }

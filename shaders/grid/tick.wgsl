@@ -43,6 +43,11 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) th
         index.step = atomicAdd(&tally.steps, 1u);
         index.present = present;
         index.stale = atomicExchange(&tally.filled, present);
+        // No workgroups yet, in one row and one layer.
+        atomicStore(&newly_acting[0], 0u);
+        atomicStore(&newly_acting[1], 1u);
+        atomicStore(&newly_acting[2], 1u);
+        atomicStore(&newly_acting[ACTING_COUNT], 0u);
         if present + atomicLoad(&tally.gone) != atomicLoad(&tally.entered) {
             atomicOr(&tally.failures, FAILED_HEAD_COUNT);
         }

@@ -125,15 +125,19 @@ fn desired_velocity(at: Located, around: Surroundings) -> DesiredVelocity {
     return found;
 }
 
-// Moves the person by their new velocity (semi-implicit Euler), and notes their progress. A move
-// shorter than the `clearance` in metres meets nothing, and needs no tests.
-fn proceed(desired: DesiredVelocity, clearance: f32, speed_ratio_share: f32) {
-    me.remaining = desired.remaining;
+// Moves the person by their new velocity (semi-implicit Euler). A move shorter than the `clearance` in
+// metres meets nothing, and needs no tests.
+fn move_on(clearance: f32) {
     if length(me.velocity) * settings.dt < clearance {
         me.position += me.velocity * settings.dt;
     } else {
         walk();
     }
+}
+
+// After `move_on`.
+fn note_progress(desired: DesiredVelocity, speed_ratio_share: f32) {
+    me.remaining = desired.remaining;
     let made_good = min(dot(me.velocity, desired.goal) / max(desired.desired_speed, 1e-6), 1.0);
     let progress = select(1.0, made_good, desired.is_going);
     me.speed_ratio = max(me.speed_ratio + (progress - me.speed_ratio) * speed_ratio_share, 0.0);

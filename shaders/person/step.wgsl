@@ -3,6 +3,8 @@
 
 // Where `me` is in `sorted`.
 var<private> own_slot: u32;
+// Within the workgroup.
+var<private> own_thread: u32;
 
 fn is_waiting() -> bool {
     return me.state == PRESENT && index.step < me.due_step;
@@ -38,47 +40,36 @@ fn noise() -> f32 {
     return signed_unit(hash(settings.key, me.id, period, PURPOSE_SWAY));
 }
 
-// The slots of a workgroup's people who do not coast.
-var<workgroup> acting_slots: array<u32, select(1u, WORKGROUP_SIZE, HAS_COASTING)>;
-var<workgroup> acting_count: atomic<u32>;
-
-// Moves those who coast, and deals the others to the first threads, so that whole warps are spared. Which
-// thread steps whom has no bearing on the result. Returns this one's slot, or `NONE`.
-fn pass_over_coasters(slot: u32, thread: u32) -> u32 {
-    if thread == 0u {
-        atomicStore(&acting_count, 0u);
-    }
-    workgroupBarrier();
-    if slot < index.present {
-        if index.step < coasts_until_of(id_in(slot)) {
-            var person = person_in(slot);
-            person.position += person.velocity * settings.dt;
-            people[slot] = person;
-        } else {
-            acting_slots[atomicAdd(&acting_count, 1u)] = slot;
-        }
-    }
-    workgroupBarrier();
-    return select(NONE, acting_slots[thread], thread < atomicLoad(&acting_count));
-}
-
-@compute @workgroup_size(WORKGROUP_SIZE)
-fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) thread: u32) {
-    var slot = thread_number(group, thread);
-    // The sort closed the gaps that leavers left; what was beyond them must not count twice.
+// The sort closed the gaps that leavers left; what was beyond them must not count twice.
+fn clear_if_stale(slot: u32) {
     if slot >= index.present && slot < index.stale {
         people[slot].state = GONE;
     }
-    if HAS_COASTING && index.step % settings.coasting_steps != 0u {
-        slot = pass_over_coasters(slot, thread);
+}
+
+// Fire, fright and pressure reach those who have not started, too.
+fn acts() -> bool {
+    return me.state != FALLEN && (HAS_HAZARDS || HAS_CRUSH || !is_waiting());
+}
+
+// With coasting, it has a thread only for those whom `coast` has listed.
+@compute @workgroup_size(WORKGROUP_SIZE)
+fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) thread: u32) {
+    var slot = thread_number(group, thread);
+    if !HAS_COASTING {
+        clear_if_stale(slot);
+    } else if slot < acting[ACTING_COUNT] {
+        slot = acting[ACTING_SLOTS + slot];
+    } else {
+        return;
     }
     if slot >= index.present {
         return;
     }
     own_slot = slot;
+    own_thread = thread;
     me = person_in(slot);
-    // Fire, fright and pressure reach those who have not started, too.
-    if me.state != FALLEN && (HAS_HAZARDS || HAS_CRUSH || !is_waiting()) {
+    if acts() {
         act();
     }
     if me.state == LEAVING

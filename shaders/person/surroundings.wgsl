@@ -35,6 +35,8 @@ struct Surroundings {
     // Where there are hazards: metres from the body to the nearest flames, and away from them.
     flame_gap: f32,
     from_flames: vec2f,
+    // Whether no other edge is within sight.
+    has_only_walls: bool,
 }
 
 // Looks up the route and cell of `me`.
@@ -113,7 +115,7 @@ fn falloff(ranges: f32) -> f32 {
 }
 
 fn scan_edges() -> Surroundings {
-    var around = Surroundings(0u, 0u, 0u, 0u, vec2f(), 0.0, me.heading, SIGHT - me.radius, vec2f(), SIGHT, NO_FLAMES, vec2f());
+    var around = Surroundings(0u, 0u, 0u, 0u, vec2f(), 0.0, me.heading, SIGHT - me.radius, vec2f(), SIGHT, NO_FLAMES, vec2f(), true);
     var least_detour = SIGHT;
     var sides = vec2f();
     var strongest = 0.0;
@@ -130,8 +132,10 @@ fn scan_edges() -> Surroundings {
         if gap < me.radius + SHORT_MOVE + SHORT_MOVE_MARGIN {
             around.close |= bit;
         }
+        around.has_only_walls &= edge.kind == WALL;
         let solid = is_solid(edge);
-        around.clearance = min(around.clearance, gap - select(0.0, me.radius, solid));
+        // A move that ends right at a gate may be rounded to beyond it.
+        around.clearance = min(around.clearance, gap - select(ROUNDING, me.radius, solid));
         if gap < OCCLUDER_REACH && (solid || ends_leg(edge)) {
             around.occluders |= bit;
         }

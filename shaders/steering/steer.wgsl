@@ -23,8 +23,7 @@ fn steer(desired: DesiredVelocity, around: Surroundings, avoidance: vec2f, conta
     let allowed = brake() * queueing.speed_share;
     // Those who wait face the front, which is how those behind know that they queue.
     let steering = mix(desired.goal * parameters.goal, blend_behaviours(desired, around, avoidance, calm), queueing.going_on);
-    decide_on_coasting(desired, steering, allowed, contact, around.clearance);
-    update_queued_distance(free);
+    decide_on_coasting(desired, around, steering, allowed, contact);
     // Faint steering turns slowly, or people in a jam would spin on the spot.
     let wanted = steering / max(length(steering), FULL_STEERING);
     let turn_share = select(settings.turn_share, settings.coasting_turn_share, may_coast);
@@ -74,7 +73,7 @@ const PARKS = HAS_FLOCKING || HAS_CRUSH;
 var<workgroup> parked: array<Parked, select(1u, WORKGROUP_SIZE, PARKS)>;
 
 fn park(around: Surroundings, desired: DesiredVelocity, avoidance: vec2f) {
-    parked[own_slot % WORKGROUP_SIZE] = Parked(
+    parked[own_thread] = Parked(
         avoidance,
         around.wall_push,
         around.wall_normal,
@@ -91,7 +90,8 @@ fn park(around: Surroundings, desired: DesiredVelocity, avoidance: vec2f) {
 }
 
 fn unpark(around: ptr<function, Surroundings>, desired: ptr<function, DesiredVelocity>, avoidance: ptr<function, vec2f>) {
-    let kept = parked[disguised_slot() % WORKGROUP_SIZE];
+    // As in `disguised_slot`.
+    let kept = parked[own_thread + (extents.slot_count >> 31u)];
     *avoidance = kept.avoidance;
     (*around).wall_push = kept.wall_push;
     (*around).wall_normal = kept.wall_normal;
@@ -151,9 +151,11 @@ fn act() {
         me.velocity = select(vec2f(), limited(velocity), length(velocity) > AT_REST);
         let unchecked = me.velocity;
         in_reach = around.close;
-        proceed(desired, around.clearance, select(settings.speed_ratio_share, settings.coasting_speed_ratio_share, may_coast));
+        move_on(around.clearance);
+        start_coasting(around.close);
+        update_queued_distance(desired.desired_speed);
+        note_progress(desired, select(settings.speed_ratio_share, settings.coasting_speed_ratio_share, may_coast));
         me.speed_ratio = select(0.0, me.speed_ratio, me.speed_ratio > AT_REST);
-        start_coasting(unchecked);
         // Brushing along a wall is no load; being pressed against it is.
         stopped = min(distance(unchecked, me.velocity), length(contact));
         if HAS_STREAMS {

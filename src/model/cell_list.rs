@@ -11,6 +11,7 @@ use glam::Vec2;
 use rayon::prelude::*;
 
 use super::lanes::MOST_LANES;
+use super::records::columns::Carried;
 use super::records::{NONE, Person};
 use super::terrain::Terrain;
 
@@ -27,6 +28,7 @@ pub(crate) struct Ticket {
     /// `NONE` for those who are gone.
     pub cell: u32,
     pub id: u32,
+    pub carried: Carried,
 }
 
 #[derive(Default)]
@@ -45,6 +47,7 @@ pub(crate) struct CellList {
     /// By slot. It never shrinks, so that a slot of an earlier step can still be read.
     pub people: Vec<Person>,
     pub cells: Vec<u32>,
+    pub carried: Vec<Carried>,
     /// Positions by slot, a vector longer so that a load may overshoot.
     pub xs: Vec<f32>,
     pub ys: Vec<f32>,
@@ -61,8 +64,31 @@ struct Share<'a> {
     starts: &'a mut [u32],
     people: &'a mut [Person],
     cells: &'a mut [u32],
+    carried: &'a mut [Carried],
     xs: &'a mut [f32],
     ys: &'a mut [f32],
+}
+
+impl Share<'_> {
+    /// After so many cells and slots.
+    fn split(self, cell_count: usize, slots: usize) -> [Self; 2] {
+        let Self { first_slot, starts, people, cells, carried, xs, ys } = self;
+        let (starts, later_starts) = starts.split_at_mut(cell_count);
+        let (people, later_people) = people.split_at_mut(slots);
+        let (cells, later_cells) = cells.split_at_mut(slots);
+        let (carried, later_carried) = carried.split_at_mut(slots);
+        let ((xs, later_xs), (ys, later_ys)) = (xs.split_at_mut(slots), ys.split_at_mut(slots));
+        let later = Self {
+            first_slot: first_slot + slots as u32,
+            starts: later_starts,
+            people: later_people,
+            cells: later_cells,
+            carried: later_carried,
+            xs: later_xs,
+            ys: later_ys,
+        };
+        [Self { first_slot, starts, people, cells, carried, xs, ys }, later]
+    }
 }
 
 impl Band {
@@ -120,29 +146,8 @@ impl Unsorted<'_> {
         let [band] = bands else {
             let (lower, upper) = bands.split_at(bands.len() / 2);
             let slots: usize = lower.iter().map(Band::count).sum();
-            let starts =
-                share.starts.split_at_mut((upper[0].cells.start - lower[0].cells.start) as usize);
-            let (people, cells) =
-                (share.people.split_at_mut(slots), share.cells.split_at_mut(slots));
-            let (xs, ys) = (share.xs.split_at_mut(slots), share.ys.split_at_mut(slots));
-            let first_slot = share.first_slot;
-            let below = Share {
-                first_slot,
-                starts: starts.0,
-                people: people.0,
-                cells: cells.0,
-                xs: xs.0,
-                ys: ys.0,
-            };
-            let first_slot = first_slot + slots as u32;
-            let above = Share {
-                first_slot,
-                starts: starts.1,
-                people: people.1,
-                cells: cells.1,
-                xs: xs.1,
-                ys: ys.1,
-            };
+            let cells = upper[0].cells.start - lower[0].cells.start;
+            let [below, above] = share.split(cells as usize, slots);
             let (below, above) = (|| self.gather(lower, below), || self.gather(upper, above));
             match self.in_parallel {
                 true => rayon::join(below, above),
@@ -153,13 +158,17 @@ impl Unsorted<'_> {
         for (start, [first, _]) in share.starts.iter_mut().zip(&band.places) {
             *start = share.first_slot + first - 1;
         }
-        let places =
-            share.people.iter_mut().zip(share.cells).zip(share.xs.iter_mut().zip(share.ys));
-        for (slot, (((person, cell), (x, y)), &entry)) in
+        let places = share
+            .people
+            .iter_mut()
+            .zip(share.cells.iter_mut().zip(share.carried))
+            .zip(share.xs.iter_mut().zip(share.ys));
+        for (slot, (((person, (cell, carried)), (x, y)), &entry)) in
             (share.first_slot..).zip(places.zip(&band.order[1..]))
         {
             let index = entry as u32 as usize;
-            (*person, *cell) = (self.people[index], self.tickets[index].cell);
+            *person = self.people[index];
+            Ticket { cell: *cell, carried: *carried, .. } = self.tickets[index];
             [*x, *y] = self.people[index].position.to_array();
             if let Some(known) = self.slot_of_id.get((entry >> 32) as usize) {
                 known.store(slot, Relaxed);
@@ -176,6 +185,7 @@ impl CellList {
             count: 0,
             people: Vec::new(),
             cells: Vec::new(),
+            carried: Vec::new(),
             xs: Vec::new(),
             ys: Vec::new(),
             slot_of_id: (0..grouped).map(|_| NONE.into()).collect(),
@@ -185,15 +195,21 @@ impl CellList {
     }
 
     pub fn sort(&mut self, people: &[Person], tickets: &[Ticket], in_parallel: bool) {
-        self.spans.clear();
-        self.spans.extend(tickets.chunks(RUN).map(|run| {
+        let span = |run: &[Ticket]| {
             // One past `NONE` is zero.
             let widen = |(low, end): (u32, u32), ticket: &Ticket| {
                 (low.min(ticket.cell), end.max(ticket.cell.wrapping_add(1)))
             };
             let (low, end) = run.iter().fold((NONE, 0), widen);
             low..end
-        }));
+        };
+        self.spans.clear();
+        match in_parallel {
+            true => {
+                self.spans.par_extend(tickets.par_chunks(RUN).with_min_len(BAND / RUN).map(span))
+            }
+            false => self.spans.extend(tickets.chunks(RUN).map(span)),
+        }
         // Bands that held equal shares of the crowd in the last step.
         let (count, cell_count) =
             ((self.cells.len() / BAND).clamp(1, MOST_BANDS), self.starts.len() - 1);
@@ -211,7 +227,10 @@ impl CellList {
             band.cells = first_cell(number)..first_cell(number + 1);
         }
         match in_parallel {
-            true => bands.par_iter_mut().for_each(|band| band.order(tickets, &self.spans)),
+            true => bands
+                .par_iter_mut()
+                .with_max_len(1)
+                .for_each(|band| band.order(tickets, &self.spans)),
             false => bands.iter_mut().for_each(|band| band.order(tickets, &self.spans)),
         }
         let total: usize = bands.iter().map(Band::count).sum();
@@ -219,10 +238,11 @@ impl CellList {
         self.count = total;
         self.people.resize(total.max(self.people.len()), Person::default());
         self.cells.resize(total, NONE);
+        self.carried.resize(total, Carried::default());
         self.xs.resize(total + MOST_LANES, 0.0);
         self.ys.resize(total + MOST_LANES, 0.0);
-        let Self { starts, people: sorted, cells, xs, ys, slot_of_id, .. } = self;
-        let share = Share { first_slot: 0, starts, people: sorted, cells, xs, ys };
+        let Self { starts, people: sorted, cells, carried, xs, ys, slot_of_id, .. } = self;
+        let share = Share { first_slot: 0, starts, people: sorted, cells, carried, xs, ys };
         Unsorted { people, tickets, slot_of_id, in_parallel }.gather(bands, share);
         debug_assert!(self.cells.is_sorted() && self.starts.is_sorted());
     }
@@ -272,6 +292,7 @@ mod tests {
             let ticket = |person: &Person| Ticket {
                 cell: if person.id < kept { cell(person) } else { NONE },
                 id: person.id,
+                carried: Carried { stream: person.id, ..Carried::default() },
             };
             cell_list.sort(&people, &people.iter().map(ticket).collect::<Vec<_>>(), in_parallel);
             let mut expected = world.present[..kept as usize].to_vec();
@@ -282,6 +303,7 @@ mod tests {
             assert!(
                 cell_list.people[..cell_list.count] == expected
                     && cell_list.cells == cells
+                    && expected.iter().zip(&cell_list.carried).all(|(a, b)| a.id == b.stream)
                     && starts.eq(cell_list.starts.iter().copied())
             );
         }

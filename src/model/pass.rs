@@ -64,7 +64,8 @@ impl<T: Send> Chunks<'_, T> {
         };
         if self.in_parallel {
             let slices = self.people.par_chunks_mut(CHUNK).zip(self.tickets.par_chunks_mut(CHUNK));
-            slices.enumerate().for_each(task);
+            // Chunks differ in their work, and a thread can take over only whole tasks.
+            slices.enumerate().with_max_len(1).for_each(task);
         } else {
             let slices = self.people.chunks_mut(CHUNK).zip(self.tickets.chunks_mut(CHUNK));
             slices.enumerate().for_each(task);

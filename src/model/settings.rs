@@ -89,7 +89,7 @@ features! {
     /// People follow the field that they have chosen.
     choice,
     squeezing,
-    /// People who creep in a queue steer less often.
+    /// People for whom little changes steer less often.
     coasting,
     motivation,
     hazards,

@@ -49,7 +49,7 @@ pub(crate) struct World {
     /// All fields at the start, before any hazard, one after another.
     pub fields: Arc<Vec<u32>>,
     /// What those were solved on.
-    pub first_cost_grids: Arc<Vec<CostGrid>>,
+    pub first_cost_grids: Arc<Vec<Arc<CostGrid>>>,
     /// At the start.
     pub gate_states: Vec<u32>,
     /// Those who are there at the start, by id.

@@ -194,10 +194,26 @@ impl World {
     }
 
     /// One for each field.
-    pub fn cost_grids(&self, conditions: &Conditions, in_parallel: bool) -> Vec<CostGrid> {
+    pub fn cost_grids(&self, conditions: &Conditions, in_parallel: bool) -> Vec<Arc<CostGrid>> {
+        self.cost_grids_after(None, conditions, in_parallel)
+    }
+
+    /// The same, with those of `earlier` conditions that still hold.
+    pub fn cost_grids_after(
+        &self,
+        earlier: Option<(&Conditions, &[Arc<CostGrid>])>,
+        conditions: &Conditions,
+        in_parallel: bool,
+    ) -> Vec<Arc<CostGrid>> {
         let count = self.field_routes.len();
+        let earlier = earlier.filter(|(before, _)| before.differs_only_in_detours(conditions));
         let cost_grid = |number: usize| {
             let field = number % count;
+            if let Some((before, cost_grids)) = earlier
+                && before.diversions.shut_in(field) == conditions.diversions.shut_in(field)
+            {
+                return Arc::clone(&cost_grids[number]);
+            }
             let spec = FieldSpec {
                 route: &self.field_routes[field],
                 kind: &self.field_kinds[field],
@@ -205,18 +221,23 @@ impl World {
                 ground_costs: &self.ground_costs[field],
                 is_plain: number >= count,
             };
-            CostGrid::new(self.venue(), (&self.seeds, &self.bottlenecks), &spec, conditions)
+            Arc::new(CostGrid::new(
+                self.venue(),
+                (&self.seeds, &self.bottlenecks),
+                &spec,
+                conditions,
+            ))
         };
         let fields = 0..if self.has_plain_fields() { 2 * count } else { count };
         if in_parallel {
-            fields.into_par_iter().map(cost_grid).collect()
+            fields.into_par_iter().with_max_len(1).map(cost_grid).collect()
         } else {
             fields.map(cost_grid).collect()
         }
     }
 
     /// The fields with nobody in the way.
-    pub fn solve_fields(&self, cost_grids: &[CostGrid]) -> Vec<u32> {
+    pub fn solve_fields(&self, cost_grids: &[Arc<CostGrid>]) -> Vec<u32> {
         let length = self.field_length();
         let mut words = vec![0; length * cost_grids.len()];
         words.par_chunks_mut(length).zip(cost_grids).for_each_init(

@@ -12,6 +12,8 @@ shared_constants! {
     GAP_BLOCKER_STANDOFF: f32 = 0.8;
     /// Metres by which rounding may leave a body inside its distance from a wall.
     WALL_SLACK: f32 = 0.0004;
+    /// Metres; more than any rounding of a position on a plan of the largest size.
+    ROUNDING: f32 = 0.01;
     /// The cosine of the angle within which a wall runs alongside someone who is leaving.
     ALONGSIDE: f32 = 0.7;
     /// How many surfaces one move may touch, where some are thinner than the move is long.

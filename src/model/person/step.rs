@@ -38,7 +38,7 @@ impl Step<'_> {
     #[inline(always)]
     pub fn file(&self, person: &mut Person, ticket: &mut Ticket, crossings: &mut Vec<Crossing>) {
         debug_assert!(person.position.is_finite() && person.velocity.is_finite(), "{person:?}");
-        *ticket = Ticket { cell: self.cell_of(person), id: person.id };
+        (ticket.cell, ticket.id) = (self.cell_of(person), person.id);
         if person.state == LEAVING && (self.number >= person.due_step || ticket.cell == NONE) {
             person.state = GONE;
             ticket.cell = NONE;

@@ -2,7 +2,7 @@
 
 use glam::Vec2;
 
-use super::constants::{OCCLUDER_REACH, WALL_REACH};
+use super::constants::{OCCLUDER_REACH, ROUNDING, WALL_REACH};
 use super::step::{Step, falloff};
 use crate::model::records::*;
 use crate::model::terrain::unit;
@@ -52,8 +52,9 @@ impl Surroundings {
             }
             let distance = away.length();
             let is_solid = step.is_solid(edge, person, route);
+            // A move that ends right at a gate may be rounded to beyond it.
             self.clearance =
-                self.clearance.min(distance - if is_solid { person.radius } else { 0.0 });
+                self.clearance.min(distance - if is_solid { person.radius } else { ROUNDING });
             if distance < OCCLUDER_REACH
                 && (is_solid || step.terrain.ends_leg(edge, route, step.gate_states))
             {

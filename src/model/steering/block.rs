@@ -57,6 +57,8 @@ pub(super) struct Block<S: Simd> {
     /// Those whose edges are listed in `LaneScratch`, and those who must have them scanned alone.
     pub has_surroundings: u64,
     pub is_unusual: u64,
+    /// Those who have no other edges within sight.
+    pub has_only_walls: u64,
     /// Those whose field is not all that decides their desired velocity.
     pub needs_more: u64,
     pub is_present: u64,
@@ -127,6 +129,7 @@ impl<S: Simd> Block<S> {
             is_present,
             hidden_corners: [S::mask32s::splat(simd, false); 4],
             has_surroundings: 0,
+            has_only_walls: 0,
             is_unusual: acts & is_unusual,
             needs_more: if has.panic { !0 } else { needs_more },
         }

@@ -7,20 +7,23 @@ use glam::Vec2;
 
 use super::constants::{
     BARELY_TOUCHING, COASTING_SPEED, FULL_STEERING, IN_THE_OPEN, NOT_FOREMOST, QUEUEING_RATIO,
-    STEADY,
+    STEADY, TOUCHING,
 };
 use super::steerer::Steerer;
+use super::walls::Walls;
 use crate::model::cell_list::Ticket;
-use crate::model::lanes::{Pair, lanes_in};
+use crate::model::lanes::Pair;
+use crate::model::person::constants::ROUNDING;
 use crate::model::person::crossing::Crossing;
 use crate::model::person::step::Step;
-use crate::model::records::columns::COASTS_UNTIL;
 use crate::model::records::{NODE_OFFSET, Person, SIGHT};
+use crate::model::settings::Settings;
 
 /// What each lane's steering has to last for. The shares are as in `Settings`.
 pub(super) struct Span<S: Simd> {
-    /// A bit for each lane that may coast.
-    coasts: u64,
+    /// A bit for each lane that may coast, and for those of them who might reach a wall.
+    pub coasts: u64,
+    nears_walls: u64,
     pub seconds: S::f32s,
     pub turn_share: S::f32s,
     pub reaction_share: S::f32s,
@@ -45,18 +48,16 @@ impl Step<'_> {
     ) {
         let (list, may_coast) = (self.cell_list, self.is_between_steerings());
         let people = &list.people[first_slot..][..moved.len()];
-        let until =
-            |person: &Person| if may_coast { self.columns.get(COASTS_UNTIL, person.id) } else { 0 };
-        // The list holds that column first, read in a loop of its own as in `Gathered`.
         slots.clear();
-        slots.extend(people.iter().map(until));
+        slots.resize(people.len(), 0);
         let mut count = 0;
-        for (place, ((before, person), ticket)) in people.iter().zip(moved).zip(tickets).enumerate()
+        for (slot, ((before, person), ticket)) in
+            (first_slot..).zip(people.iter().zip(moved).zip(tickets))
         {
-            *ticket = Ticket { cell: list.cells[first_slot + place], id: before.id };
-            let coasts = self.number < slots[place];
+            *ticket = Ticket { cell: list.cells[slot], id: before.id, carried: list.carried[slot] };
+            let coasts = may_coast && self.number < ticket.carried.coasts_until;
             if !coasts && self.acts(before) {
-                (slots[count], count) = ((first_slot + place) as u32, count + 1);
+                (slots[count], count) = (slot as u32, count + 1);
                 continue;
             }
             *person = *before;
@@ -75,9 +76,32 @@ impl Step<'_> {
 #[inline(always)]
 fn may_change_cell(from: Vec2, to: Vec2) -> bool {
     let square = |position: Vec2| ((position - NODE_OFFSET) * (1.0 / SIGHT)).floor();
-    // Metres; more than any rounding on a plan of the largest size.
-    const MARGIN: f32 = 0.01;
-    square(from.min(to) - MARGIN) != square(from.max(to) + MARGIN)
+    square(from.min(to) - ROUNDING) != square(from.max(to) + ROUNDING)
+}
+
+impl<S: Simd> Span<S> {
+    #[inline(always)]
+    fn new(simd: S, settings: &Settings, coasts: u64, nears_walls: u64) -> Self {
+        let mask = S::mask32s::from_bitmask(simd, coasts);
+        let seconds = settings.coasting_steps as f32 * settings.dt;
+        Self {
+            coasts,
+            nears_walls,
+            load_share: either::<S>(mask, settings.coasting_load_share, settings.load_share),
+            seconds: either::<S>(mask, seconds, settings.dt),
+            turn_share: either::<S>(mask, settings.coasting_turn_share, settings.turn_share),
+            reaction_share: either::<S>(
+                mask,
+                settings.coasting_reaction_share,
+                settings.reaction_share,
+            ),
+            speed_ratio_share: either::<S>(
+                mask,
+                settings.coasting_speed_ratio_share,
+                settings.speed_ratio_share,
+            ),
+        }
+    }
 }
 
 impl<S: Simd> Steerer<'_, S> {
@@ -85,50 +109,50 @@ impl<S: Simd> Steerer<'_, S> {
     #[inline(always)]
     pub(super) fn span(&self, steering: Pair<S>, allowed: S::f32s) -> Span<S> {
         let (step, settings, block) = (self.step, self.step.settings, self.block);
+        if !step.has.coasting || step.is_between_steerings() {
+            return Span::new(self.simd, settings, 0, 0);
+        }
+        let wanted = steering * (allowed / steering.length().max(FULL_STEERING));
+        let speed = wanted.length().min(block.wanted_speed);
+        // The new velocity lies between the old one and one of that speed, before any push.
+        let fastest = speed.max(block.velocity.length()) + self.contact().length();
+        let is_queueing = block.speed_ratio.simd_lt(QUEUEING_RATIO);
+        let creeps = is_queueing & fastest.simd_lt(COASTING_SPEED);
+        let is_steady = (wanted.unit() * speed - block.velocity).length().simd_lt(STEADY)
+            & self.seen.foreseen_gap.simd_gt(0.0)
+            & block.clearance.simd_gt(IN_THE_OPEN);
+        let is_untroubled = (!is_queueing | self.seen.queue.simd_gt(NOT_FOREMOST))
+            & self.seen.contact.length().simd_lt(BARELY_TOUCHING)
+            & self.counterflow.is_absent();
         let seconds = settings.coasting_steps as f32 * settings.dt;
-        let mut coasts = S::mask32s::splat(self.simd, false);
-        if step.has.coasting && !step.is_between_steerings() {
-            // The new velocity lies between the old one and one of this speed, before any push.
-            let speed = allowed.min(block.wanted_speed);
-            let fastest = speed.max(block.velocity.length()) + self.contact().length();
-            let is_queueing = block.speed_ratio.simd_lt(QUEUEING_RATIO);
-            let creeps = is_queueing & fastest.simd_lt(COASTING_SPEED);
-            let wanted = steering * (speed / steering.length().max(FULL_STEERING));
-            let is_steady = (wanted - block.velocity).length().simd_lt(STEADY)
-                & self.seen.foreseen_gap.simd_gt(0.0)
-                & block.clearance.simd_gt(IN_THE_OPEN);
-            coasts = S::mask32s::from_bitmask(self.simd, block.is_going & block.is_present)
-                & (creeps | is_steady)
-                & (!is_queueing | self.seen.queue.simd_gt(NOT_FOREMOST))
-                & self.seen.contact.length().simd_lt(BARELY_TOUCHING)
-                & self.counterflow.is_absent()
-                & ((fastest * seconds).simd_lt(block.clearance) | fastest.simd_eq(0.0));
-        }
-        Span {
-            coasts: coasts.to_bitmask(),
-            load_share: either::<S>(coasts, settings.coasting_load_share, settings.load_share),
-            seconds: either::<S>(coasts, seconds, settings.dt),
-            turn_share: either::<S>(coasts, settings.coasting_turn_share, settings.turn_share),
-            reaction_share: either::<S>(
-                coasts,
-                settings.coasting_reaction_share,
-                settings.reaction_share,
-            ),
-            speed_ratio_share: either::<S>(
-                coasts,
-                settings.coasting_speed_ratio_share,
-                settings.speed_ratio_share,
-            ),
-        }
+        let is_clear = (fastest * seconds).simd_lt(block.clearance).to_bitmask();
+        let may = block.is_going & block.is_present & is_untroubled.to_bitmask();
+        // Whoever leans on a wall may want more speed than it leaves them.
+        let leans = is_queueing
+            & block.velocity.length().simd_lt(COASTING_SPEED)
+            & block.clearance.simd_lt(TOUCHING);
+        let nears_walls = may & (creeps | leans).to_bitmask() & !is_clear & block.has_only_walls;
+        let coasts = may & (creeps | is_steady).to_bitmask() & is_clear | nears_walls;
+        Span::new(self.simd, settings, coasts, nears_walls)
     }
 
-    /// Once people have moved. A wall that has pushed someone has given them a velocity that nobody has checked.
+    /// Once people have moved: without those whom their velocity would take into a wall.
     #[inline(always)]
-    pub(super) fn start_coasting(&self, span: &Span<S>, is_pushed: u64) {
-        let until = self.step.number + self.step.settings.coasting_steps;
-        for lane in lanes_in(span.coasts & !is_pushed) {
-            self.step.columns.set(COASTS_UNTIL, self.block.id[lane], until);
+    pub(super) fn clear_of_walls(
+        &self,
+        span: Span<S>,
+        walls: &Walls<S>,
+        position: Pair<S>,
+        velocity: Pair<S>,
+    ) -> Span<S> {
+        let (settings, lanes) = (self.step.settings, span.nears_walls);
+        if lanes == 0 {
+            return span;
         }
+        let path = velocity.scaled((settings.coasting_steps - 1) as f32 * settings.dt);
+        let is_stopped = walls.stop(self.step, (position, self.block.radius), path, lanes)
+            | velocity.length().simd_ge(COASTING_SPEED).to_bitmask();
+        Span::new(self.simd, settings, span.coasts & !(lanes & is_stopped), 0)
     }
 }
 

@@ -79,7 +79,7 @@ impl Gathered {
         gather(step, (IN_COUNTERFLOW, has.streams), &self.ids, &mut self.in_counterflow);
         gather(step, (SQUEEZING, has.squeezing), &self.ids, &mut self.squeezing);
 
-        gather(step, (CHOSEN_FIELD, has.choice), &self.ids, &mut self.field_places);
+        self.field_places.resize(slots.len().next_multiple_of(MOST_LANES), NONE);
         for (place, &slot) in self.field_places.iter_mut().zip(slots) {
             let (person, cell) = (&list.people[slot as usize], list.cells[slot as usize]);
             let node = in_nodes(person.position).floor();
@@ -87,8 +87,8 @@ impl Gathered {
                 node - ((node + 0.5) * (1.0 / CELL_NODES as f32)).floor() * CELL_NODES as f32;
             let in_patch = (within.y * PATCH_SIDE as f32 + within.x) as i32 as u32;
             // As `Step::field`.
-            let has_chosen = has.choice & (*place < SEARCHING);
-            let field = select_unpredictable(has_chosen, *place, step.route(person).field);
+            let chosen = list.carried[slot as usize].chosen_field;
+            let field = select_unpredictable(chosen < SEARCHING, chosen, step.route(person).field);
             *place = field.saturating_add(cell * PATCH_WORDS + in_patch);
         }
         self.field_places[slots.len()..].fill(NONE);

@@ -95,9 +95,14 @@ impl Step<'_> {
                         flock.weigh(self, &block, others, &mut seen);
                     }
                 }
-                has_left_cell =
-                    Steerer { simd, step: self, block: &block, scratch, seen, flock, counterflow }
-                        .advance(people, crossings);
+                let steerer =
+                    Steerer { simd, step: self, block: &block, scratch, seen, flock, counterflow };
+                let coasts;
+                (has_left_cell, coasts) = steerer.advance(people, &walls, crossings);
+                for lane in lanes_in(coasts) {
+                    let carried = &mut tickets[slots[lane] as usize - first_slot].carried;
+                    carried.coasts_until = self.number + self.settings.coasting_steps;
+                }
             }
             for lane in lanes_in(has_left_cell | block.singled_out) {
                 self.file(
@@ -120,16 +125,20 @@ impl<S: Simd> Steerer<'_, S> {
     }
 
     /// The behaviours choose the direction, the gap ahead chooses the speed, and bodies push. Returns
-    /// the lanes whose cell may have changed.
+    /// the lanes whose cell may have changed, and those who coast.
     #[inline(always)]
-    fn advance(&self, people: &mut [Person], crossings: &mut Vec<Crossing>) -> u64 {
+    fn advance(
+        &self,
+        people: &mut [Person],
+        walls: &Walls<S>,
+        crossings: &mut Vec<Crossing>,
+    ) -> (u64, u64) {
         let (step, block, settings, moves) =
             (self.step, self.block, self.step.settings, self.mask(self.block.moves));
         let queueing = self.queue();
         let allowed = self.brake() * queueing.speed_share;
         let steering = self.steering(people, queueing);
         let span = self.span(steering, allowed);
-        self.update_queued_distance(&span);
         let (heading, steering_magnitude) = self.turn(steering, &span);
         let contact = self.contact();
         let mut unchecked =
@@ -144,7 +153,7 @@ impl<S: Simd> Steerer<'_, S> {
             unchecked.at_most(TOP_SPEED).or_zero(is_moving).or_else(moves, block.velocity);
         let stride = unchecked.scaled(settings.dt);
         let is_clear = moves & stride.dot(stride).simd_lt(block.clearance * block.clearance.abs());
-        let (position, heading) = (
+        let (mut position, heading) = (
             (block.position + stride).or_else(is_clear, block.position),
             heading.or_else(moves, block.heading),
         );
@@ -164,14 +173,16 @@ impl<S: Simd> Steerer<'_, S> {
         let (walkers, mut velocity) = (block.moves & !is_clear.to_bitmask(), unchecked);
         for lane in lanes_in(walkers) {
             step.walk(&mut people[lane], crossings);
+            position.set_lane(lane, people[lane].position);
             velocity.set_lane(lane, people[lane].velocity);
         }
+        let span = self.clear_of_walls(span, walls, position, velocity);
+        self.update_queued_distance(&span);
         let made_good = (velocity.dot(block.goal) / block.wanted_speed.max(1e-6)).min(1.0);
         let progress = self.mask(block.is_going).select(made_good, S::f32s::splat(self.simd, 1.0));
         let speed_ratio =
             (progress - block.speed_ratio).mul_add(span.speed_ratio_share, block.speed_ratio);
         let speed_ratio = speed_ratio.or_zero(speed_ratio.simd_gt(AT_REST));
-        self.start_coasting(&span, walkers & velocity.dot(velocity).simd_gt(0.0).to_bitmask());
         for lane in lanes_in(block.moves) {
             (people[lane].speed_ratio, people[lane].remaining) =
                 (speed_ratio[lane], block.remaining[lane]);
@@ -189,7 +200,7 @@ impl<S: Simd> Steerer<'_, S> {
             );
         }
         let shift = cell_squares(position) - cell_squares(block.position);
-        walkers | shift.dot(shift).simd_gt(0.0).to_bitmask()
+        (walkers | shift.dot(shift).simd_gt(0.0).to_bitmask(), span.coasts)
     }
 
     /// Where the behaviours lead, at a length of 1 if they do so in earnest and else less.

@@ -1,12 +1,13 @@
 //! Everyone's stream by slot, so that neighbours can be told apart a vector at a time.
 
+use std::hint::select_unpredictable;
+
 use rayon::prelude::*;
 
 use crate::model::lanes::MOST_LANES;
 use crate::model::pass::CHUNK;
 use crate::model::person::step::Step;
-use crate::model::records::columns::{NEXT_BOTTLENECK, STREAM};
-use crate::model::records::{NONE, Person};
+use crate::model::records::NONE;
 
 /// The lists never shrink, as the cell list's people do not, and are a vector longer so that a load may overshoot.
 #[derive(Default)]
@@ -25,28 +26,23 @@ impl Streams {
         self.have_same_goals = routes.iter().all(|route| route.stream() == routes[0].stream());
         self.streams.resize(list.people.len() + MOST_LANES, NONE);
         self.bottlenecks.resize(list.people.len() + MOST_LANES, NONE);
-        let read = |(people, (streams, bottlenecks)): (&[Person], (&mut [u32], &mut [u32]))| {
-            for (person, (stream, bottleneck)) in
-                people.iter().zip(streams.iter_mut().zip(bottlenecks))
+        let common = self.have_same_goals.then(|| routes[0].stream());
+        let read = |(chunk, (streams, bottlenecks)): (usize, (&mut [u32], &mut [u32]))| {
+            let everyone = list.carried.iter().zip(&list.people).skip(chunk * CHUNK);
+            for ((carried, person), (stream, bottleneck)) in
+                everyone.zip(streams.iter_mut().zip(bottlenecks))
             {
-                let [chosen, next] = match step.has.choice {
-                    true => {
-                        [STREAM, NEXT_BOTTLENECK].map(|column| step.columns.get(column, person.id))
-                    }
-                    false => [NONE; 2],
-                };
-                let usual = step.route(person).stream();
-                (*stream, *bottleneck) =
-                    (std::hint::select_unpredictable(chosen == NONE, usual, chosen), next);
+                let usual = common.unwrap_or_else(|| step.route(person).stream());
+                *stream = select_unpredictable(carried.stream == NONE, usual, carried.stream);
+                *bottleneck = carried.next_bottleneck;
             }
         };
-        let people = &list.people[..list.count];
         if in_parallel {
             let lists =
                 self.streams.par_chunks_mut(CHUNK).zip(self.bottlenecks.par_chunks_mut(CHUNK));
-            people.par_chunks(CHUNK).zip(lists).for_each(read);
+            lists.enumerate().for_each(read);
         } else {
-            read((people, (&mut self.streams, &mut self.bottlenecks)));
+            read((0, (&mut self.streams, &mut self.bottlenecks)));
         }
     }
 }

@@ -6,7 +6,7 @@ use fearless_simd::prelude::*;
 use super::block::Block;
 use super::gathered::nodes;
 use crate::model::lanes::{MOST_LANES, Numbers, Pair, lanes_in};
-use crate::model::person::constants::OCCLUDER_REACH;
+use crate::model::person::constants::{OCCLUDER_REACH, WALL_SLACK};
 use crate::model::person::step::Step;
 use crate::model::person::surroundings::Surroundings;
 use crate::model::records::{END_OVERLAP, Edge, NODE_SPACING, Person, SIGHT, WALL};
@@ -81,7 +81,7 @@ impl<'a, S: Simd> Walls<'a, S> {
             (block.enclosure[lane], block.clearance[lane]) = (around.enclosure, around.clearance);
             block.needs_more |= u64::from(!around.occluders.is_empty()) << lane;
         }
-        block.has_surroundings = alone;
+        (block.has_surroundings, block.has_only_walls) = (alone, !alone);
         alone | is_hemmed_in
     }
 
@@ -201,6 +201,29 @@ impl<'a, S: Simd> Walls<'a, S> {
                 arounds[lane].blockers.push(*edge);
             }
         }
+    }
+
+    /// Those of some lanes whose straight path may lead their body into a wall. Along it, the distance to a
+    /// segment falls no faster than at first.
+    #[inline(always)]
+    pub fn stop(
+        &self,
+        step: &Step,
+        (position, radius): (Pair<S>, S::f32s),
+        path: Pair<S>,
+        lanes: u64,
+    ) -> u64 {
+        let mut stopped = 0;
+        for wall in
+            self.near[..self.count].iter().filter(|wall| u64::from(wall.blocks) & lanes != 0)
+        {
+            let (away, _) =
+                away_from(radius.token(), &step.terrain.edges[wall.edge as usize], position);
+            let distance = away.length();
+            let least = distance + path.dot(away).min(0.0) / distance;
+            stopped |= least.simd_lt(radius - WALL_SLACK).to_bitmask() & u64::from(wall.blocks);
+        }
+        stopped
     }
 
     #[inline(always)]

@@ -71,9 +71,9 @@ pub(crate) struct Inputs {
 
 impl Inputs {
     /// By field. `delays_version` rises whenever the delays change, from 0 while there are none.
-    pub fn of(cost_grids: &[CostGrid], delays_version: u64, impatience: f32) -> Vec<Self> {
+    pub fn of(cost_grids: &[Arc<CostGrid>], delays_version: u64, impatience: f32) -> Vec<Self> {
         let delays = (delays_version > 0).then_some((delays_version, impatience));
-        let inputs = |cost_grid: &CostGrid| Self {
+        let inputs = |cost_grid: &Arc<CostGrid>| Self {
             cost_grid: cost_grid.fingerprint,
             delays: delays.filter(|_| cost_grid.counts_delays),
         };
@@ -97,7 +97,7 @@ pub(crate) struct RoutingState {
 /// A backend's part in routing.
 pub(crate) trait Router {
     /// From now on, fields are solved on these: one for each field.
-    fn set_cost_grids(&mut self, cost_grids: Arc<Vec<CostGrid>>);
+    fn set_cost_grids(&mut self, cost_grids: Arc<Vec<Arc<CostGrid>>>);
     /// Puts the last refresh into effect and starts the next, from the crowd as it is.
     fn refresh_routes(&mut self, refresh: Refresh) -> Result<()>;
     /// Drops the refresh under way, and puts new fields into effect at once.

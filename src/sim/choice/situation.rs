@@ -1,5 +1,7 @@
 //! The moment at which people choose.
 
+use std::sync::Arc;
+
 use glam::{Vec2, Vec3};
 use rayon::prelude::*;
 
@@ -23,7 +25,7 @@ pub(crate) struct Situation<'a> {
     pub people: &'a [Person],
     /// Those in effect.
     pub fields: &'a [u32],
-    pub cost_grids: &'a [CostGrid],
+    pub cost_grids: &'a [Arc<CostGrid>],
     pub gate_states: &'a [u32],
     pub diversions: &'a Diversions,
     /// By crowd; see `mean_paces`.
@@ -45,7 +47,8 @@ impl Situation<'_> {
         items: &'b [T],
         work: impl Fn(&'b T) -> U + Sync + Send,
     ) -> Vec<U> {
-        items.par_iter().with_min_len(self.in_a_task(PEOPLE_IN_A_TASK)).map(work).collect()
+        let in_a_task = self.in_a_task(PEOPLE_IN_A_TASK);
+        items.par_iter().with_min_len(in_a_task).with_max_len(in_a_task).map(work).collect()
     }
 
     pub fn join<A: Send, B: Send>(

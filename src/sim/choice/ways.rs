@@ -93,7 +93,7 @@ impl Ways {
     /// Traces each field, by its number, from the node that comes with it.
     pub fn trace(&mut self, now: &Situation, starts: impl Iterator<Item = (usize, u32)>) {
         starts.for_each(|(field, node)| self.by_field[field].starts.push(node));
-        let fields = self.by_field.par_iter_mut().with_min_len(now.in_a_task(1));
+        let fields = self.by_field.par_iter_mut().with_min_len(now.in_a_task(1)).with_max_len(1);
         fields.enumerate().for_each(|(field, ways)| {
             let mut starts = std::mem::take(&mut ways.starts);
             starts.drain(..).for_each(|node| ways.trace(now, field, node));

@@ -39,8 +39,11 @@ impl Simulation {
         let hazard_costs = world.hazards.hazard_costs(world.venue(), step, until, smoke_cost);
         let (gate_states, diversions) = (self.gate_states.clone(), self.diversions.clone());
         let conditions = Conditions { gate_states, hazard_costs, diversions };
-        self.cost_grids =
-            Arc::new(self.workers.run(|in_parallel| world.cost_grids(&conditions, in_parallel)));
+        let earlier = Some((&self.conditions, &self.cost_grids[..]));
+        let cost_grids = self
+            .workers
+            .run(|in_parallel| world.cost_grids_after(earlier, &conditions, in_parallel));
+        (self.conditions, self.cost_grids) = (conditions, Arc::new(cost_grids));
         self.backend.set_cost_grids(Arc::clone(&self.cost_grids));
     }
 

@@ -27,7 +27,7 @@ use crate::sim::backend::workers::{Workers, cpu_name};
 use crate::sim::choice::traveller::{Pace, mean_paces};
 use crate::sim::choice::ways::Ways;
 use crate::world::World;
-use crate::world::navigation::conditions::Diversions;
+use crate::world::navigation::conditions::{Conditions, Diversions};
 use crate::world::navigation::cost_grid::CostGrid;
 
 pub(super) struct Stop {
@@ -55,8 +55,9 @@ pub struct Simulation {
     pub(in crate::sim) refresh_due: u32,
     /// The step and the cost of smoke for which the cost grids were last worked out.
     pub(in crate::sim) costs_renewed: Option<(u32, f32)>,
-    /// The latest.
-    pub(in crate::sim) cost_grids: Arc<Vec<CostGrid>>,
+    /// The latest, and what they are for.
+    pub(in crate::sim) cost_grids: Arc<Vec<Arc<CostGrid>>>,
+    pub(super) conditions: Conditions,
     pub(in crate::sim) diversions: Diversions,
     pub(in crate::sim) ways: Ways,
     /// By crowd.
@@ -157,6 +158,7 @@ impl Simulation {
             earlier_step_time: Duration::ZERO,
             costs_renewed: None,
             cost_grids: Arc::clone(&world.first_cost_grids),
+            conditions: Conditions::clear(&world.gate_states),
             diversions: Diversions::default(),
             ways: Ways::default(),
             paces: mean_paces(&world),

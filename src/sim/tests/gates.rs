@@ -10,6 +10,20 @@ const CORRIDOR: &str = "floor = [{ rect = [0, 0, 12, 2] }]
     crowd = [{ name = 'walkers', rect = [3, 0, 5.5, 2], count = 6, exits = ['east'], speed = 1.3 }]";
 
 #[test]
+fn a_step_that_ends_right_on_a_slanting_counter_is_counted() {
+    // From rest, ten steps cover 0.1 m x (10 - q / (1 - q)), with q = exp(-dt / reaction_time).
+    let text = "floor = [{ rect = [0, 0, 900, 8] }]
+        counter = [{ name = 'line', line = [[0, 4], [900, 4]] }]
+        crowd = [{ positions = [[2, 3.015652]], repeat = { count = 440, step = [2, 0] }, direction = [0, 1], speed = 1 }]
+        model = { sway = 0, reaction_time = 0.05 }
+        plan = { turn = 33 }";
+    for mut simulation in on_both(text, &["run.dt=0.1"]) {
+        agents_at(&mut simulation, 2.0);
+        assert_eq!(simulation.summary().unwrap().counters["line"].count, 440);
+    }
+}
+
+#[test]
 fn people_turn_to_another_exit_when_theirs_closes() {
     for mut simulation in on_both(
         CORRIDOR,

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 /// What hazards do to routes.
-#[derive(Default)]
+#[derive(Default, PartialEq)]
 pub(crate) struct HazardCosts {
     /// Nodes that burn, or soon will.
     pub barred: Vec<u32>,
@@ -62,5 +62,12 @@ impl Conditions {
     /// With no hazard, and nobody in the way.
     pub fn clear(gate_states: &[u32]) -> Self {
         Self { gate_states: gate_states.to_vec(), ..Self::default() }
+    }
+
+    pub fn differs_only_in_detours(&self, other: &Self) -> bool {
+        let Self { gate_states, hazard_costs, diversions } = other;
+        let Diversions { obstructions, shut: _, revised: _ } = diversions;
+        (&self.gate_states, &self.diversions.obstructions, &self.hazard_costs)
+            == (gate_states, obstructions, hazard_costs)
     }
 }

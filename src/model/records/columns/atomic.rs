@@ -40,6 +40,13 @@ impl AtomicColumns {
         bytemuck::cast(self.word(column, at).load(Relaxed))
     }
 
+    /// Of a column that may be off.
+    #[inline(always)]
+    pub fn get_or_default(&self, column: Column<u32>, at: u32) -> u32 {
+        let word = self.0[column.index].get(at as usize);
+        word.map_or(TABLE[column.index].default, |word| word.load(Relaxed))
+    }
+
     #[inline(always)]
     pub fn run(&self, column: Column<u32>, at: Range<u32>) -> impl DoubleEndedIterator<Item = u32> {
         self.0[column.index][at.start as usize..at.end as usize]

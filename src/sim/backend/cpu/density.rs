@@ -32,7 +32,7 @@ impl DensitySample<'_> {
             dispatch!(level, simd => self.measure_run(simd, (run * RUN) as u32, map_cells));
         };
         match in_parallel {
-            true => map_cells.par_chunks_mut(length).enumerate().for_each(measure),
+            true => map_cells.par_chunks_mut(length).enumerate().with_max_len(1).for_each(measure),
             false => map_cells.chunks_mut(length).enumerate().for_each(measure),
         }
     }

@@ -7,6 +7,8 @@ mod routing;
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
+use rayon::prelude::*;
+
 use self::density::DensitySample;
 use self::inflow::Inflow;
 pub(super) use self::routing::Routing;
@@ -20,7 +22,9 @@ use crate::model::person::crossing::Crossing;
 use crate::model::person::step::Step;
 #[cfg(feature = "viewer")]
 use crate::model::person::watch::{FORCES, Watch};
-use crate::model::records::columns::{AtomicColumns, ENTRY_INLET, ENTRY_STEP};
+use crate::model::records::columns::{
+    AtomicColumns, COASTS_UNTIL, Carried, ENTRY_INLET, ENTRY_STEP,
+};
 use crate::model::records::{GONE, Inlet, MapCell, NONE, Person};
 use crate::model::settings::{Features, Settings};
 use crate::model::steering::{SteeringScratch, Streams};
@@ -44,6 +48,8 @@ pub(crate) struct CpuBackend {
     people: Vec<Person>,
     /// One for each of `people`.
     tickets: Vec<Ticket>,
+    /// Whether they carry the columns, which then lag behind them.
+    are_columns_carried: bool,
     cell_list: CellList,
     streams: Streams,
     /// One for each thread.
@@ -65,6 +71,7 @@ fn tickets(world: &World, people: &[Person]) -> Vec<Ticket> {
     let ticket = |person: &Person| Ticket {
         cell: world.terrain.cell_at(person.surface(), person.position),
         id: person.id,
+        carried: Carried::default(),
     };
     people.iter().map(ticket).collect()
 }
@@ -85,6 +92,7 @@ impl CpuBackend {
             step: 0,
             people: world.present.to_vec(),
             tickets: tickets(world, &world.present),
+            are_columns_carried: false,
             cell_list: CellList::new(
                 &world.terrain,
                 if world.has_groups() { world.head_count() } else { 0 },
@@ -104,11 +112,31 @@ impl CpuBackend {
 
     fn put_people(&mut self, people: Vec<Person>) {
         (self.tickets, self.people) = (tickets(&self.world, &people), people);
+        self.are_columns_carried = false;
+    }
+
+    fn carry_columns(&mut self, in_parallel: bool) {
+        if !std::mem::replace(&mut self.are_columns_carried, true) {
+            let load =
+                |ticket: &mut Ticket| ticket.carried = Carried::load(&self.columns, ticket.id);
+            match in_parallel {
+                true => self.tickets.par_iter_mut().with_min_len(CHUNK).for_each(load),
+                false => self.tickets.iter_mut().for_each(load),
+            }
+        }
+    }
+
+    /// Brings the columns up to date.
+    fn store_carried(&self) {
+        if self.are_columns_carried && self.world.column_length(COASTS_UNTIL.index) > 0 {
+            self.tickets.iter().for_each(|ticket| ticket.carried.store(&self.columns, ticket.id));
+        }
     }
 
     fn take_step(&mut self, may_fork: bool) -> Result<()> {
         let in_parallel = may_fork && self.people.len() >= FEWEST_IN_PARALLEL;
         let started = Instant::now();
+        self.carry_columns(in_parallel);
         self.cell_list.sort(&self.people, &self.tickets, in_parallel);
         let sorted = Instant::now();
         let count = self.cell_list.count;
@@ -172,6 +200,7 @@ impl CpuBackend {
         self.routing.set_fields(fields);
         (self.step, self.gate_states) = (step, gate_states.to_vec());
         self.watch = Some(Watch { id, forces: std::sync::OnceLock::new() });
+        self.carry_columns(false);
         self.cell_list.sort(&self.people, &self.tickets, false);
         self.move_everyone(false);
         self.scratches.fill_with(Mutex::default);
@@ -227,6 +256,7 @@ impl CpuBackend {
             self.tickets.push(Ticket {
                 cell: self.world.terrain.cell_at(surface, position),
                 id: person.id,
+                carried: Carried::load(&self.columns, person.id),
             });
             self.columns.set(ENTRY_STEP, person.id, self.step);
             self.columns.set(ENTRY_INLET, person.id, entry);
@@ -237,7 +267,7 @@ impl CpuBackend {
 }
 
 impl Router for CpuBackend {
-    fn set_cost_grids(&mut self, cost_grids: Arc<Vec<CostGrid>>) {
+    fn set_cost_grids(&mut self, cost_grids: Arc<Vec<Arc<CostGrid>>>) {
         self.routing.set_cost_grids(cost_grids);
     }
 
@@ -270,13 +300,14 @@ impl Backend for CpuBackend {
 
     fn state(&mut self) -> Result<BackendState> {
         Ok(BackendState {
+            // First, as it frees memory.
+            routing: self.routing.state(&self.world)?,
             step: self.step,
             people: self.bodies()?,
             tally: self.tally.clone(),
             columns: self.columns(|_| true)?,
             inlets: self.inlets.clone(),
             map_cells: self.map_cells.clone(),
-            routing: self.routing.state(&self.world)?,
         })
     }
 
@@ -319,10 +350,15 @@ impl Backend for CpuBackend {
     }
 
     fn column(&mut self, index: usize) -> Result<Vec<u32>> {
+        if index == COASTS_UNTIL.index {
+            self.store_carried();
+        }
         Ok(self.columns.words(index))
     }
 
     fn set_column(&mut self, index: usize, words: &[u32]) {
+        self.store_carried();
+        self.are_columns_carried = false;
         self.columns.set_words(index, words);
     }
 

@@ -49,7 +49,7 @@ struct SolverScratch {
 
 pub(crate) struct Routing {
     in_effect: Solution,
-    cost_grids: Arc<Vec<CostGrid>>,
+    cost_grids: Arc<Vec<Arc<CostGrid>>>,
     has_new_costs: bool,
     solver_scratch: SolverScratch,
     pending: Option<Receiver<SolverScratch>>,
@@ -94,6 +94,8 @@ impl Routing {
 
     pub fn state(&mut self, world: &World) -> Result<RoutingState> {
         self.collect()?;
+        // A snapshot is the peak of a run's memory, and these are needed only during a refresh.
+        (self.solver_scratch.solvers, self.solver_scratch.current_delays) = Default::default();
         let SolverScratch { next, delays, staleness, is_solved, .. } = &self.solver_scratch;
         let share_if = |is_wanted: bool, fields: &Arc<Vec<u32>>| {
             if is_wanted { Arc::clone(fields) } else { Arc::default() }
@@ -130,7 +132,7 @@ impl Routing {
         }
     }
 
-    pub fn set_cost_grids(&mut self, cost_grids: Arc<Vec<CostGrid>>) {
+    pub fn set_cost_grids(&mut self, cost_grids: Arc<Vec<Arc<CostGrid>>>) {
         (self.cost_grids, self.has_new_costs) = (cost_grids, true);
     }
 
@@ -277,7 +279,7 @@ impl SolverScratch {
         &mut self,
         simd: Level,
         world: &World,
-        cost_grids: &[CostGrid],
+        cost_grids: &[Arc<CostGrid>],
         earlier: &Solution,
         refresh: &Refresh,
         in_parallel: bool,
@@ -296,7 +298,7 @@ impl SolverScratch {
                     words.copy_from_slice(&earlier.fields[same * length..][..length])
                 }
                 (_, Some(same)) => repeated.push((same, number)),
-                _ => unsolved.push((&cost_grids[number], words)),
+                _ => unsolved.push((&*cost_grids[number], words)),
             }
         }
         let threads = if in_parallel { rayon::current_num_threads() } else { 1 };

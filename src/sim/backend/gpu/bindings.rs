@@ -12,6 +12,9 @@ shared_constants! {
     SCAN_RUN: u32 = 8;
     /// Texels in a full row of a texture: WebGPU's default limit.
     TEXTURE_WIDTH: u32 = 8192;
+    /// Words of `acting`: after the three sizes of an indirect dispatch, how many people act and their slots.
+    ACTING_COUNT: u32 = 3;
+    ACTING_SLOTS: u32 = 4;
 }
 
 macro_rules! bindings {
@@ -41,6 +44,8 @@ bindings! {
     BlockStarts => block_starts: "array<u32>",
     Tickets => tickets: "array<vec2u>",
     Ids => ids: "array<u32>",
+    Acting => acting: "array<u32>",
+    NewlyActing => newly_acting: "array<atomic<u32>>",
     Index => index: "Index",
     Tally => tally: "Tally",
     CostGrid => cost_grids: "array<u32>",

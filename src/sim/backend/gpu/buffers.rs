@@ -6,7 +6,7 @@ use bytemuck::Pod;
 use wgpu::{Buffer, BufferUsages};
 
 use super::bindings::{
-    BINDINGS, Binding, Extents, INDEX_HEADER, SCAN_RUN, TallyHeader, WALKERS_HEADER,
+    ACTING_SLOTS, BINDINGS, Binding, Extents, INDEX_HEADER, SCAN_RUN, TallyHeader, WALKERS_HEADER,
     WorklistHeader, tally_offset,
 };
 use super::textures::Textures;
@@ -33,7 +33,8 @@ impl Index<Binding> for Buffers {
     type Output = Buffer;
 
     fn index(&self, binding: Binding) -> &Buffer {
-        &self.all[binding as usize]
+        // One buffer under two names, as WGSL has no atomics that are only read.
+        &self.all[if binding == Binding::NewlyActing { Binding::Acting } else { binding } as usize]
     }
 }
 
@@ -87,7 +88,9 @@ impl Buffers {
                 Binding::Walkers => {
                     (&[], WALKERS_HEADER as u64 + measured * size_of::<Walker>() as u64)
                 }
-                Binding::Edges | Binding::Sorted | Binding::NewlySorted => (&[], 0),
+                Binding::Edges | Binding::Sorted | Binding::NewlySorted | Binding::NewlyActing => {
+                    (&[], 0)
+                }
                 Binding::CostGrid | Binding::Costs => for_routing(fields * nodes),
                 Binding::Graph => for_routing(
                     5 * cell_count + 3 * joins + 2 * fields + 4 * world.most_seeds() as u64,
@@ -114,6 +117,7 @@ impl Buffers {
                 Binding::BlockStarts => (&[], 4 * u64::from(extents.block_count)),
                 Binding::Tickets => (&[], 8 * people),
                 Binding::Ids => (&[], 4 * people),
+                Binding::Acting => (&[], 4 * (u64::from(ACTING_SLOTS) + people)),
                 Binding::Index => {
                     (&[], INDEX_HEADER + 4 * (u64::from(extents.slot_of_id) + grouped))
                 }
@@ -136,6 +140,7 @@ impl Buffers {
                 Binding::People | Binding::Fields | Binding::Tally => {
                     BufferUsages::STORAGE | BufferUsages::VERTEX
                 }
+                Binding::Acting => BufferUsages::STORAGE | BufferUsages::INDIRECT,
                 _ => BufferUsages::STORAGE,
             };
             let buffer = gpu.buffer(name, size(binding), usage);

@@ -175,7 +175,7 @@ impl Dispatcher {
         let nodes = self.world.lattice.node_count() as u32;
         let sized = |stage: &'a Stage| {
             let threads = match stage.pass.threads {
-                Threads::Slots => slots,
+                Threads::Slots | Threads::Acting => slots,
                 Threads::ScanBlocks => extents.block_count * self.workgroup_size,
                 Threads::OneWorkgroup => 1,
                 Threads::Gates => extents.gate_count,

@@ -44,7 +44,7 @@ use crate::world::navigation::cost_grid::CostGrid;
 pub(crate) const WORKGROUP_SIZE: u32 = 128;
 
 impl Router for GpuBackend {
-    fn set_cost_grids(&mut self, cost_grids: Arc<Vec<CostGrid>>) {
+    fn set_cost_grids(&mut self, cost_grids: Arc<Vec<Arc<CostGrid>>>) {
         if let Some(host) = &mut self.host_routing {
             host.routing.set_cost_grids(cost_grids);
         } else if let Some(routing) = &mut self.routing {

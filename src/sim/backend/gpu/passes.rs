@@ -1,14 +1,17 @@
 //! The passes of a step, in order, with the files and buffers of each.
 
 use super::bindings::Binding::{self, *};
+use crate::model::settings::Features;
 use crate::model::{person, shaders_of};
 use crate::scenario::Model;
 use crate::wgsl::shaders;
 
 /// How many threads a pass needs.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub(super) enum Threads {
     Slots,
+    /// Those whom `coast` has listed. The device knows how many they are.
+    Acting,
     ScanBlocks,
     OneWorkgroup,
     Gates,
@@ -101,21 +104,26 @@ pub(super) const SORT: &[Pass] = &[
         &[NewlySorted, Index, Tally],
     ),
     // Last, as sampling the density sorts without it.
-    pass("tick", shaders!["grid/tick"], Threads::Gates, &[], &[Index, Tally]),
+    pass("tick", shaders!["grid/tick"], Threads::Gates, &[], &[Index, NewlyActing, Tally]),
 ];
 
 /// The passes that move people, after the sort.
-pub(super) fn moving(model: Model) -> impl Iterator<Item = Pass> {
-    let (files, kernels) = shaders_of(model);
-    kernels.iter().map(move |kernel| Pass {
+pub(super) fn moving(model: Model, features: Features) -> impl Iterator<Item = Pass> {
+    let (own_files, kernels) = shaders_of(model);
+    let files = [person::SHADERS, own_files];
+    let writes = &[People, NewlyActing, Tally];
+    let coast = Pass { files, ..entry("coast", &[], Threads::Slots, &[Sorted, Index], writes) };
+    let by_person = if features.coasting { Threads::Acting } else { Threads::Slots };
+    let own = kernels.iter().map(move |kernel| Pass {
         name: kernel.name,
         entry_point: kernel.entry_point,
-        files: [person::SHADERS, files],
-        threads: if kernel.is_by_place { Threads::Places } else { Threads::Slots },
+        files,
+        threads: if kernel.is_by_place { Threads::Places } else { by_person },
         is_once_a_round: kernel.is_once_a_round,
-        reads: &[Sorted, Index, Lookup, Cells, Edges, Fields],
+        reads: &[Sorted, Acting, Index, Lookup, Cells, Edges, Fields],
         writes: &[People, Tally],
-    })
+    });
+    features.coasting.then_some(coast).into_iter().chain(own)
 }
 
 /// Last, if there is an inflow.

@@ -43,14 +43,14 @@ pub(super) struct Routing {
     relax: Stage,
     publish: Stage,
     /// Waiting for the fields that were solved on the last ones to be published.
-    new_cost_grids: Option<Arc<Vec<CostGrid>>>,
+    new_cost_grids: Option<Arc<Vec<Arc<CostGrid>>>>,
     staleness: Staleness,
     /// Whether the times hold fields that are not in effect yet.
     is_solved: bool,
     /// Such fields from a checkpoint.
     next_fields: Arc<Vec<u32>>,
     /// Those that the device has.
-    cost_grids: Arc<Vec<CostGrid>>,
+    cost_grids: Arc<Vec<Arc<CostGrid>>>,
     /// See `Inputs::of`.
     delays_version: u64,
     /// By field, what its times were solved for; empty before the first solve.
@@ -65,7 +65,7 @@ pub(super) struct Routing {
 }
 
 /// The contents of `Binding::Graph`: `shaders/routing/graph.wgsl` has the layout.
-pub(super) fn graph(world: &World, cost_grids: &[CostGrid]) -> Vec<u32> {
+pub(super) fn graph(world: &World, cost_grids: &[Arc<CostGrid>]) -> Vec<u32> {
     let lattice = &world.lattice;
     let cells = (0..)
         .zip(&lattice.beside)
@@ -139,7 +139,7 @@ impl Routing {
         Ok(())
     }
 
-    pub fn set_cost_grids(&mut self, cost_grids: Arc<Vec<CostGrid>>) {
+    pub fn set_cost_grids(&mut self, cost_grids: Arc<Vec<Arc<CostGrid>>>) {
         (self.new_cost_grids, self.staleness.has_new_costs) = (Some(cost_grids), true);
     }
 

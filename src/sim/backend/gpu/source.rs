@@ -86,7 +86,7 @@ pub(crate) fn kernels(
         (name, pass.entry_point, of_pass(&pass, workgroup_size, features))
     };
     let steering = variants.iter().flat_map(|&(variant, features)| {
-        moving(Model::Steering)
+        moving(Model::Steering, features)
             .map(move |pass| kernel(format!("{}, {variant}", pass.name), pass, features))
     });
     let other_models = Model::ALL.into_iter().filter(|&model| model != Model::Steering);
@@ -97,7 +97,7 @@ pub(crate) fn kernels(
         .chain(ROUTING)
         .chain([FIND_WALKERS, COUNT_SUBMIT])
         .copied();
-    let others = other_models.flat_map(moving).chain(shared);
+    let others = other_models.flat_map(|model| moving(model, Features::default())).chain(shared);
     steering
         .chain(others.map(|pass| kernel(pass.name.to_owned(), pass, Features::default())))
         .collect()

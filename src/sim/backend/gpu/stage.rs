@@ -2,7 +2,7 @@
 
 use super::bindings::{BINDINGS, Binding, DISPATCH_WIDTH};
 use super::buffers::Buffers;
-use super::passes::Pass;
+use super::passes::{Pass, Threads};
 use super::{source, textures};
 use crate::gpu::Gpu;
 use crate::model::settings::Features;
@@ -10,6 +10,8 @@ use crate::model::settings::Features;
 pub(super) struct Stage {
     pipeline: wgpu::ComputePipeline,
     bind_group: wgpu::BindGroup,
+    /// Where the device has the size of the dispatch, if the host does not know it.
+    size: Option<wgpu::Buffer>,
     pub pass: Pass,
 }
 
@@ -72,13 +74,21 @@ impl Stage {
             layout,
             entries: &entries,
         });
-        Self { pipeline, bind_group, pass: *pass }
+        let size = (pass.threads == Threads::Acting).then(|| buffers[Binding::Acting].clone());
+        Self { pipeline, bind_group, size, pass: *pass }
     }
 
     pub fn dispatch(&self, pass: &mut wgpu::ComputePass, groups: u32) {
         pass.set_pipeline(&self.pipeline);
         pass.set_bind_group(0, &self.bind_group, &[]);
-        pass.dispatch_workgroups(groups.min(DISPATCH_WIDTH), groups.div_ceil(DISPATCH_WIDTH), 1);
+        match &self.size {
+            Some(size) => pass.dispatch_workgroups_indirect(size, 0),
+            None => pass.dispatch_workgroups(
+                groups.min(DISPATCH_WIDTH),
+                groups.div_ceil(DISPATCH_WIDTH),
+                1,
+            ),
+        }
     }
 }
 

@@ -48,14 +48,14 @@ impl Steps {
     /// Compiles the passes after the sort, unless that has been done before.
     pub fn set_features(&mut self, device: &Dispatcher, features: Features) {
         let inflow = passes::INFLOW.iter().filter(|_| !device.world.inlets.is_empty());
-        let passes = passes::moving(device.world.scenario.model).chain(inflow.copied());
+        let passes = passes::moving(device.world.scenario.model, features).chain(inflow.copied());
         let compile = |pass| device.compile(&pass, features);
         self.variants.entry(features).or_insert_with(|| passes.map(compile).collect());
         self.features = features;
     }
 
     /// The most slots that can be in use until `steps` steps after those submitted. People only leave,
-    /// but for an inflow with a known timetable, so no indirect dispatch is needed to shrink the work.
+    /// but for an inflow with a known timetable.
     pub fn slot_bound(&self, device: &Dispatcher, steps: u32) -> u32 {
         let due = self.due_steps.partition_point(|&step| step < device.steps() + steps);
         let coming =

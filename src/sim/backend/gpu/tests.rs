@@ -11,7 +11,10 @@ use crate::world::World;
 
 #[test]
 fn every_pass_is_valid_on_every_backend_within_default_limits() {
-    let moving = crate::scenario::Model::ALL.into_iter().flat_map(passes::moving);
+    let moving = crate::scenario::Model::ALL.into_iter().flat_map(|model| {
+        let coasting = model == crate::scenario::Model::Steering;
+        passes::moving(model, Features { coasting, ..Features::default() })
+    });
     for pass in passes::SORT
         .iter()
         .chain(passes::INFLOW)
@@ -24,7 +27,11 @@ fn every_pass_is_valid_on_every_backend_within_default_limits() {
         for features in [Features::default(), Features::ALL] {
             assert_portable(&source::of_pass(&pass, WORKGROUP_SIZE, features));
             assert!(
-                pass.reads.len() + pass.writes.len()
+                pass.reads
+                    .iter()
+                    .chain(pass.writes)
+                    .filter(|binding| !binding.is_texture())
+                    .count()
                     <= wgpu::Limits::default().max_storage_buffers_per_shader_stage as usize
             );
         }
@@ -236,7 +243,7 @@ fn passes_are_timed_by_timestamps_or_else_by_the_wall_clock_and_the_step_is_the_
     untimed.advance(1).unwrap();
     for backend in [&mut stamped, &mut clocked] {
         let passes = backend.time_passes().unwrap();
-        assert!(passes.len() == 6 && passes.iter().all(|(_, time)| !time.is_zero()));
+        assert!(passes.len() == 7 && passes.iter().all(|(_, time)| !time.is_zero()));
         assert_eq!(backend.bodies().unwrap(), untimed.bodies().unwrap());
         assert!(backend.routing_time().is_zero());
     }
