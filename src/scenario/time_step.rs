@@ -16,10 +16,10 @@ pub(crate) fn falls_on_steps(seconds: f64, dt: f64) -> bool {
 }
 
 impl Scenario {
-    /// Panic needs stiff bodies, and so do crowds that squeeze past each other. The other models' defaults
-    /// were chosen at the short step.
+    /// Panic needs stiff bodies, and so do crowds that squeeze past each other. The floor field rounds its
+    /// hops to whole steps.
     pub(super) fn needs_short_step(&self) -> bool {
-        self.has_panic || self.model != Model::Steering || self.has_streams_if(false)
+        self.has_panic || self.model == Model::FloorField || self.has_streams_if(false)
     }
 
     /// Once all else is read. Pushing divides the step until hard bodies are stable.
@@ -46,7 +46,7 @@ mod tests {
     fn a_stated_step_is_kept_and_the_default_is_short_only_where_it_must_be() {
         for (setting, dt) in [
             ("run.seed=1", 0.1),
-            ("model.kind=biocrowds", 0.05),
+            ("model.kind=biocrowds", 0.1),
             ("run.sample_interval=0.3", 0.1),
             ("run.dt=0.05", 0.05),
             ("run.dt=0.02", 0.02),

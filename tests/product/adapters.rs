@@ -149,6 +149,18 @@ fn a_device_that_is_lost_during_a_wait_gets_a_message_and_no_panic() {
 }
 
 #[test]
+fn work_that_is_dropped_in_silence_fails_the_run_and_leaves_a_checkpoint_to_go_on_from() {
+    let machine = Machine::new();
+    let mut command = machine.throng("run room --adapter mock --json");
+    let (out, errors) = expect(command.env("MOCK_DROPS_AFTER", "500"), 1);
+    assert_says(&errors, &["dropped some of its work", "throng run room-with-two-doors.throng"]);
+    assert!(out.is_empty(), "{out}");
+    let (summary, _) =
+        expect(&mut machine.throng("run room-with-two-doors.throng --backend cpu --json"), 0);
+    assert_eq!(json(&summary)["status"], "evacuated");
+}
+
+#[test]
 fn a_slow_compiler_shows_its_progress() {
     let machine = Machine::new();
     let mut command = machine.throng(&format!("run {BRIEF} --adapter mock --json"));

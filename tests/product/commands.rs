@@ -341,7 +341,7 @@ fn bench_holds_every_device_to_the_first_and_writes_its_chart() {
     for row in &on_adapters {
         assert!(
             row["agreement"].as_f64().unwrap() > 0.95
-                && row["passes"].as_array().unwrap().len() == 6
+                && row["passes"].as_array().unwrap().len() == 7
         );
     }
     let has_software = on_adapters.iter().any(|row| row["device"]["kind"] == "software");

@@ -3,6 +3,7 @@
 //
 //   MOCK_REFUSES      No device can be created.
 //   MOCK_LOST_AFTER   Waits that succeed before the device is lost.
+//   MOCK_DROPS_AFTER  Dispatches that run before all others are dropped in silence.
 //   MOCK_SLOW         The first compute pipeline takes two seconds.
 
 #include <dlfcn.h>
@@ -29,6 +30,7 @@ static void (*real_properties2)(void *, struct properties2 *);
 static int (*real_create_device)(void *, void *, void *, void *);
 static int (*real_wait)(void *, void *, uint64_t);
 static int (*real_compile)(void *, uint64_t, uint32_t, void *, void *, void *);
+static void (*real_dispatch)(void *, uint32_t, uint32_t, uint32_t);
 static void *(*real_device_function)(void *, const char *);
 
 static void disguise(struct properties *properties) {
@@ -65,6 +67,12 @@ static int compile(void *device, uint64_t cache, uint32_t count, void *infos, vo
     return real_compile(device, cache, count, infos, allocator, out);
 }
 
+static void dispatch(void *commands, uint32_t x, uint32_t y, uint32_t z) {
+    static _Atomic int dispatches;
+    const char *limit = getenv("MOCK_DROPS_AFTER");
+    if (!limit || dispatches++ < atoi(limit)) real_dispatch(commands, x, y, z);
+}
+
 static void *device_function(void *device, const char *name);
 
 static void *replace(const char *name, void *real) {
@@ -77,6 +85,7 @@ static void *replace(const char *name, void *real) {
     REPLACE("vkGetDeviceProcAddr", real_device_function, device_function)
     REPLACE("vkWaitSemaphores", real_wait, wait_for_semaphores)
     REPLACE("vkCreateComputePipelines", real_compile, compile)
+    REPLACE("vkCmdDispatch", real_dispatch, dispatch)
     return real;
 }
 

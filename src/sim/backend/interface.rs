@@ -1,5 +1,6 @@
 //! What the CPU and GPU backends have in common.
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
@@ -56,7 +57,7 @@ pub(crate) struct BackendState {
     #[serde(skip)]
     pub inlets: Vec<Inlet>,
     #[serde(skip)]
-    pub map_cells: Vec<MapCell>,
+    pub map_cells: Arc<Vec<MapCell>>,
     pub routing: RoutingState,
 }
 

@@ -287,7 +287,7 @@ pub(super) fn read(part: &[u8]) -> io::Result<Snapshot> {
             gates: old.gate_tallies.into_iter().map(gate).collect(),
         },
         inlets: queues.map(|([first, end, ..], inlet)| Inlet { first, end, ..*inlet }).collect(),
-        map_cells: from_bytes(old.map_cells)?.into_iter().map(map_cell).collect(),
+        map_cells: Vec::from_iter(from_bytes(old.map_cells)?.into_iter().map(map_cell)).into(),
         routing: RoutingState {
             fields: from_bytes(old.fields)?.into(),
             next_fields: from_bytes(old.next_fields)?.into(),

@@ -36,7 +36,11 @@ impl Snapshot {
             .chain(state.columns.words_of_kind(Kind::Step))
             .chain(history.parked_columns.words_of_kind(Kind::Step))
             .chain(gates.flat_map(|gate| [&mut gate.first_step, &mut gate.last_step]))
-            .chain(state.map_cells.iter_mut().map(|map_cell| &mut map_cell.occupied_until))
+            .chain(
+                Arc::make_mut(&mut state.map_cells)
+                    .iter_mut()
+                    .map(|map_cell| &mut map_cell.occupied_until),
+            )
             .chain(history.counts.iter_mut().map(|[step, ..]| step))
             .chain([&mut self.step, &mut state.step, &mut state.tally.last_fall_step])
             .filter(|step| **step != NONE)
@@ -317,7 +321,7 @@ impl<'a> Remapping<'a> {
             people,
             columns,
             inlets,
-            map_cells,
+            map_cells: map_cells.into(),
             routing,
         })
     }

@@ -1,4 +1,4 @@
-//! Those who creep in a queue steer less often, and nothing but the cost may show it.
+//! Those who creep in a queue or walk steadily in the open steer less often, and nothing but the cost may show it.
 
 use std::sync::Arc;
 
@@ -22,35 +22,50 @@ fn coasting(simulation: &mut Simulation) -> Vec<usize> {
 #[test]
 fn those_who_coast_keep_their_velocity_and_are_counted_and_kept_out_of_walls() {
     for mut simulation in on_both(QUEUE, &[]) {
-        let mut coasted = 0;
+        let [mut creeping, mut leaning, mut walking] = [0; 3];
         while simulation.time() < 30.0 {
             let (ids, before) = (coasting(&mut simulation), simulation.people_by_id().unwrap());
             simulation.advance(1).unwrap();
             let after = simulation.people_by_id().unwrap();
             for person in before.iter().filter(|person| ids.contains(&(person.id as usize))) {
                 let moved = after.iter().find(|other| other.id == person.id).unwrap();
-                assert!(moved.velocity == person.velocity && moved.velocity.length() < 0.2);
+                assert!(moved.velocity == person.velocity);
                 assert!(moved.position.distance(person.position + person.velocity * 0.1) < 1e-5);
-                let [_, y, _] = simulation.world.place_of(moved);
-                assert!((0.169..4.831).contains(&y), "{moved:?}");
-                coasted += 1;
+                let [x, y, _] = simulation.world.place_of(moved);
+                // The post is a polygon within its circle.
+                let gap = y.min(5.0 - y).min((x - 15.2).hypot(y - 2.0) - 0.28) - 0.17;
+                let creeps = moved.velocity.length() < 0.2;
+                assert!(gap > if creeps { -0.0005 } else { 0.3 }, "{moved:?}");
+                *match (creeps, gap < 0.002) {
+                    (true, true) => &mut leaning,
+                    (true, false) => &mut creeping,
+                    (false, _) => &mut walking,
+                } += 1;
             }
         }
-        assert!(coasted > 1000, "{coasted}");
+        assert!(creeping > 1000 && leaning > 20 && walking > 100, "{creeping} {leaning} {walking}");
         let summary = finish(&mut simulation);
         assert_eq!(Vec::from_iter(summary.counters.values().map(|line| line.count)), [170; 6]);
     }
 }
 
 #[test]
-fn a_queue_takes_as_long_as_if_everyone_steered_in_every_step() {
-    let [usual, every_step] = ["0.3", "0"].map(|interval| {
-        let interval = format!("model.coasting_time={interval}");
-        let run = |seed| finish(&mut on_cpu(QUEUE, &[&interval, &format!("run.seed={seed}")]));
-        (1..=12).map(|seed| run(seed).evacuation_time.unwrap()).sum::<f64>()
-    });
-    assert_ne!(usual, every_step);
-    assert_near(usual / every_step, 1.0, 0.03);
+fn a_queue_and_an_open_square_take_as_long_as_if_everyone_steered_in_every_step() {
+    for (text, count, seeds) in [(QUEUE, 170, 12), (bundled("plaza"), 2500, 2)] {
+        let [usual, every_step] = ["0.3", "0"].map(|time| {
+            let run = |seed| {
+                let settings = [
+                    format!("crowd.1.count={count}"),
+                    format!("model.coasting_time={time}"),
+                    format!("run.seed={seed}"),
+                ];
+                finish(&mut on_cpu(text, &settings.each_ref().map(String::as_str))).agent_steps
+            };
+            (1..=seeds).map(run).sum::<u64>() as f64
+        });
+        assert_ne!(usual, every_step);
+        assert_near(usual / every_step, 1.0, 0.03);
+    }
 }
 
 #[test]

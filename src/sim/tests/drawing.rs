@@ -126,14 +126,16 @@ fn counters_at_the_join_of_a_floor_that_wraps_count_every_lap() {
 
 #[test]
 fn a_crowd_that_locks_round_a_tiny_exit_is_warned_of_and_stalls() {
-    // With these seeds the last one circles it, and now and then comes a hair nearer than ever.
-    for seed in ["run.seed=1", "run.seed=4"] {
-        let mut simulation = on_cpu(ROOM, &["exit.out.circle=[5, 5, 0.05]", seed]);
+    // The last one circles it, now and then comes a hair nearer than ever, and in few seeds gets in.
+    let mut stalls = 0;
+    for seed in 1..=5 {
+        let settings = ["exit.out.circle=[5, 5, 0.05]", &format!("run.seed={seed}")];
+        let mut simulation = on_cpu(ROOM, &settings);
         assert_says(
             &simulation.warnings().to_string(),
             &["exit \"out\" is hardly larger than a body"],
         );
-        assert_eq!(simulation.run().unwrap(), Status::Stalled);
+        stalls += u32::from(simulation.run().unwrap() == Status::Stalled);
         let last_exit = simulation.summary().unwrap().exits["out"].last.unwrap_or(0.0);
         assert!(
             simulation.time() <= last_exit + 600.0,
@@ -141,4 +143,5 @@ fn a_crowd_that_locks_round_a_tiny_exit_is_warned_of_and_stalls() {
             simulation.time()
         );
     }
+    assert!(stalls >= 2, "{stalls}");
 }

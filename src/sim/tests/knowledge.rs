@@ -49,7 +49,11 @@ fn a_share_follow_a_sign_that_is_in_range_the_way_that_it_points() {
         |keys: &str| by_the_side(HALL, &[&format!("sign=[{{ position = [6, 5], {keys} }}]")]);
     assert_near(with("direction = [-1, 1], share = 0.4"), 0.4, binomial_margin(0.4));
     assert_eq!(with("direction = [-1, 1]"), 1.0);
-    assert_eq!(with("direction = [-1, 1], range = 1"), 0.0);
+    let aside = |range: u32| {
+        let sign = format!("sign=[{{ position = [12, 9], direction = [-1, 0], range = {range} }}]");
+        by_the_side(HALL, &[&sign])
+    };
+    assert_eq!([aside(2), aside(12)], [0.0, 1.0]);
     assert_eq!(with("direction = [1, 0]"), 0.0);
     let turned =
         ["sign=[{ position = [6, 5], direction = [-1, 1] }]", "plan.turn=130", "crowd.1.count=5"];

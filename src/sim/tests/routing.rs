@@ -1,7 +1,11 @@
 //! Which way people choose.
 
+use std::sync::Arc;
+
 use super::*;
 use crate::testing::*;
+use crate::world::navigation::conditions::Conditions;
+use crate::world::navigation::field_kind::FieldKind;
 
 const TWO_EXITS: &str = "floor = [{ rect = [0, 0, 24, 12] }]
     exit = [{ name = 'near', line = [[0, 5.5], [0, 6.5]] }, { name = 'far', line = [[24, 5.5], [24, 6.5]] }]
@@ -64,6 +68,40 @@ fn each_body_takes_the_nearest_gap_that_it_fits_through() {
             .count();
         assert!((3..14).contains(&fitting));
         assert_eq!(finish(&mut simulation).counters["narrow"].count as usize, fitting);
+    }
+}
+
+#[test]
+fn fields_that_are_kept_through_a_change_of_detours_equal_those_solved_anew() {
+    let text = "floor = [{ rect = [0, 0, 16, 12] }]
+        wall = [{ line = [[8, 0], [8, 2]] }, { line = [[8, 3], [8, 9]] }, { line = [[8, 10], [8, 12]] }]
+        exit = [{ line = [[16, 1], [16, 4]] }, { line = [[16, 8], [16, 11]] }]
+        crowd = [{ rect = [1, 1, 7, 7], count = 90 }]";
+    for (mut simulation, gpu) in on_both(text, &[]).into_iter().zip([None, Some(&*GPU)]) {
+        agents_at(&mut simulation, 4.5);
+        simulation.reroute().unwrap();
+        let (world, before) = (Arc::clone(&simulation.world), simulation.fields().unwrap());
+        let detour = world.field_kinds.iter().rposition(|kind| matches!(kind, FieldKind::Detour));
+        let (detour, count) = (detour.unwrap(), world.field_routes.len());
+        // A resumed run does not know what its fields were solved for.
+        let snapshot = simulation.snapshot().unwrap();
+        let resumed = Simulation::restored(Arc::clone(&world), snapshot, gpu, 1).unwrap();
+        let [kept, anew] = [simulation, resumed].map(|mut simulation| {
+            simulation.diversions.shut.resize(count, Vec::new());
+            simulation.diversions.shut[detour] = vec![0];
+            simulation.reroute().unwrap();
+            let conditions = Conditions {
+                diversions: simulation.diversions.clone(),
+                ..Conditions::clear(&simulation.gate_states)
+            };
+            let fresh = world.cost_grids(&conditions, false);
+            assert!(fresh.iter().zip(&*simulation.cost_grids).all(|(a, b)| a.words == b.words));
+            simulation.fields().unwrap()
+        });
+        assert!(kept == anew);
+        let pairs = kept.chunks(world.field_length()).zip(before.chunks(world.field_length()));
+        let changed = pairs.enumerate().filter(|(_, (now, then))| now != then);
+        assert_eq!(Vec::from_iter(changed.map(|(field, _)| field)), [detour, count + detour]);
     }
 }
 

@@ -60,7 +60,8 @@ pub(crate) struct CpuBackend {
     inlets: Vec<Inlet>,
     /// Room for `Inflow::entries`.
     entries: Vec<[u32; 2]>,
-    map_cells: Vec<MapCell>,
+    /// A snapshot shares them until the next sample.
+    map_cells: Arc<Vec<MapCell>>,
     #[cfg(feature = "viewer")]
     watch: Option<Watch>,
     /// Of the last step.
@@ -103,7 +104,7 @@ impl CpuBackend {
             gate_states: world.gate_states.clone(),
             inlets: world.inlets.clone(),
             entries: Vec::new(),
-            map_cells: Vec::new(),
+            map_cells: Arc::default(),
             #[cfg(feature = "viewer")]
             watch: None,
             pass_times: Default::default(),
@@ -307,7 +308,7 @@ impl Backend for CpuBackend {
             tally: self.tally.clone(),
             columns: self.columns(|_| true)?,
             inlets: self.inlets.clone(),
-            map_cells: self.map_cells.clone(),
+            map_cells: Arc::clone(&self.map_cells),
         })
     }
 
@@ -321,7 +322,7 @@ impl Backend for CpuBackend {
     }
 
     fn set_map_cells(&mut self, map_cells: Vec<MapCell>) -> Result<()> {
-        self.map_cells = map_cells;
+        self.map_cells = Arc::new(map_cells);
         Ok(())
     }
 
@@ -335,13 +336,14 @@ impl Backend for CpuBackend {
                 end_door: self.settings.end_door,
                 step: is_recorded.then_some(self.step),
             };
-            sample.take(self.workers.simd, &mut self.map_cells, may_fork && is_large);
+            let map_cells = Arc::make_mut(&mut self.map_cells);
+            sample.take(self.workers.simd, map_cells, may_fork && is_large);
         });
         Ok(())
     }
 
     fn map_cells(&mut self) -> Result<Vec<MapCell>> {
-        Ok(self.map_cells.clone())
+        Ok(self.map_cells.to_vec())
     }
 
     fn set_parameters(&mut self, parameters: &Parameters) {

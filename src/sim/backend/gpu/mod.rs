@@ -100,7 +100,7 @@ impl Backend for GpuBackend {
             people: self.bodies()?,
             columns: self.columns(|_| true)?,
             inlets: self.device.read(Binding::Inlets, 0, self.device.world.inlets.len())?,
-            map_cells: self.map_cells()?,
+            map_cells: self.map_cells()?.into(),
             // Last, as it checks all work so far.
             tally: self.advance(0)?,
         };
@@ -137,7 +137,7 @@ impl Backend for GpuBackend {
         self.device.write(Binding::Tally, tally_offset(0), &tally.gates);
         self.device.buffers.write_columns(&self.device.gpu, &columns);
         if !map_cells.is_empty() {
-            self.set_map_cells(map_cells)?;
+            self.set_map_cells(Arc::unwrap_or_clone(map_cells))?;
         }
         self.advance(0).map(drop)
     }

@@ -16,7 +16,7 @@ use crate::world::navigation::cost_grid::CostGrid;
 /// A multiple of four.
 const TURNS_A_SUBMIT: u32 = 48;
 /// Turns beyond an eighth more than the last solve took. Two of them show that the fields have settled.
-const SPARE_TURNS: u32 = 8;
+const SPARE_TURNS: u32 = 12;
 /// Threads of a turn. More cells than that are rarely awake, and are then taken in a loop.
 const MOST_THREADS: u32 = 16_384;
 
@@ -221,7 +221,9 @@ impl Routing {
         }
         if worklist.largest_delay >= solve.delay_worth_solving {
             let fell_short = 0 < first_turns && first_turns < solve.turns;
-            if self.busy_turns.replace(worklist.busy_turns).is_some() && fell_short {
+            // A reroute may have kept the fields that take the most.
+            let least = self.busy_turns.filter(|_| solve.refresh.is_none()).unwrap_or(0);
+            if self.busy_turns.replace(worklist.busy_turns.max(least)).is_some() && fell_short {
                 self.spare_turns += 4;
             }
             (self.is_solved, self.solved_for) = (true, solve.inputs);

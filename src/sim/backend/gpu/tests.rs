@@ -230,7 +230,7 @@ fn fields_are_the_same_whether_too_few_turns_were_queued_or_too_many() {
         let routing = backend.state().unwrap().routing;
         ((routing.fields, routing.next_fields), traffic.round_trips)
     });
-    assert!(few.0 == many.0 && few.0.0 != *world.fields && few.0.0 != few.0.1);
+    assert!(few.0 == many.0 && few.0.0 != world.fields && few.0.0 != few.0.1);
     assert!(few.1 > many.1, "the few were not too few");
 }
 
