@@ -35,7 +35,8 @@ fn align(other: Other, outlook: Outlook) {
 fn feel_crush(other: Other) {
     let overlap = max(-other.gap, 0.0);
     let hard = max(overlap - tuning.give, 0.0);
-    seen.hard_contact -= other.toward * hard;
+    // Where any body is hard, everyone has `contact_gain`. One sum for both spares two registers.
+    seen.contact -= other.toward * (hard * (derived.hard_gain / derived.contact_gain));
     let pressed = overlap * derived.contact_gain + hard * derived.hard_gain;
     seen.pressed += pressed;
     seen.friction += friction_of_body(other, pressed);

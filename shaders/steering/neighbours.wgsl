@@ -23,7 +23,7 @@ struct Neighbourhood {
     // slower people.
     sidestep: f32,
     overtaking: f32,
-    // Sum of overlaps, in metres, pointing apart.
+    // Sum of overlaps, in metres, pointing apart. What is beyond `give` counts for more.
     contact: vec2f,
     // How many there are.
     contacts: u32,
@@ -43,8 +43,6 @@ struct Neighbourhood {
     aligning: f32,
     mean_velocity: vec2f,
     worst_panic: f32,
-    // Sum of the overlaps beyond `give`, in metres, pointing apart.
-    hard_contact: vec2f,
     // The change of velocity from sliding along other bodies.
     friction: vec2f,
     // The changes of velocity that contacts make, summed whatever their direction.

@@ -130,7 +130,7 @@ fn act() {
     // The body force of Helbing, Farkas and Vicsek (2000), as a change of velocity. A long step is stable
     // only with softer bodies, but less so for someone who touches only one or two.
     let gain = select(settings.contact_gain, settings.sparse_contact_gain, seen.contacts < 3u);
-    let contact = seen.contact * gain + seen.hard_contact * settings.hard_gain;
+    let contact = seen.contact * gain;
     // Where the gains differ, no body is hard.
     seen.pressed *= gain / settings.contact_gain;
     let present_turbulence = turbulence();
