@@ -1,5 +1,5 @@
 // Measures the delay that people meet at each node, and prices the nodes by it. Twin of
-// `src/sim/backend/cpu/routing.rs` and `EikonalSolver::price`.
+// `src/sim/backend/cpu/delays.rs` and `EikonalSolver::price`.
 
 // Where a link leads, or `NONE`. Walking the links keeps a queue's delay on its own side of a wall.
 fn follow(node: u32, side: u32) -> u32 {

@@ -11,7 +11,7 @@ use super::grid::lattice::Lattice;
 use super::grid::venue::Venue;
 use super::hazards::Hazards;
 use super::navigation::bottlenecks::Bottlenecks;
-use super::navigation::cost_grid::CostGrid;
+use super::navigation::cost_grid::CostGrids;
 use super::navigation::field_kind::FieldKind;
 use super::navigation::rooms::Rooms;
 use super::navigation::routes::Routes;
@@ -49,7 +49,7 @@ pub(crate) struct World {
     /// All fields at the start, before any hazard, one after another.
     pub fields: Arc<Vec<u32>>,
     /// What those were solved on.
-    pub first_cost_grids: Arc<Vec<Arc<CostGrid>>>,
+    pub first_cost_grids: CostGrids,
     /// At the start.
     pub gate_states: Vec<u32>,
     /// Those who are there at the start, by id.

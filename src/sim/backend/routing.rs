@@ -13,7 +13,7 @@ use crate::model::records::{DELAY_UNIT, NONE};
 use crate::scenario::Hazard;
 use crate::wgsl::{shared_constants, shared_record};
 use crate::world::World;
-use crate::world::navigation::cost_grid::CostGrid;
+use crate::world::navigation::cost_grid::{CostGrid, CostGrids};
 
 /// Seconds between refreshes.
 const INTERVALS: std::ops::RangeInclusive<f64> = 1.0..=30.0;
@@ -97,7 +97,7 @@ pub(crate) struct RoutingState {
 /// A backend's part in routing.
 pub(crate) trait Router {
     /// From now on, fields are solved on these: one for each field.
-    fn set_cost_grids(&mut self, cost_grids: Arc<Vec<Arc<CostGrid>>>);
+    fn set_cost_grids(&mut self, cost_grids: CostGrids);
     /// Puts the last refresh into effect and starts the next, from the crowd as it is.
     fn refresh_routes(&mut self, refresh: Refresh) -> Result<()>;
     /// Drops the refresh under way, and puts new fields into effect at once.

@@ -28,7 +28,7 @@ use crate::sim::choice::traveller::{Pace, mean_paces};
 use crate::sim::choice::ways::Ways;
 use crate::world::World;
 use crate::world::navigation::conditions::{Conditions, Diversions};
-use crate::world::navigation::cost_grid::CostGrid;
+use crate::world::navigation::cost_grid::CostGrids;
 
 pub(super) struct Stop {
     pub step: u32,
@@ -56,7 +56,7 @@ pub struct Simulation {
     /// The step and the cost of smoke for which the cost grids were last worked out.
     pub(in crate::sim) costs_renewed: Option<(u32, f32)>,
     /// The latest, and what they are for.
-    pub(in crate::sim) cost_grids: Arc<Vec<Arc<CostGrid>>>,
+    pub(in crate::sim) cost_grids: CostGrids,
     pub(super) conditions: Conditions,
     pub(in crate::sim) diversions: Diversions,
     pub(in crate::sim) ways: Ways,

@@ -1,6 +1,8 @@
 //! What a field is solved on, apart from the current delays: where one may go, at what cost,
 //! and where the goals are. It changes only with the `Conditions`.
 
+use std::sync::Arc;
+
 use glam::{IVec2, Vec2};
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
@@ -53,6 +55,9 @@ pub(crate) struct FieldSeed {
     /// The low half of its word in the field: a direction or, inside, the gate.
     pub word: u32,
 }
+
+/// One for each field. Those that a change leaves alone are shared with the set before.
+pub(crate) type CostGrids = Arc<Vec<Arc<CostGrid>>>;
 
 pub(crate) struct CostGrid {
     /// By node; see `KIND`.

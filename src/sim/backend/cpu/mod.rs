@@ -1,5 +1,6 @@
 //! The CPU backend: the same sort and the same step as the shaders, with rayon and SIMD.
 
+mod delays;
 mod density;
 mod inflow;
 mod routing;
@@ -31,7 +32,7 @@ use crate::model::steering::{SteeringScratch, Streams};
 use crate::model::step_on_cpu;
 use crate::scenario::Parameters;
 use crate::world::World;
-use crate::world::navigation::cost_grid::CostGrid;
+use crate::world::navigation::cost_grid::CostGrids;
 
 /// Below this, waking other threads costs more than it saves.
 const FEWEST_IN_PARALLEL: usize = CHUNK + CHUNK / 2;
@@ -268,7 +269,7 @@ impl CpuBackend {
 }
 
 impl Router for CpuBackend {
-    fn set_cost_grids(&mut self, cost_grids: Arc<Vec<Arc<CostGrid>>>) {
+    fn set_cost_grids(&mut self, cost_grids: CostGrids) {
         self.routing.set_cost_grids(cost_grids);
     }
 

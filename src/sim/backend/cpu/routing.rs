@@ -1,5 +1,4 @@
-//! Refreshes the fields on a thread of the pool, while the others step. Twin of
-//! `shaders/routing/delays.wgsl`.
+//! Refreshes the fields on a thread of the pool, while the others step.
 
 use std::sync::Arc;
 use std::sync::mpsc::Receiver;
@@ -8,19 +7,14 @@ use std::time::{Duration, Instant};
 use fearless_simd::{Level, dispatch};
 use rayon::prelude::*;
 
+use super::delays::Delays;
 use crate::error::{Error, Result};
-use crate::model::records::*;
-use crate::sim::backend::routing::{
-    CURRENT_DELAY_STEPS, Inputs, Refresh, RoutingState, SLOWEST_SPEED_RATIO, SPREAD_FAR,
-    SPREAD_NEAR, Staleness, UNHINDERED_SPEED_RATIO,
-};
+use crate::model::records::Person;
+use crate::sim::backend::routing::{Inputs, Refresh, RoutingState, Staleness};
 use crate::sim::backend::workers::Workers;
 use crate::world::World;
-use crate::world::grid::lattice::Lattice;
-use crate::world::navigation::cost_grid::CostGrid;
+use crate::world::navigation::cost_grid::{CostGrid, CostGrids};
 use crate::world::navigation::eikonal::EikonalSolver;
-
-const SPREAD: [f32; 5] = [SPREAD_FAR, SPREAD_NEAR, 1.0, SPREAD_NEAR, SPREAD_FAR];
 
 #[derive(Clone, Default)]
 struct Solution {
@@ -32,14 +26,7 @@ struct Solution {
 /// All that a refresh works on. It goes to the thread that does the work, and comes back.
 #[derive(Default)]
 struct SolverScratch {
-    /// The node and delay of everyone who is held up.
-    held_up: Vec<(u32, f32)>,
-    /// By node; see `CURRENT_DELAY_STEPS`.
-    current_delays: Vec<u32>,
-    /// By node, in `DELAY_UNIT`s: the part that is due to queues, over the total.
-    delays: Vec<u32>,
-    /// See `Inputs::of`.
-    delays_version: u64,
+    delays: Delays,
     solvers: Vec<EikonalSolver>,
     staleness: Staleness,
     next: Solution,
@@ -49,7 +36,7 @@ struct SolverScratch {
 
 pub(crate) struct Routing {
     in_effect: Solution,
-    cost_grids: Arc<Vec<Arc<CostGrid>>>,
+    cost_grids: CostGrids,
     has_new_costs: bool,
     solver_scratch: SolverScratch,
     pending: Option<Receiver<SolverScratch>>,
@@ -95,7 +82,8 @@ impl Routing {
     pub fn state(&mut self, world: &World) -> Result<RoutingState> {
         self.collect()?;
         // A snapshot is the peak of a run's memory, and these are needed only during a refresh.
-        (self.solver_scratch.solvers, self.solver_scratch.current_delays) = Default::default();
+        self.solver_scratch.solvers.clear();
+        self.solver_scratch.delays.shrink();
         let SolverScratch { next, delays, staleness, is_solved, .. } = &self.solver_scratch;
         let share_if = |is_wanted: bool, fields: &Arc<Vec<u32>>| {
             if is_wanted { Arc::clone(fields) } else { Arc::default() }
@@ -103,7 +91,7 @@ impl Routing {
         Ok(RoutingState {
             fields: share_if(!Arc::ptr_eq(self.fields(), &world.fields), self.fields()),
             next_fields: share_if(*is_solved, &next.fields),
-            delays: delays.clone(),
+            delays: delays.words.clone(),
             staleness: *staleness,
         })
     }
@@ -114,11 +102,10 @@ impl Routing {
         if !fields.is_empty() {
             self.set_fields(fields);
         }
+        self.solver_scratch.delays.set(delays);
         let is_solved = !next_fields.is_empty();
         self.solver_scratch = SolverScratch {
             next: Solution { fields: next_fields, inputs: Vec::new() },
-            delays,
-            delays_version: self.solver_scratch.delays_version + 1,
             staleness,
             is_solved,
             ..std::mem::take(&mut self.solver_scratch)
@@ -132,7 +119,7 @@ impl Routing {
         }
     }
 
-    pub fn set_cost_grids(&mut self, cost_grids: Arc<Vec<Arc<CostGrid>>>) {
+    pub fn set_cost_grids(&mut self, cost_grids: CostGrids) {
         (self.cost_grids, self.has_new_costs) = (cost_grids, true);
     }
 
@@ -148,24 +135,14 @@ impl Routing {
         self.publish();
         let (started, mut solver_scratch) =
             (Instant::now(), std::mem::take(&mut self.solver_scratch));
-        let held_up = people
-            .iter()
-            .filter(|person| person.is_inside() && person.speed_ratio < UNHINDERED_SPEED_RATIO);
-        solver_scratch.held_up.clear();
-        solver_scratch.held_up.extend(held_up.filter_map(|person| {
-            let node = world
-                .terrain
-                .nearest_node(person.surface(), person.position)
-                .filter(|&node| world.lattice.is_walkable(node))?;
-            Some((node, UNHINDERED_SPEED_RATIO / person.speed_ratio.max(SLOWEST_SPEED_RATIO) - 1.0))
-        }));
+        solver_scratch.delays.note(&world, people);
         self.busy += started.elapsed();
         let (cost_grids, simd) = (Arc::clone(&self.cost_grids), workers.simd);
         let earlier = self.in_effect.clone();
         self.pending = Some(workers.spawn(move |in_parallel| {
             let started = Instant::now();
-            solver_scratch.observe(&world.lattice, &cost_grids[0]);
-            let largest = dispatch!(simd, _ => solver_scratch.blend(&refresh));
+            solver_scratch.delays.observe(&world.lattice, &cost_grids[0]);
+            let largest = dispatch!(simd, _ => solver_scratch.delays.blend(&refresh));
             if solver_scratch.staleness.calls_for_solving(refresh.changes_routes(largest)) {
                 solver_scratch.solve(simd, &world, &cost_grids, &earlier, &refresh, in_parallel);
             }
@@ -197,84 +174,7 @@ impl Routing {
     }
 }
 
-/// The two nodes to either side of one along an axis, and itself; `NONE` beyond a wall.
-#[inline(always)]
-fn five_along(lattice: &Lattice, cost_grid: &CostGrid, middle: u32, axis: usize) -> [u32; 5] {
-    let next = |node: u32, step: usize| {
-        if node == NONE || cost_grid.words[node as usize] & 1 << step == 0 {
-            return NONE;
-        }
-        let next = lattice.adjacent(node, step);
-        match cost_grid.words[next as usize] {
-            cost_word if cost_word & KIND == OUTSIDE => {
-                lattice.joins[(cost_word >> 6) as usize - 1].source
-            }
-            _ => next,
-        }
-    };
-    let (ahead, behind) = (next(middle, 2 * axis), next(middle, 2 * axis + 1));
-    [next(behind, 2 * axis + 1), behind, middle, ahead, next(ahead, 2 * axis)]
-}
-
 impl SolverScratch {
-    /// Spreads each person's delay over the nodes around them. Walking the links keeps a queue's
-    /// delay on its own side of a wall.
-    fn observe(&mut self, lattice: &Lattice, cost_grid: &CostGrid) {
-        self.current_delays.resize(lattice.node_count(), 0);
-        for &(centre, delay) in &self.held_up {
-            let shares = SPREAD.map(|across| {
-                SPREAD
-                    .map(|up| across * up * CURRENT_DELAY_STEPS)
-                    .map(|weight| ((weight * delay) as i32 as u32) << 16 | weight as u32)
-            });
-            let mut add = |node: u32, share: u32| {
-                if let Some(current) = self.current_delays.get_mut(node as usize) {
-                    *current = current.wrapping_add(share);
-                }
-            };
-            if lattice.is_in_the_open[centre as usize / NODES_PER_CELL] {
-                let columns = lattice.five_in_the_open(centre, 0);
-                for (column, shares) in columns.into_iter().zip(shares) {
-                    lattice
-                        .five_in_the_open(column, 1)
-                        .into_iter()
-                        .zip(shares)
-                        .for_each(|(node, share)| add(node, share));
-                }
-                continue;
-            }
-            for (column, shares) in
-                five_along(lattice, cost_grid, centre, 0).into_iter().zip(shares)
-            {
-                five_along(lattice, cost_grid, column, 1)
-                    .into_iter()
-                    .zip(shares)
-                    .for_each(|(node, share)| add(node, share));
-            }
-        }
-    }
-
-    /// Blends the current delays into the average, and returns the largest.
-    #[inline(always)]
-    fn blend(&mut self, refresh: &Refresh) -> u32 {
-        self.delays.resize(self.current_delays.len(), 0);
-        self.delays_version += 1;
-        let mut largest = 0;
-        for (delays, current) in self.delays.iter_mut().zip(&mut self.current_delays) {
-            let current = std::mem::take(current);
-            let delay = (current >> 16) as f32
-                / ((current & 0xffff) as f32).max(CURRENT_DELAY_STEPS)
-                / DELAY_UNIT;
-            let (moving, averaged) =
-                (delay.min(refresh.moving_delay / DELAY_UNIT), (*delays >> 16) as f32);
-            // Rounding down lets an old queue be forgotten.
-            let averaged = (averaged + (delay - moving - averaged) * refresh.share) as u16;
-            let total = u32::from(averaged.saturating_add(moving as u16));
-            (*delays, largest) = (u32::from(averaged) << 16 | total, largest.max(total));
-        }
-        largest
-    }
-
     fn solve(
         &mut self,
         simd: Level,
@@ -285,7 +185,7 @@ impl SolverScratch {
         in_parallel: bool,
     ) {
         let (length, impatience) = (world.field_length(), refresh.impatience);
-        let inputs = Inputs::of(cost_grids, self.delays_version, impatience);
+        let inputs = Inputs::of(cost_grids, self.delays.version, impatience);
         // Whoever still holds the fields before last keeps them.
         let mut fields = Arc::into_inner(std::mem::take(&mut self.next.fields)).unwrap_or_default();
         fields.resize(length * cost_grids.len(), 0);
@@ -307,7 +207,7 @@ impl SolverScratch {
         self.solvers.resize_with(threads.max(self.solvers.len()), EikonalSolver::default);
         let solve = |(solver, share): (&mut EikonalSolver, &mut [(&CostGrid, &mut [u32])])| {
             for (cost_grid, words) in share {
-                let delays = if cost_grid.counts_delays { &self.delays[..] } else { &[] };
+                let delays = if cost_grid.counts_delays { &self.delays.words[..] } else { &[] };
                 solver.solve(simd, &world.lattice, cost_grid, delays, impatience, words);
             }
         };

@@ -39,12 +39,12 @@ use crate::model::records::columns::{Columns, Definition, TABLE};
 use crate::model::records::{GATE_IS_OPEN, GATE_WORDS, MapCell, Person};
 use crate::model::settings::{Features, Settings};
 use crate::scenario::Parameters;
-use crate::world::navigation::cost_grid::CostGrid;
+use crate::world::navigation::cost_grid::CostGrids;
 
 pub(crate) const WORKGROUP_SIZE: u32 = 128;
 
 impl Router for GpuBackend {
-    fn set_cost_grids(&mut self, cost_grids: Arc<Vec<Arc<CostGrid>>>) {
+    fn set_cost_grids(&mut self, cost_grids: CostGrids) {
         if let Some(host) = &mut self.host_routing {
             host.routing.set_cost_grids(cost_grids);
         } else if let Some(routing) = &mut self.routing {

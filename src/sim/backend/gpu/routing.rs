@@ -11,7 +11,7 @@ use super::stage::Stage;
 use crate::error::Result;
 use crate::sim::backend::routing::{Inputs, Refresh, RoutingState, Staleness};
 use crate::world::World;
-use crate::world::navigation::cost_grid::CostGrid;
+use crate::world::navigation::cost_grid::{CostGrid, CostGrids};
 
 /// A multiple of four.
 const TURNS_A_SUBMIT: u32 = 48;
@@ -43,14 +43,14 @@ pub(super) struct Routing {
     relax: Stage,
     publish: Stage,
     /// Waiting for the fields that were solved on the last ones to be published.
-    new_cost_grids: Option<Arc<Vec<Arc<CostGrid>>>>,
+    new_cost_grids: Option<CostGrids>,
     staleness: Staleness,
     /// Whether the times hold fields that are not in effect yet.
     is_solved: bool,
     /// Such fields from a checkpoint.
     next_fields: Arc<Vec<u32>>,
     /// Those that the device has.
-    cost_grids: Arc<Vec<Arc<CostGrid>>>,
+    cost_grids: CostGrids,
     /// See `Inputs::of`.
     delays_version: u64,
     /// By field, what its times were solved for; empty before the first solve.
@@ -139,7 +139,7 @@ impl Routing {
         Ok(())
     }
 
-    pub fn set_cost_grids(&mut self, cost_grids: Arc<Vec<Arc<CostGrid>>>) {
+    pub fn set_cost_grids(&mut self, cost_grids: CostGrids) {
         (self.new_cost_grids, self.staleness.has_new_costs) = (Some(cost_grids), true);
     }
 
