@@ -17,9 +17,10 @@ LAVAPIPE = min(MANIFESTS.glob("lvp_icd*.json"))
 RADV = min(MANIFESTS.glob("radeon_icd*.json"))
 SWIFTSHADER = Path("/usr/lib/chromium/vk_swiftshader_icd.json")
 SYNCHRONISATION = "VK_VALIDATION_FEATURE_ENABLE_SYNCHRONIZATION_VALIDATION"
-# With `info` the layer says that it is active, and what it checks.
+# With `info` the layer says that it is active, and what it checks. It would also say that it has no cache yet.
 SETTINGS = f"""\
 khronos_validation.enables = {SYNCHRONISATION}_EXT
+khronos_validation.disables = VK_VALIDATION_FEATURE_DISABLE_SHADER_VALIDATION_CACHE_EXT
 khronos_validation.report_flags = error,warn,perf,info
 khronos_validation.debug_action = VK_DBG_LAYER_ACTION_LOG_MSG
 khronos_validation.log_filename = stdout
