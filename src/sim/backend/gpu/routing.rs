@@ -19,6 +19,8 @@ const TURNS_A_SUBMIT: u32 = 48;
 const SPARE_TURNS: u32 = 12;
 /// Threads of a turn. More cells than that are rarely awake, and are then taken in a loop.
 const MOST_THREADS: u32 = 16_384;
+/// The same for each core of a software adapter, on which an idle thread costs as much as a busy one.
+const THREADS_A_CORE: u32 = 256;
 
 /// A solve of which the host has not heard yet.
 struct Solve {
@@ -274,10 +276,13 @@ impl Routing {
         turns: u32,
     ) -> Result<Ticket> {
         let extents = device.buffers.extents;
-        // A multiple of four, to which the turn is added.
-        let groups = |threads: u32| {
-            threads.min(MOST_THREADS).div_ceil(device.workgroup_size).next_multiple_of(4)
+        let most = match device.gpu.is_hardware() {
+            true => MOST_THREADS,
+            false => MOST_THREADS.min(THREADS_A_CORE * rayon::current_num_threads() as u32),
         };
+        // A multiple of four, to which the turn is added.
+        let groups =
+            |threads: u32| threads.min(most).div_ceil(device.workgroup_size).next_multiple_of(4);
         let joins = groups(extents.join_count * extents.field_count);
         let patches = groups((extents.cell_count * extents.field_count).div_ceil(8));
         let dispatches = device.sized(first.iter().copied(), 0);
