@@ -78,6 +78,10 @@ fn tickets(world: &World, people: &[Person]) -> Vec<Ticket> {
     people.iter().map(ticket).collect()
 }
 
+fn empty_cell_list(world: &World) -> CellList {
+    CellList::new(&world.terrain, if world.has_groups() { world.head_count() } else { 0 })
+}
+
 impl CpuBackend {
     pub fn new(world: &Arc<World>, workers: Workers) -> Self {
         let parameters = world.scenario.parameters;
@@ -95,10 +99,7 @@ impl CpuBackend {
             people: world.present.to_vec(),
             tickets: tickets(world, &world.present),
             are_columns_carried: false,
-            cell_list: CellList::new(
-                &world.terrain,
-                if world.has_groups() { world.head_count() } else { 0 },
-            ),
+            cell_list: empty_cell_list(world),
             streams: Streams::default(),
             tally: Tally::new(world),
             gone: 0,
@@ -301,6 +302,10 @@ impl Backend for CpuBackend {
     }
 
     fn state(&mut self) -> Result<BackendState> {
+        // A snapshot is the peak of a run's memory. The next sort fills the list again, and no scratch may
+        // keep slots of the old one.
+        self.cell_list = empty_cell_list(&self.world);
+        self.scratches.fill_with(Mutex::default);
         Ok(BackendState {
             // First, as it frees memory.
             routing: self.routing.state(&self.world)?,

@@ -81,7 +81,7 @@ impl Routing {
 
     pub fn state(&mut self, world: &World) -> Result<RoutingState> {
         self.collect()?;
-        // A snapshot is the peak of a run's memory, and these are needed only during a refresh.
+        // These are needed only during a refresh, and make room for the snapshot.
         self.solver_scratch.solvers.clear();
         self.solver_scratch.delays.shrink();
         let SolverScratch { next, delays, staleness, is_solved, .. } = &self.solver_scratch;
