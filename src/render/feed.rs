@@ -85,7 +85,8 @@ impl Upload {
 /// For one simulation.
 pub(crate) struct SceneFeed {
     gpu: Gpu,
-    people: Upload,
+    /// They take turns. A window may still be drawing the last scene, and would show newer people at its time.
+    people: [Upload; 2],
     /// With the layer that they are for, as a window may still be drawing the last one's.
     words: (Option<Layer>, Upload),
     map_cells: Upload,
@@ -151,7 +152,8 @@ impl SceneFeed {
             Some(buffers) => People(buffers.people, buffers.slots),
             None => {
                 let people = simulation.people()?;
-                People(self.people.put(gpu, &people, world.head_count()), people.len() as u32)
+                self.people.swap(0, 1);
+                People(self.people[0].put(gpu, &people, world.head_count()), people.len() as u32)
             }
         };
         // An upload holds its memory until a submit, and a hidden window makes none.

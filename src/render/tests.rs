@@ -10,6 +10,21 @@ fn the_shaders_are_valid_on_every_backend_and_share_their_layouts() {
 }
 
 #[test]
+fn a_scene_of_the_cpu_stays_as_it_was_when_the_next_is_made() {
+    let (mut simulation, mut feed) = (on_cpu(bundled("room"), &[]), SceneFeed::new(&GPU));
+    let mut renderer = Renderer::new(&GPU, picture::FORMAT);
+    let camera = Camera { centre: Vec2::ZERO, pixels_a_metre: 10.0 };
+    let mut draw = |scene| {
+        picture::pixels(&GPU, &mut renderer, scene, camera, Look::default(), [200, 120]).unwrap()
+    };
+    let first = feed.latest(&mut simulation, Subject::default()).unwrap();
+    let before = draw(&first);
+    simulation.advance(100).unwrap();
+    let second = feed.latest(&mut simulation, Subject::default()).unwrap();
+    assert!(draw(&first) == before && draw(&second) != before);
+}
+
+#[test]
 fn things_are_drawn_where_they_are_from_either_backend() {
     let text = "floor = [{ rect = [0, 0, 10, 10] }, { rect = [0, 0, 10, 10], level = 1 }]
         obstacle = [{ rect = [6, 6, 8, 8] }]
