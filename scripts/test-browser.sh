@@ -15,7 +15,7 @@ if ! command -v chromium >/dev/null; then
     "${as_root[@]}" apt-get install -y --no-install-recommends chromium fonts-dejavu-core
 fi
 
-[ -n "${THRONG:-}" ] || cargo test --locked --test product --no-run
+[ -n "${THRONG:-}" ] || cargo test --locked --workspace --test product --no-run
 THRONG=$(realpath "${THRONG:-target/debug/throng}")
 export THRONG
 python3 -m venv target/python

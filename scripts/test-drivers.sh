@@ -18,7 +18,7 @@ if [ "$installed" -lt ${#packages[@]} ]; then
     "${as_root[@]}" apt-get install -y --no-install-recommends "${packages[@]}"
 fi
 
-[ -n "${THRONG:-}" ] || cargo test --locked --test product --no-run
+[ -n "${THRONG:-}" ] || cargo test --locked --workspace --test product --no-run
 THRONG=$(realpath "${THRONG:-target/debug/throng}")
 export THRONG
 cd tests/outside

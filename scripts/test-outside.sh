@@ -6,10 +6,10 @@ set -euo pipefail
 cd "$(dirname "$0")/.."
 
 if [ -n "${THRONG_PLANS:-}" ] && [ -n "${THRONG_BUILDINGS:-}" ] && [ -n "${THRONG_FIRE:-}" ]; then
-    cargo test --locked --lib --test product -- --ignored
+    cargo test --locked --workspace --tests -- --ignored
 else
     echo "NOT TESTED: real plans, models and fires, which are not part of the project." >&2
-    cargo test --locked --test product --no-run
+    cargo test --locked --workspace --test product --no-run
 fi
 
 python3 -m venv target/python

@@ -10,7 +10,7 @@ if [ "${1:-}" != --inside ]; then
         apt-get update
         DEBIAN_FRONTEND=noninteractive apt-get install -y --no-install-recommends slurm-wlm munge iproute2
     fi
-    [ -n "${THRONG:-}" ] || cargo test --locked --test product --no-run
+    [ -n "${THRONG:-}" ] || cargo test --locked --workspace --test product --no-run
     export THRONG=${THRONG:-$PWD/target/debug/throng}
     home=$(mktemp -d)
     trap 'rm -rf "$home"' EXIT

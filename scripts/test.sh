@@ -1,11 +1,12 @@
 #!/usr/bin/env bash
-# Installs what the tests lack, and runs them. Arguments go to `cargo test`.
+# Installs what the tests lack, and runs them: the Python package's, and the crate's. Arguments go to
+# `cargo test`, which then runs alone.
 # `scripts/test-outside.sh` adds the tests against the files and programs of others.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
 # A Vulkan driver that needs no GPU, an X server that needs no screen, what winit loads, a hand for
-# the window, an encoder for MP4, and Python for the other scripts.
+# the window, an encoder for MP4, and Python.
 packages=(mesa-vulkan-drivers libvulkan1 xvfb libx11-6 libx11-xcb1 libxcursor1 libxi6 libxrandr2
     libxkbcommon-x11-0 xdotool ffmpeg python3 python3-venv)
 
@@ -30,4 +31,8 @@ else
     echo "The tests need a Vulkan, Metal or DirectX 12 adapter, and fail without one."
 fi
 
-cargo test --locked "$@"
+if [ $# -gt 0 ]; then
+    exec cargo test --locked --workspace "$@"
+fi
+scripts/test-python.sh
+cargo test --locked --workspace

@@ -87,6 +87,11 @@ impl Problems {
         self.0.is_empty()
     }
 
+    /// Each by itself, as `Display` shows it.
+    pub fn texts(&self) -> impl Iterator<Item = String> {
+        self.0.iter().map(|problem| problem.render(&Renderer::plain()))
+    }
+
     pub(crate) fn len(&self) -> usize {
         self.0.len()
     }
@@ -119,6 +124,12 @@ impl Problems {
         if !self.0.iter().rev().take(64).any(is_same) {
             self.0.push(problem);
         }
+    }
+
+    /// These, and then those of `others` that say anything else.
+    pub(crate) fn joined(&self, others: &Self) -> Self {
+        let is_new = |problem: &&Problem| self.messages().all(|known| known != problem.message);
+        self.0.iter().chain(others.0.iter().filter(is_new)).cloned().collect()
     }
 
     pub(crate) fn sort_by_line(&mut self) {

@@ -9,9 +9,9 @@ use super::terminal::note;
 use crate::error::Result;
 use crate::output::folder::Contents;
 use crate::scenario::Scenario;
-use crate::scenario::time_step::{SHORT_STEP, falls_on_steps};
+use crate::scenario::time_step::SHORT_STEP;
 use crate::sim::checkpoint::is_checkpoint;
-use crate::sim::{BackendChoice, Options, Snapshot};
+use crate::sim::{BackendChoice, Options};
 
 /// Flags that change a scenario.
 #[derive(Args, Clone, Default)]
@@ -38,21 +38,21 @@ impl Changes {
     pub fn load(&self, scenario: &Path) -> Result<Scenario> {
         let overrides = self.overrides();
         let overrides: Vec<&str> = overrides.iter().map(String::as_str).collect();
-        if is_checkpoint(scenario) {
-            return Scenario::from_text(&Snapshot::read(scenario)?.scenario, scenario, &overrides);
+        match is_checkpoint(scenario) {
+            true => Scenario::of_checkpoint(scenario, &overrides),
+            false => Scenario::load(scenario, &overrides),
         }
-        Scenario::load(scenario, &overrides)
     }
 
     /// The same, with the shorter default time step if only that lets frames fall on steps.
     pub fn load_for_frames(&self, path: &Path, fps: Option<f64>) -> Result<Scenario> {
         let scenario = self.load(path)?;
-        let fits = |dt: f64| fps.is_none_or(|fps| falls_on_steps(1.0 / fps, dt));
-        if scenario.states_dt || fits(scenario.dt) || !fits(SHORT_STEP) {
-            return Ok(scenario);
+        let Some(fps) = fps else { return Ok(scenario) };
+        let fitting = scenario.for_frame_rate(fps)?;
+        if fitting.states_dt != scenario.states_dt {
+            note(&format!("The time step is {SHORT_STEP} s, so that the frames fall on steps"));
         }
-        note(&format!("The time step is {SHORT_STEP} s, so that the frames fall on steps"));
-        scenario.with_override(format!("run.dt={SHORT_STEP}"))
+        Ok(fitting)
     }
 }
 

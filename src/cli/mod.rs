@@ -15,6 +15,8 @@ mod terminal;
 mod validate;
 mod view;
 
+use std::ffi::OsString;
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
@@ -90,8 +92,17 @@ fn completions(shell: clap_complete::Shell) -> Result<()> {
 /// Runs the `throng` command with the process's arguments.
 #[doc(hidden)]
 pub fn main() -> ExitCode {
+    main_with(std::env::args_os(), &[])
+}
+
+/// The same within another program, which the words of `program` start. The first argument is the command's name.
+#[doc(hidden)]
+pub fn main_with(arguments: impl IntoIterator<Item = OsString>, program: &[PathBuf]) -> ExitCode {
     let done = |result: Result<()>| result.map(|()| ExitCode::SUCCESS);
-    let outcome = match Cli::parse().command.unwrap_or(Command::View(view::Arguments::default())) {
+    let outcome = match Cli::parse_from(arguments)
+        .command
+        .unwrap_or(Command::View(view::Arguments::default()))
+    {
         Command::View(arguments) => done(view::view(&arguments)),
         Command::Run(arguments) => run::run(&arguments),
         Command::Check(arguments) => done(check::check(&arguments)),
@@ -102,7 +113,7 @@ pub fn main() -> ExitCode {
         Command::Validate(arguments) => validate::validate(&arguments),
         Command::Bench(arguments) => bench::bench(&arguments),
         Command::Import(arguments) => done(import::import(&arguments)),
-        Command::Study(arguments) => study::study(&arguments),
+        Command::Study(arguments) => study::study(&arguments, program),
         Command::Schema => done(print(&crate::output::json(&crate::scenario::schema::json()))),
         Command::Completions { shell } => done(completions(shell)),
     };

@@ -3,7 +3,6 @@
 use std::process::ExitCode;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, LazyLock};
-use std::time::{Duration, Instant};
 
 use indicatif::{MultiProgress, ProgressBar, ProgressFinish, ProgressStyle};
 use signal_hook::consts::{SIGINT, SIGTERM};
@@ -60,11 +59,9 @@ pub(super) fn drive(
     bar: &ProgressBar,
     mut visit: impl FnMut(&mut Simulation) -> Result<()>,
 ) -> Result<()> {
-    let mut stretch: u32 = 1;
     loop {
         let step = simulation.steps();
         let next_visit = stride.map_or(u32::MAX, |stride| (step + 1).next_multiple_of(stride));
-        let stop = until.min(step.saturating_add(stretch)).min(next_visit);
         visit(simulation)?;
         if is_interrupted() {
             simulation.interrupt();
@@ -72,10 +69,7 @@ pub(super) fn drive(
         if simulation.status() != Status::Running || step >= until {
             return Ok(());
         }
-        let started = Instant::now();
-        simulation.advance(stop - step)?;
-        let is_quick = started.elapsed() < Duration::from_millis(150);
-        stretch = if is_quick { stretch.saturating_mul(2).min(1024) } else { stretch.div_ceil(2) };
+        simulation.advance_a_moment(until.min(next_visit))?;
         bar.set_position(simulation.tally.evacuated.into());
         bar.set_message(format!("{:.0} s", simulation.time()));
     }

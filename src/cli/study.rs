@@ -17,13 +17,10 @@ use crate::output::json;
 use crate::sim::{Options, Placement, Status};
 use crate::study::slurm::{self, Array, Wishes};
 use crate::study::{
-    Aim, Design, Findings, Lock, Precision, Range, Runner, Shard, Store, Sweep, Watcher,
+    Aim, Design, Lock, Precision, Range, Runner, Shard, Store, Study, Sweep, Watcher,
 };
-use crate::world::World;
 
-const USUAL_RUNS: u64 = 20;
 const MOST_USUAL_TASKS: usize = 50;
-const BRACKET: &str = "routing.assume=nearest,familiar,balanced";
 
 #[derive(clap::Args)]
 #[command(
@@ -88,10 +85,10 @@ pub(super) struct Arguments {
     )]
     minimise: Aim,
     /// Candidates to try
-    #[arg(long, value_name = "N", default_value_t = 80, help_heading = "Tuning", requires = "tune", value_parser = clap::value_parser!(u16).range(1..=10_000))]
+    #[arg(long, value_name = "N", default_value_t = Study::USUAL_BUDGET.0, help_heading = "Tuning", requires = "tune", value_parser = clap::value_parser!(u16).range(1..=10_000))]
     budget: u16,
     /// Seeds that each candidate meets
-    #[arg(long, value_name = "N", default_value_t = 4, help_heading = "Tuning", requires = "tune", value_parser = clap::value_parser!(u64).range(1..=1000))]
+    #[arg(long, value_name = "N", default_value_t = Study::USUAL_BUDGET.1, help_heading = "Tuning", requires = "tune", value_parser = clap::value_parser!(u64).range(1..=1000))]
     search_runs: u64,
 
     /// Go on with the study in this folder, in place of repeating its arguments
@@ -151,57 +148,30 @@ impl Arguments {
         if let Some(folder) = self.from.as_ref().or(self.merge.first()) {
             return Design::read(folder);
         }
-        if self.scenarios.len() > 1 && (self.close_each_exit || !self.tune.is_empty()) {
-            return Err(Error::input(
-                "`--close-each-exit` and `--tune` take one scenario",
-                "make a study of each",
-            ));
-        }
-        let scenarios: Vec<_> = self
-            .scenarios
-            .iter()
-            .map(|path| Ok((path.as_path(), self.changes.load(path)?)))
-            .collect::<Result<_>>()?;
-        let backend =
-            self.machine.backend.to_possible_value().map(|value| value.get_name().to_owned());
-        let mut sweeps = self.sweep.clone();
+        let load =
+            |path: &PathBuf| Ok((path.to_string_lossy().into_owned(), self.changes.load(path)?));
+        let mut study = Study {
+            scenarios: self.scenarios.iter().map(load).collect::<Result<_>>()?,
+            runs: self.runs,
+            sweeps: self.sweep.clone(),
+            closes_exits: self.close_each_exit,
+            precision: self.precision.map(|precision| (precision, self.max_runs)),
+            ranges: self.tune.clone(),
+            aim: self.minimise,
+            budget: (self.budget.into(), self.search_runs),
+            folder: self.out.clone(),
+        };
         if self.bracket {
-            sweeps.push(
-                BRACKET.parse().map_err(|cause| Error::input(cause, "leave out `--bracket`"))?,
+            study = study.sweeping("routing.assume", ["nearest", "familiar", "balanced"])?;
+        }
+        let design = study.design(self.machine.options(), warn_about)?;
+        let mut crowds = study.scenarios.iter().flat_map(|(_, scenario)| &scenario.crowds);
+        if self.bracket && crowds.any(|crowd| crowd.familiar.is_none() && crowd.exits.len() > 1) {
+            note(
+                "For `familiar`, a crowd that does not say which exits it knows is taken to know only its first.",
             );
         }
-        let mut design = Design::new(
-            &scenarios,
-            &sweeps,
-            self.runs.unwrap_or(USUAL_RUNS),
-            &backend.unwrap_or_default(),
-        )?;
-        design.adapter = self.machine.adapter.clone();
-        // Later variants may be refused, as a finding. If the first is, that is a mistake.
-        for first in
-            design.variants.chunk_by(|a, b| a.layout == b.layout).map(|variants| &variants[0])
-        {
-            warn_about(&World::compile(&design.scenario(first, design.first_seed)?)?);
-        }
-        if self.bracket {
-            let mut crowds = scenarios.iter().flat_map(|(_, scenario)| &scenario.crowds);
-            if crowds.any(|crowd| crowd.familiar.is_none() && crowd.exits.len() > 1) {
-                note(
-                    "For `familiar`, a crowd that does not say which exits it knows is taken to know only its first.",
-                );
-            }
-        }
-        design.precision = self.precision.map(|precision| (precision, self.max_runs));
-        match self.tune.is_empty() {
-            true if self.close_each_exit => design.closing_each_exit(),
-            true => Ok(design),
-            false => design.searching(
-                self.tune.clone(),
-                self.minimise,
-                self.budget.into(),
-                self.search_runs,
-            ),
-        }
+        Ok(design)
     }
 
     fn options(&self, design: &Design) -> Options {
@@ -238,7 +208,8 @@ impl Arguments {
     }
 }
 
-pub(super) fn study(arguments: &Arguments) -> Result<ExitCode> {
+/// `program` is as for `Array::submit`.
+pub(super) fn study(arguments: &Arguments, program: &[PathBuf]) -> Result<ExitCode> {
     arguments.machine.options().refuse_idle_adapter()?;
     let mut design = arguments.design()?;
     let folder = arguments.out.as_ref().or(arguments.from.as_ref()).or(arguments.merge.first());
@@ -249,15 +220,19 @@ pub(super) fn study(arguments: &Arguments) -> Result<ExitCode> {
             "add `--out DIR`, or run a search on one machine",
         ));
     }
-    let store = folder
-        .map_or_else(|| Ok(Store::default()), |folder| open(arguments, folder, &mut design))?;
+    let keeps_runs =
+        arguments.runs.is_none() && arguments.precision.is_none() && arguments.merge.is_empty();
+    let store = folder.map(|folder| slurm::open_store(folder, &mut design, keeps_runs));
+    let store = store.transpose()?.unwrap_or_default();
     let lock = folder.filter(|_| arguments.slurm).map(|folder| Array::lock(folder)).transpose()?;
     progress::catch_interrupts();
     let bar = progress::bar(0, "[{wide_bar}] {pos} of {len} runs, {elapsed} so far");
     bar.enable_steady_tick(std::time::Duration::from_millis(500));
     match folder.zip(lock) {
         _ if !arguments.merge.is_empty() => merge(&arguments.merge, &design, &store)?,
-        Some((folder, lock)) => on_slurm(arguments, (folder, lock), &design, &store, &bar)?,
+        Some((folder, lock)) => {
+            on_slurm((arguments, program), (folder, lock), &design, &store, &bar)?
+        }
         None => here(arguments, &mut design, &store, &bar)?,
     }
     bar.finish_and_clear();
@@ -270,11 +245,7 @@ pub(super) fn study(arguments: &Arguments) -> Result<ExitCode> {
     });
     let is_pending = arguments.no_wait && !store.missing(&design.jobs(None)).is_empty();
     if arguments.shard.is_none() && !is_pending {
-        let mut findings = Findings::new(&design, &store);
-        findings.trials = design
-            .search
-            .as_ref()
-            .map_or(Ok(Vec::new()), |search| search.trials(&design, &store, None))?;
+        let findings = design.findings(&store)?;
         let printed = print(&if arguments.json { json(&findings) } else { findings.text() });
         if let Some(folder) = folder {
             findings.write(folder)?;
@@ -297,23 +268,6 @@ pub(super) fn study(arguments: &Arguments) -> Result<ExitCode> {
         return Ok(progress::exit_code(Status::Interrupted));
     }
     Ok(ExitCode::SUCCESS)
-}
-
-fn open(arguments: &Arguments, folder: &Path, design: &mut Design) -> Result<Store> {
-    let keeps_runs =
-        arguments.runs.is_none() && arguments.precision.is_none() && arguments.merge.is_empty();
-    // Each task works out its share from the number of runs, when it starts.
-    if !keeps_runs
-        && let Some(mut array) = Array::last(folder)
-        && let Some(earlier) = Store::earlier(folder, design)?.filter(|it| it.runs != design.runs)
-        && array.is_alive().unwrap_or(false)
-    {
-        return Err(Error::input(
-            format!("job {} is still making {} runs of each variant", array.id, earlier.runs),
-            "leave out `--runs` until it has ended, or cancel it with `scancel`",
-        ));
-    }
-    Store::open(folder, design, keeps_runs)
 }
 
 fn here(
@@ -350,8 +304,7 @@ fn here(
     if arguments.shard.is_some() {
         runner.run(design, &jobs)?;
     } else {
-        design.search.clone().iter().try_for_each(|search| search.run(design, &runner))?;
-        runner.complete(design)?;
+        design.finish(&runner)?;
     }
     let ([runs, agent_steps], seconds) =
         (runner.made.each_ref().map(|count| count.load(Relaxed)), started.elapsed().as_secs_f64());
@@ -377,7 +330,7 @@ fn merge(folders: &[PathBuf], design: &Design, store: &Store) -> Result<()> {
 }
 
 fn on_slurm(
-    arguments: &Arguments,
+    (arguments, program): (&Arguments, &[PathBuf]),
     (folder, lock): (&Path, Lock),
     design: &Design,
     store: &Store,
@@ -402,7 +355,7 @@ fn on_slurm(
         }
         (None, unfinished) if unfinished.is_empty() => return Ok(()),
         (None, unfinished) => {
-            let array = Array::submit((folder, &lock), design, tasks, unfinished, wishes)?;
+            let array = Array::submit((folder, &lock), design, tasks, unfinished, wishes, program)?;
             say(format!(
                 "Submitted job {}, with {} of {tasks} tasks. It goes on if this command is stopped",
                 array.id,

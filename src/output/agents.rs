@@ -1,16 +1,11 @@
 //! `agents.csv`.
 
-use std::path::Path;
-
-use super::tables::{as_text, cell, write};
-
-use crate::error::Result;
+use super::table::{Rows, cell, header};
 use crate::model::records::columns::{
     ALARM_STEP, Columns, ENTRY_INLET, ENTRY_STEP, FALL_STEP, Kind, RESPONSE_STEP,
 };
 use crate::model::records::{NONE, NOT_EVALUATED, Person};
 use crate::scenario::Scenario;
-use crate::sim::Simulation;
 use crate::sim::results::outcome::Outcomes;
 use crate::world::World;
 
@@ -85,7 +80,7 @@ fn derived<'a>(world: &'a World, all: &'a Outcomes) -> Vec<(&'static str, Cell<'
     let group = |person: &Person| (person.group != 0).then(|| (person.group >> 4).to_string());
     let mut cells: Vec<(_, Cell)> = vec![
         ("id", Box::new(|person| person.id.to_string())),
-        ("crowd", Box::new(move |person| as_text(&crowd(person).name))),
+        ("crowd", Box::new(move |person| crowd(person).name.clone())),
         ("start_time", Box::new(move |person| time(scenario, start_step(person)))),
         ("free_speed", Box::new(|person| cell(Some(person.desired_speed), 3))),
         ("radius", Box::new(|person| cell(Some(person.radius), 3))),
@@ -120,18 +115,16 @@ fn derived<'a>(world: &'a World, all: &'a Outcomes) -> Vec<(&'static str, Cell<'
     cells
 }
 
-pub(super) fn write_table(path: &Path, simulation: &Simulation, all: &Outcomes) -> Result<()> {
-    let world = &simulation.world;
-    let former_exits = simulation.history.former_exits.iter().map(|(name, _)| name);
-    let gates = world.scenario.gates.iter().map(|gate| &gate.name).chain(former_exits);
-    let gate_names: Vec<String> = gates.map(|name| as_text(name)).collect();
+/// `gate_names` are by the index that the column `EXIT` holds.
+pub(super) fn rows<'a>(world: &'a World, gate_names: &'a [String], all: &'a Outcomes) -> Rows<'a> {
     let mut cells = derived(world, all);
-    cells.extend(stored(&world.scenario, &gate_names, &all.columns));
+    cells.extend(stored(&world.scenario, gate_names, &all.columns));
     cells.sort_by_key(|(name, _)| {
         RELEASED.iter().position(|known| known == name).unwrap_or(usize::MAX)
     });
     let mut people: Vec<&Person> = world.present.iter().chain(&world.queued).collect();
     people.sort_by_key(|person| person.id);
-    let rows = people.into_iter().map(|person| cells.iter().map(|(_, cell)| cell(person)));
-    write(path, cells.iter().map(|(name, _)| name), rows)
+    let names = header(cells.iter().map(|(name, _)| *name), &["id"], &["crowd", "exit", "fate"]);
+    let row = move |person| Vec::from_iter(cells.iter().map(|(_, cell)| cell(person)));
+    Rows::new(names, people.into_iter().map(row))
 }

@@ -1,48 +1,21 @@
-//! The CSV files.
-
-use std::path::Path;
+//! The tables of a run, but for that of its people.
 
 use super::bottlenecks::Bottleneck;
+use super::table::{Kind, Rows, cell, header};
 use super::timeline::Timeline;
-use crate::error::Result;
-use crate::files::write_with;
-use crate::sim::Simulation;
+use crate::sim::clock::measurement::Sample;
 use crate::sim::results::level_of_service::{Scale, service_letter};
 use crate::sim::results::maps::Maps;
 use crate::world::World;
 
-/// A spreadsheet runs a cell that starts like a formula; an apostrophe keeps it text.
-pub(crate) fn as_text(name: &str) -> String {
-    let is_formula =
-        name.starts_with(['\t', '\r']) || name.trim_start().starts_with(['=', '+', '-', '@']);
-    if is_formula { format!("'{name}") } else { name.to_owned() }
-}
-
-pub(crate) fn write<Row: IntoIterator<Item = String>>(
-    path: &Path,
-    header: impl IntoIterator<Item: AsRef<[u8]>>,
-    rows: impl Iterator<Item = Row>,
-) -> Result<()> {
-    write_with(path, |file| {
-        let mut writer = csv::Writer::from_writer(file);
-        writer.write_record(header)?;
-        { rows }.try_for_each(|row| writer.write_record(row))?;
-        writer.flush()
-    })
-}
-
-/// Empty for none.
-pub(crate) fn cell(value: Option<impl Into<f64>>, places: usize) -> String {
-    value.map_or(String::new(), |value| format!("{:.places$}", value.into()))
-}
-
-pub(super) fn areas(path: &Path, simulation: &Simulation) -> Result<()> {
-    let named = simulation.world.scenario.areas.iter().zip(&simulation.series);
-    let rows = named.flat_map(|(area, series)| {
-        series.samples.iter().map(|sample| {
+/// `samples` are by area.
+pub(super) fn areas<'a>(world: &'a World, samples: &'a [Vec<Sample>]) -> Rows<'a> {
+    let named = world.scenario.areas.iter().zip(samples);
+    let rows = named.flat_map(|(area, samples)| {
+        samples.iter().map(|sample| {
             let number = |value: Option<f64>| cell(value, 4);
             [
-                as_text(&area.name),
+                area.name.clone(),
                 sample.time.to_string(),
                 sample.people.to_string(),
                 number(Some(sample.density)),
@@ -53,14 +26,12 @@ pub(super) fn areas(path: &Path, simulation: &Simulation) -> Result<()> {
             ]
         })
     });
-    write(
-        path,
-        ["area", "time", "people", "density", "speed", "route_speed", "polarisation", "spacing"],
-        rows,
-    )
+    let names =
+        ["area", "time", "people", "density", "speed", "route_speed", "polarisation", "spacing"];
+    Rows::new(header(names, &["people"], &["area"]), rows)
 }
 
-pub(super) fn timeline(path: &Path, timeline: &Timeline) -> Result<()> {
+pub(super) fn timeline(timeline: &Timeline) -> Rows<'_> {
     let mut columns = vec![
         ("inside".to_owned(), &timeline.inside),
         ("evacuated".to_owned(), &timeline.evacuated),
@@ -68,17 +39,18 @@ pub(super) fn timeline(path: &Path, timeline: &Timeline) -> Result<()> {
     for (kind, gates) in [("exit", &timeline.exits), ("counter", &timeline.counters)] {
         columns.extend(gates.iter().map(|(name, counts)| (format!("{kind}:{name}"), counts)));
     }
-    let rows = timeline.times.iter().enumerate().map(|(row, time)| {
-        [time.to_string()]
-            .into_iter()
-            .chain(columns.iter().map(move |(_, counts)| counts[row].to_string()))
+    let (names, columns): (Vec<_>, Vec<_>) = columns.into_iter().unzip();
+    let rows = timeline.times.iter().enumerate().map(move |(row, time)| {
+        let counts = columns.iter().map(|counts| counts[row].to_string());
+        Vec::from_iter([time.to_string()].into_iter().chain(counts))
     });
-    write(path, ["time"].into_iter().chain(columns.iter().map(|(name, _)| name.as_str())), rows)
+    let counted = names.into_iter().map(|name| (name, Kind::Count));
+    Rows::new([("time".to_owned(), Kind::Number)].into_iter().chain(counted).collect(), rows)
 }
 
-pub(super) fn maps(path: &Path, world: &World, maps: &Maps) -> Result<()> {
+pub(super) fn maps<'a>(world: &'a World, maps: &'a Maps) -> Rows<'a> {
     let has_fire = !maps.asets.is_empty();
-    let rows = maps.floor().filter(|(index, _)| has_fire || maps.is_used(*index)).map(
+    let rows = maps.floor().filter(move |(index, _)| has_fire || maps.is_used(*index)).map(
         |(index, map_cell)| {
             let at = world.plan.origin + map_cell.position.as_dvec2();
             let of_fire = maps.asets.get(index).map(|aset| {
@@ -116,16 +88,12 @@ pub(super) fn maps(path: &Path, world: &World, maps: &Maps) -> Result<()> {
         },
     );
     let usual = "x,y,level,area,peak_density,density_met,level_of_service,congested_time,time_lost,clear_time,peak_load,kind";
-    write(
-        path,
-        usual
-            .split(',')
-            .chain(["aset", "aset_cause", "rset", "margin"].into_iter().filter(|_| has_fire)),
-        rows,
-    )
+    let of_fire = ["aset", "aset_cause", "rset", "margin"].into_iter().filter(|_| has_fire);
+    let texts = ["level_of_service", "kind", "aset_cause"];
+    Rows::new(header(usual.split(',').chain(of_fire), &[], &texts), rows)
 }
 
-pub(super) fn bottlenecks(path: &Path, bottlenecks: &[Bottleneck]) -> Result<()> {
+pub(super) fn bottlenecks(bottlenecks: &[Bottleneck]) -> Rows<'_> {
     let rows = (1..).zip(bottlenecks).map(|(rank, place): (u32, _)| {
         let [x, y, level] =
             [place.at.x, place.at.y, place.at.level].map(|number| number.to_string());
@@ -143,9 +111,7 @@ pub(super) fn bottlenecks(path: &Path, bottlenecks: &[Bottleneck]) -> Result<()>
             congested,
         ]
     });
-    write(
-        path,
-        ["rank", "x", "y", "level", "near", "time_lost", "area", "peak_density", "congested_time"],
-        rows,
-    )
+    let names =
+        ["rank", "x", "y", "level", "near", "time_lost", "area", "peak_density", "congested_time"];
+    Rows::new(header(names, &["rank"], &["near"]), rows)
 }

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use toml_edit::DocumentMut;
 
 use super::assessment::Targets;
+use super::control::Control;
 use super::crowd::{Amount, Crowd, LONG_WAIT};
 use super::elevation::Elevations;
 use super::event::Event;
@@ -69,6 +70,8 @@ pub struct Scenario {
     /// Whether anyone has several ways to choose from. That takes the plan to tell, so it is false
     /// but in the copy that a compiled world holds.
     pub(crate) has_choice: bool,
+    /// Empty but in the copy that the world of a run under way holds.
+    pub(crate) control: Control,
     /// Markers a square metre, for `biocrowds`.
     pub(crate) marker_density: f64,
     pub(crate) has_panic: bool,
@@ -123,6 +126,7 @@ impl Scenario {
                 || crowd.has_itinerary()
                 || crowd.avoided != first.avoided
                 || !self.lifts.is_empty()
+                || !self.control.goals.is_empty()
                 || (self.has_random_exits || has_choice) && crowd.exits.len() > 1
                 || crowd.exits != first.exits
                 || crowd.direction != first.direction

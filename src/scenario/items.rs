@@ -326,11 +326,7 @@ pub(super) fn gates_named(
     gates: &[Gate],
     kinds: &[GateKind],
 ) -> Vec<usize> {
-    let candidates = || gates.iter().enumerate().filter(|(_, gate)| kinds.contains(&gate.kind));
-    let found: Vec<usize> = candidates()
-        .filter(|(_, gate)| gate.name == name || gate.family == name)
-        .map(|(index, _)| index)
-        .collect();
+    let found = find_named(name, gates, kinds);
     let left_out = |kind: &GateKind| {
         let (kind, disabled) = (kind.key(), entry.report.disabled.borrow());
         Some(format!("{kind} \"{name}\" {}", disabled.get(&format!("{kind}.{name}"))?))
@@ -342,15 +338,28 @@ pub(super) fn gates_named(
             "remove what refers to it too, or keep it shut with `open = false`",
         );
     } else if found.is_empty() {
-        let kinds: Vec<&str> = kinds.iter().map(|kind| kind.key()).collect();
-        let families = candidates().map(|(_, gate)| gate.family.as_str());
-        entry.report.error(
-            &entry.place,
-            format!("there is no {} named \"{name}\"", kinds.join(" or ")),
-            suggest(name, families.chain(candidates().map(|(_, gate)| gate.name.as_str()))),
-        );
+        let (message, help) = no_such_gate(name, gates, kinds);
+        entry.report.error(&entry.place, message, help);
     }
     found
+}
+
+/// One gate, all copies of a repeated one, or none.
+pub(super) fn find_named(name: &str, gates: &[Gate], kinds: &[GateKind]) -> Vec<usize> {
+    let is_it =
+        |gate: &Gate| kinds.contains(&gate.kind) && (gate.name == name || gate.family == name);
+    (0..gates.len()).filter(|&index| is_it(&gates[index])).collect()
+}
+
+/// A message and its remedy.
+pub(super) fn no_such_gate(name: &str, gates: &[Gate], kinds: &[GateKind]) -> (String, String) {
+    let candidates = || gates.iter().filter(|gate| kinds.contains(&gate.kind));
+    let families = candidates().map(|gate| gate.family.as_str());
+    let keys: Vec<&str> = kinds.iter().map(|kind| kind.key()).collect();
+    (
+        format!("there is no {} named \"{name}\"", keys.join(" or ")),
+        suggest(name, families.chain(candidates().map(|gate| gate.name.as_str()))),
+    )
 }
 
 /// Results and references go by name, so two of a kind must not share one.

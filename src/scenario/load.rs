@@ -4,6 +4,7 @@ use std::path::Path;
 
 use super::checked::Scenario;
 use super::source::Source;
+use super::time_step::{SHORT_STEP, falls_on_steps};
 use super::{bundled, parse};
 use crate::error::{Error, Result};
 use crate::files;
@@ -42,11 +43,25 @@ impl Scenario {
         parse::scenario(Source::new(&path.to_string_lossy(), text, folder, overrides))
     }
 
-    /// From the text that was read, since a pipe cannot be read again.
-    pub(crate) fn with_override(&self, setting: String) -> Result<Self> {
+    /// The same scenario with further overrides. Its file is not read again.
+    pub fn with_overrides(&self, overrides: &[&str]) -> Result<Self> {
         let mut source = Source::clone(&self.source);
-        source.overrides.push(setting);
+        source.overrides.extend(overrides.iter().map(|&setting| setting.to_owned()));
         parse::scenario(source)
+    }
+
+    /// The same scenario, with the shorter default time step if only that lets so many frames a second fall on steps.
+    pub fn for_frame_rate(&self, fps: f64) -> Result<Self> {
+        let fits = |dt: f64| falls_on_steps(1.0 / fps, dt);
+        if self.states_dt || fits(self.dt) || !fits(SHORT_STEP) {
+            return Ok(self.clone());
+        }
+        self.with_overrides(&[&format!("run.dt={SHORT_STEP}")])
+    }
+
+    /// The names of the scenarios that come with Throng.
+    pub fn bundled_names() -> impl Iterator<Item = &'static str> {
+        bundled::names()
     }
 
     /// Reads a scenario from TOML text. `file` shapes are relative to the working folder.

@@ -1,8 +1,10 @@
 //! What the user wrote: a scenario file, read, checked and expanded into plain items.
 
 mod assessment;
+mod builder;
 pub(crate) mod bundled;
 mod checked;
+mod control;
 mod crowd;
 mod distribution;
 pub(crate) mod document;
@@ -36,11 +38,16 @@ mod tenability;
 #[cfg(test)]
 mod tests;
 pub(crate) mod time_step;
+mod tuning;
 mod validated;
+mod value;
 mod wayfinding;
 
+pub use builder::{Item, ScenarioBuilder};
 pub use checked::Scenario;
 pub(crate) use checked::USUAL_STAIR_COST;
+pub use control::Goal;
+pub(crate) use control::{Addition, Control};
 pub(crate) use crowd::{Amount, Crowd, LONG_WAIT};
 pub(crate) use event::{Condition, Event, Quantity};
 pub(crate) use figure::{Figure, Level, Shape};
@@ -54,5 +61,6 @@ pub(crate) use model::Model;
 pub(crate) use parameters::{NEIGHBOUR_RANGE, Parameters, Profile, STABLE_CONTACT, STRESS_MARGIN};
 pub(crate) use source::{Place, Reporter};
 pub(crate) use tenability::Limit;
+pub use value::setting;
 #[cfg(feature = "viewer")]
 pub(crate) use {crowd::DEFAULT_RADIUS, model::Preset, seats::USUAL_ROW_DEPTH};

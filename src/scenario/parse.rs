@@ -166,6 +166,7 @@ fn read(root: &Table, source: &Arc<Source>) -> Scenario {
         has_random_exits: choice(routing, "exits", &[("best", false), ("random", true)])
             .unwrap_or(false),
         has_choice: false,
+        control: Default::default(),
         marker_density: number(biocrowds, "markers", 4.0..=100.0).unwrap_or(20.0),
         has_panic,
         has_crush: has_panic || crush.is_some(),
@@ -261,7 +262,7 @@ fn choice<T: Clone>(
     section.as_ref()?.get(key)?.choice(options)
 }
 
-fn parameter_value(parameter: &Parameter, entry: &Entry) -> Option<f32> {
+pub(super) fn parameter_value(parameter: &Parameter, entry: &Entry) -> Option<f32> {
     match parameter.choices {
         [] => entry.number(parameter.range.clone()).map(|number| number as f32),
         SWITCH => entry.flag().map(f32::from),

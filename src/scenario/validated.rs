@@ -55,6 +55,7 @@ impl Scenario {
             lifts: _,
             gates: _,
             closed: _,
+            control: _,
             events: _,
             // These measure, or say which run it is.
             has_crush: _,

@@ -1,6 +1,5 @@
 //! What a study is to run. It is kept in the study's folder, and is all that another machine needs.
 
-use std::path::Path;
 use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
@@ -38,9 +37,18 @@ impl FromStr for Sweep {
         };
         let values: Vec<String> =
             list.split(is_separator).map(|value| value.trim().to_owned()).collect();
+        Self::new(key, values)
+    }
+}
+
+impl Sweep {
+    /// The values are as `--set` takes them.
+    pub(super) fn new(key: &str, values: Vec<String>) -> std::result::Result<Self, &'static str> {
         match key.trim() {
             "run.seed" => Err("the seeds are set by `--seed` and `--runs`"),
-            _ if values.iter().any(String::is_empty) => Err("a value is empty; write KEY=A,B,C"),
+            _ if values.is_empty() || values.iter().any(String::is_empty) => {
+                Err("a value is empty; write KEY=A,B,C")
+            }
             key => Ok(Self { key: key.to_owned(), values }),
         }
     }
@@ -140,18 +148,18 @@ pub(crate) struct Job<'a> {
 impl Design {
     /// `scenarios` come with what the user called them. All share the first one's seed.
     pub fn new(
-        scenarios: &[(&Path, Scenario)],
+        scenarios: &[(String, Scenario)],
         sweeps: &[Sweep],
         runs: u64,
         backend: &str,
     ) -> Result<Self> {
         let is_name_unique =
             |name: &str| scenarios.iter().filter(|(_, other)| other.name() == name).count() == 1;
-        let layout = |(number, (path, scenario)): (usize, &(&Path, Scenario))| Layout {
+        let layout = |(number, (path, scenario)): (usize, &(String, Scenario))| Layout {
             name: if is_name_unique(scenario.name()) {
                 scenario.name().to_owned()
             } else {
-                path.to_string_lossy().into_owned()
+                path.clone()
             },
             file: if scenarios.len() == 1 {
                 "scenario.toml".to_owned()
@@ -335,7 +343,7 @@ impl Design {
 }
 
 fn check_size(variants: usize, runs: u64) -> Result<()> {
-    if variants > MOST_VARIANTS || variants as u64 * runs > MOST_RUNS {
+    if variants > MOST_VARIANTS || (variants as u64).saturating_mul(runs) > MOST_RUNS {
         let help = format!(
             "the limits are {MOST_VARIANTS} variants and {MOST_RUNS} runs in all; sweep fewer values, or lower `--runs`"
         );

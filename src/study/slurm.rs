@@ -80,11 +80,14 @@ fn passable(options: &[String]) -> (Vec<&str>, Option<&str>) {
     (passed, throttle)
 }
 
-fn script(folder: &Path, tasks: usize, wishes: &Wishes) -> Result<String> {
-    let program = std::env::current_exe().map_err(|cause| {
-        Error::Simulation(format!("cannot find this program's own file: {cause}"))
-    })?;
-    let (program, folder) = (quoted(&program), quoted(folder));
+fn script(folder: &Path, tasks: usize, wishes: &Wishes, program: &[PathBuf]) -> Result<String> {
+    let program = match program {
+        [] => quoted(&std::env::current_exe().map_err(|cause| {
+            Error::Simulation(format!("cannot find this program's own file: {cause}"))
+        })?),
+        words => Vec::from_iter(words.iter().map(|word| quoted(word))).join(" "),
+    };
+    let folder = quoted(folder);
     let threads = wishes
         .threads
         .map_or("\"${SLURM_CPUS_ON_NODE:-1}\"".to_owned(), |threads| threads.to_string());
@@ -101,6 +104,22 @@ log={folder}/slurm/"${{SLURM_ARRAY_JOB_ID}}_$SLURM_ARRAY_TASK_ID.log"
 exec {program} study --from {folder} --shard "$SLURM_ARRAY_TASK_ID/{tasks}" --backend {backend}{adapter} --threads {threads}
 "#
     ))
+}
+
+/// As `Store::open`, but the number of runs cannot change under a job.
+pub(crate) fn open_store(folder: &Path, design: &mut Design, keeps_runs: bool) -> Result<Store> {
+    // Each task works out its share from the number of runs, when it starts.
+    if !keeps_runs
+        && let Some(mut array) = Array::last(folder)
+        && let Some(earlier) = Store::earlier(folder, design)?.filter(|it| it.runs != design.runs)
+        && array.is_alive().unwrap_or(false)
+    {
+        return Err(Error::input(
+            format!("job {} is still making {} runs of each variant", array.id, earlier.runs),
+            "leave out `--runs` until it has ended, or cancel it with `scancel`",
+        ));
+    }
+    Store::open(folder, design, keeps_runs)
 }
 
 fn refusal(cause: &str) -> Error {
@@ -174,17 +193,18 @@ impl Array {
         Lock::on(&folder.join("slurm"))
     }
 
-    /// The nodes must see this program and the folder.
+    /// The nodes must see the folder and this program. `program` has the words that start it, if it is not a file of its own.
     pub fn submit(
         (folder, _): (&Path, &Lock),
         design: &Design,
         tasks: usize,
         submitted: Vec<usize>,
         wishes: Wishes,
+        program: &[PathBuf],
     ) -> Result<Self> {
         let folder = &folder.canonicalize().map_err(Error::writing(folder))?;
         let file = folder.join("slurm").join("task.sh");
-        write_file(&file, script(folder, tasks, &wishes)?)?;
+        write_file(&file, script(folder, tasks, &wishes, program)?)?;
 
         let (options, throttle) = passable(&wishes.options);
         let mut sbatch = Command::new("sbatch");

@@ -12,13 +12,8 @@ use super::statistics::{Estimate, RUNS_FOR_A_BOUND};
 use crate::error::Result;
 use crate::files::write_file;
 use crate::output::json;
-use crate::output::tables::{self, as_text, cell};
+use crate::output::table::{Kind, Rows, cell, header};
 use crate::output::text::{assessment, decimal, plain, table};
-
-/// A number stays one, though it starts with a minus.
-fn as_value(text: &str) -> String {
-    if text.parse::<f64>().is_ok() { text.to_owned() } else { as_text(text) }
-}
 
 fn endings(outcome: &Outcome) -> String {
     let unfinished = outcome.statuses.iter().filter(|(ending, _)| **ending != Ending::Evacuated);
@@ -205,14 +200,15 @@ impl Findings<'_> {
 
     pub fn write(&self, folder: &Path) -> Result<()> {
         let _lock = Lock::on(folder)?;
-        self.write_runs(&folder.join("runs.csv"))?;
+        self.runs().write(&folder.join("runs.csv"))?;
         if let Some(search) = &self.design.search {
-            let keys = search.ranges.iter().map(|range| as_text(&range.key));
+            let keys = search.ranges.iter().map(|range| range.key.as_str());
             let rows = self
                 .trials
                 .iter()
                 .map(|trial| trial.values.iter().cloned().chain([cell(trial.result(), 2)]));
-            tables::write(&folder.join("search.csv"), keys.chain(["mean".to_owned()]), rows)?;
+            Rows::new(header(keys.chain(["mean"]), &[], &[]), rows)
+                .write(&folder.join("search.csv"))?;
             if let Some(winner) = self.design.variants.get(1) {
                 write_file(
                     &folder.join("tuned.toml"),
@@ -224,7 +220,7 @@ impl Findings<'_> {
         write_file(&folder.join("study.json"), json(self))
     }
 
-    fn write_runs(&self, path: &Path) -> Result<()> {
+    pub(super) fn runs(&self) -> Rows<'_> {
         let mut seen = BTreeSet::new();
         let settings = self.design.variants.iter().flat_map(|variant| &variant.settings);
         let keys: Vec<&str> =
@@ -234,10 +230,18 @@ impl Findings<'_> {
             .iter()
             .flat_map(|outcome| outcome.records.iter().map(move |record| (outcome, record)));
         let has_alarm = runs.clone().any(|(_, record)| record.time_since_alarm.is_some());
-        let rows = runs.map(|(outcome, record)| {
-            let values = keys.iter().map(|key| {
-                outcome.settings.get(key).map_or(String::new(), |value| as_value(value))
-            });
+        let fixed = "status,evacuation_time,time_50,time_90,time_95,simulated_time,agents,evacuated,remaining,fallen,peak_load,agent_steps,state_hash,variant,scenario,reason,command";
+        let fixed = header(
+            fixed.split(',').chain(has_alarm.then_some("time_since_alarm")),
+            &["agents", "evacuated", "remaining", "fallen", "agent_steps"],
+            &["status", "state_hash", "variant", "scenario", "reason", "command"],
+        );
+        let swept = keys.iter().map(|&key| (key.to_owned(), Kind::Setting));
+        let names =
+            [("seed".to_owned(), Kind::Count)].into_iter().chain(swept).chain(fixed).collect();
+        let rows = runs.map(move |(outcome, record)| {
+            let value = |key| outcome.settings.get(key).copied().unwrap_or_default().to_owned();
+            let values = Vec::from_iter(keys.iter().map(value));
             let time =
                 |percent: usize| record.curve.get(percent).map_or(String::new(), f64::to_string);
             let measured = [
@@ -261,19 +265,11 @@ impl Findings<'_> {
                     record.agent_steps.to_string(),
                     record.state_hash.clone(),
                 ])
-                .chain([outcome.label, outcome.scenario, &record.reason, &command].map(as_text))
+                .chain(
+                    [outcome.label, outcome.scenario, &record.reason, &command].map(str::to_owned),
+                )
                 .chain(has_alarm.then(|| cell(record.time_since_alarm, 2)))
         });
-        let fixed = "status,evacuation_time,time_50,time_90,time_95,simulated_time,agents,evacuated,remaining,fallen,peak_load,agent_steps,state_hash,variant,scenario,reason,command";
-        tables::write(
-            path,
-            ["seed"]
-                .into_iter()
-                .chain(keys.iter().copied())
-                .chain(fixed.split(','))
-                .chain(has_alarm.then_some("time_since_alarm"))
-                .map(as_text),
-            rows,
-        )
+        Rows::new(names, rows)
     }
 }

@@ -19,22 +19,31 @@ use crate::error::Result;
 use crate::model::floor_field::sites;
 use crate::model::records::columns::Columns;
 use crate::model::records::{GATE_CLOSED, GATE_OPEN};
-use crate::problem::Problems;
-use crate::scenario::{Model, Reporter, Scenario};
+use crate::problem::{Problem, Problems};
+use crate::scenario::time_step::SHORT_STEP;
+use crate::scenario::{Control, Model, Reporter, Scenario};
 
 /// A gate's index must fit the low half of a field word.
 const MOST_GATES: usize = 10_000;
 
 impl World {
     pub fn compile(scenario: &Scenario) -> Result<Self> {
-        Self::build(scenario, None)
+        Self::build(&scenario.with_control(Control::default()), None)
     }
 
     /// For a run that is under way, whose people need neither a place to start nor a way out.
     /// `before` is the world that they are in.
     pub fn carry_on(scenario: &Scenario, earlier: Earlier, before: Option<&Self>) -> Result<Self> {
-        let mut world = Self::build(scenario, Some(earlier))?;
+        let scenario = scenario.with_control(earlier.control.clone());
+        let mut world = Self::build(&scenario, Some(earlier))?;
         world.clear_inlets(before)?;
+        if scenario.dt > SHORT_STEP && scenario.has_streams() && !scenario.control.goals.is_empty()
+        {
+            world.warnings.push(Problem::warning(
+                format!("people with different goals may meet head-on, which is validated only at a time step of {SHORT_STEP} s"),
+                format!("set `run.dt = {SHORT_STEP}` in the scenario"),
+            ));
+        }
         Ok(world)
     }
 

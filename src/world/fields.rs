@@ -98,9 +98,8 @@ impl World {
 
     /// Only an exit with a field of its own can be made for from anywhere.
     fn check_familiar_exits(&self, report: &Reporter) {
-        for route in
-            self.terrain.routes.iter().filter(|route| route.next == NONE && route.field != NONE)
-        {
+        let routes = self.terrain.routes.iter().zip(self.legs()).filter(|(_, leg)| !leg.is_told);
+        for (route, _) in routes.filter(|(route, _)| route.next == NONE && route.field != NONE) {
             let crowd = &self.scenario.crowds[route.crowd as usize];
             let Some(shares) = crowd
                 .familiar
@@ -149,7 +148,7 @@ impl World {
     }
 
     /// The first words of the fields that several routes to waypoints share.
-    pub(super) fn shared_fields(&self) -> Vec<u32> {
+    pub fn shared_fields(&self) -> Vec<u32> {
         let fields = self.field_routes.iter().zip(&self.field_kinds);
         fields
             .filter(|(_, kind)| matches!(kind, FieldKind::Shared(_)))

@@ -1,5 +1,6 @@
 //! A scenario compiled for stepping: edges, a sparse grid, travel-time fields and placed people.
 
+mod adding;
 mod build;
 mod checks;
 mod compiled;

@@ -34,19 +34,21 @@ impl World {
         states
     }
 
+    pub(super) fn give_routes(&self, crowd: usize, people: &mut [Person]) {
+        let key = key_of_seed(self.scenario.seed);
+        for person in people {
+            person.set_route(self.routes.first_leg(&self.terrain, key, crowd, person));
+        }
+    }
+
     pub(super) fn populate(&mut self, drawn: Drawn, earlier: Option<Earlier>, report: &Reporter) {
-        let Drawn { mut crowds, columns, .. } = drawn;
+        let Drawn { mut crowds, mut added, columns, .. } = drawn;
         self.drawn = columns;
         for (index, crowd) in crowds.iter_mut().enumerate() {
-            for person in &mut crowd.people {
-                let leg = self.routes.first_leg(
-                    &self.terrain,
-                    key_of_seed(self.scenario.seed),
-                    index,
-                    person,
-                );
-                person.set_route(leg);
-            }
+            self.give_routes(index, &mut crowd.people);
+        }
+        for (addition, people) in self.scenario.control.additions.iter().zip(&mut added) {
+            self.give_routes(addition.crowd, people);
         }
         // A way that opens later is a way out.
         let ever_open = self.ever_open();
@@ -55,7 +57,7 @@ impl World {
         let fields = at_best.as_ref().unwrap_or(&self.fields);
         let sizes = crowds.iter().map(|crowd| crowd.people.len() as u32).collect();
         let initial_agents = match earlier {
-            Some(earlier) => self.take_over(&crowds, earlier),
+            Some(earlier) => self.take_over(&crowds, &added, earlier),
             None => placement::place(
                 &StartArea {
                     venue: self.venue(),
@@ -135,8 +137,14 @@ impl World {
 
     /// The people of an earlier run where they started, on this plan's routes. Any whom it did not
     /// have start now, at their stated positions.
-    pub(super) fn take_over(&self, crowds: &[Arrivals], earlier: Earlier) -> InitialAgents {
-        let drawn: Vec<&Person> = crowds.iter().flat_map(|crowd| &crowd.people).collect();
+    fn take_over(
+        &self,
+        crowds: &[Arrivals],
+        added: &[Vec<Person>],
+        earlier: Earlier,
+    ) -> InitialAgents {
+        let drawn: Vec<&Person> =
+            crowds.iter().map(|crowd| &crowd.people).chain(added).flatten().collect();
         let mut initial_agents = earlier.initial_agents.filter_map(|person| {
             let mut person = *person;
             person.set_route(drawn.get(person.id as usize)?.route());

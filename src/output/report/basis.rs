@@ -8,6 +8,7 @@ use crate::output::text::sentence;
 use crate::scenario::{GateKind, Model, Profile};
 
 const MOST_WARNINGS: usize = 20;
+const MOST_EDITS: usize = 100;
 
 pub(super) fn assumptions(run: &Run) -> Markup {
     let (scenario, summary) = (&run.world.scenario, run.summary);
@@ -91,7 +92,11 @@ pub(super) fn method(run: &Run) -> Markup {
     let (summary, scenario) = (run.summary, &run.world.scenario);
     let mut edits = header(&["Edit", "At, s"]);
     edits.extend(
-        summary.edits.iter().map(|edit| vec![edit.what.clone(), format!("{:.1}", edit.time)]),
+        summary
+            .edits
+            .iter()
+            .take(MOST_EDITS)
+            .map(|edit| vec![edit.what.clone(), format!("{:.1}", edit.time)]),
     );
     let rows = [
         ("Version", format!("Throng {}", summary.version)),
@@ -108,6 +113,7 @@ pub(super) fn method(run: &Run) -> Markup {
             (facts(&rows))
             @if summary.edited {
                 (table(&edits, 1))
+                @if summary.edits.len() > MOST_EDITS { p.note { code { "summary.json" } " lists " (summary.edits.len() - MOST_EDITS) " more edits." } }
             } @else {
                 p { "In the folder of this report, this command repeats the run. On the same version and device it ends with the same state hash." }
                 pre { code { "throng run scenario.toml --backend " (summary.backend) " --out again" } }

@@ -273,7 +273,7 @@ fn parameters(run: &Run) -> Rows {
 
 pub(super) fn section(run: &Run) -> Markup {
     let (world, scenario) = (run.world, &run.world.scenario);
-    let [stated, drawn] = people::tables(world);
+    let [stated, drawn] = people::tables(world, run.entries_and_exits);
     // Each with the first of its columns of numbers, and what to say if it has no rows.
     let tables = [
         ("Levels", levels(world), 1, None),

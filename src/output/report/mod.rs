@@ -77,3 +77,12 @@ pub(super) fn html(run: &Run) -> Result<String> {
     let script = replay.map(|_| replay::SCRIPT);
     Ok(page::with_script(&format!("{}: evacuation report", summary.name), &body, script))
 }
+
+/// `None` if the run kept none.
+pub(super) fn replay_page(run: &Run) -> Result<Option<String>> {
+    let atlas = Atlas::new(run.world);
+    Ok(replay::section(run, &atlas)?.map(|replay| {
+        let body = html! { (atlas.definitions()) section #replay { (replay) } };
+        page::with_script(&format!("{}: replay", run.summary.name), &body, Some(replay::SCRIPT))
+    }))
+}

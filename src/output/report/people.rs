@@ -6,6 +6,7 @@ use crate::model::records::columns::{PRE_MOVEMENT_TIME, STAIR_SPEED_DOWN, STAIR_
 use crate::output::page::header;
 use crate::output::text::grouped;
 use crate::scenario::{Crowd, Scenario};
+use crate::sim::EntryAndExit;
 use crate::world::{World, listed};
 
 /// The mean of what was drawn, with the least and the most if they differ.
@@ -75,7 +76,7 @@ fn behaviour(scenario: &Scenario, crowd: &Crowd) -> String {
 }
 
 /// What the scenario states, and what was drawn from that. Each has a header.
-pub(super) fn tables(world: &World) -> [Vec<Vec<String>>; 2] {
+pub(super) fn tables(world: &World, entries: &[EntryAndExit]) -> [Vec<Vec<String>>; 2] {
     let scenario = &world.scenario;
     let mut members: Vec<Vec<&Person>> = vec![Vec::new(); scenario.crowds.len()];
     for person in world.present.iter().chain(&world.queued) {
@@ -110,7 +111,11 @@ pub(super) fn tables(world: &World) -> [Vec<Vec<String>>; 2] {
             true => column(PRE_MOVEMENT_TIME, 0),
             false if crowd.is_inflow() => "-".to_owned(),
             false => {
-                drawn(members.iter().map(|person| scenario.time_of(person.due_step) as f32), 0)
+                // That of someone who was added counts from then.
+                let steps = |person: &Person| {
+                    person.due_step.saturating_sub(entries[person.id as usize].entry_step)
+                };
+                drawn(members.iter().map(|person| scenario.time_of(steps(person)) as f32), 0)
             }
         };
         let [speeds, radii] = [|it: &&Person| it.desired_speed, |it: &&Person| it.radius]

@@ -118,7 +118,7 @@ pub(super) fn section(run: &Run, atlas: &Atlas) -> Result<Option<Markup>> {
     let Some(data) = packed(replay).ok().filter(|_| !replay.marks.is_empty() && end > 0.0) else {
         return Ok(None);
     };
-    let (smoke, (corner, unit), stride) = (smoke(run)?, Replay::grid(world), Replay::stride(world));
+    let (smoke, (corner, unit), stride) = (smoke(run)?, Replay::grid(world), replay.stride(world));
     let (interval, hex) = (world.scenario.time_of(replay.interval), |[r, g, b]: [u8; 3]| {
         format!("#{r:02x}{g:02x}{b:02x}")
     });
@@ -162,6 +162,7 @@ pub(super) fn section(run: &Run, atlas: &Atlas) -> Result<Option<Markup>> {
         p.note {
             "Positions are " (interval) " s apart and joined by straight lines, which may cut a corner."
             @if stride > 1 { " One person in " (stride) " is drawn." }
+            @if replay.is_outgrown(world) { " Those who were added last are not drawn." }
             @if !world.scenario.hazards.is_empty() { " Hazards are not drawn." }
         }
     }))

@@ -1,16 +1,21 @@
 //! Trajectories, streamed to disk a frame at a time.
 
+mod memory;
 mod passes;
+mod rate;
 mod rows;
 mod sqlite;
 mod start;
 mod text;
+mod walkable;
 
 use std::path::{Path, PathBuf};
 
 use xxhash_rust::xxh3::xxh3_64;
 
+pub use self::memory::Trajectories;
 use self::passes::{Passes, Sighting};
+use self::rate::{rate_of, steps_a_frame};
 use self::rows::{FRAMES_AFTER_EXIT, Rows};
 use self::sqlite::Database;
 use self::start::Start;
@@ -18,13 +23,10 @@ use self::text::TextFile;
 use crate::error::{Error, Result};
 use crate::files;
 use crate::model::records::Person;
-use crate::scenario::time_step::falls_on_steps;
 use crate::scenario::{Scenario, document};
 use crate::sim::{Frame, Frames, Simulation};
 use crate::world::World;
 
-/// Frames a second.
-const USUAL_RATE: f64 = 10.0;
 /// Of the frames that a device sends back before they are written, and their bytes.
 const MOST_FRAMES_HELD: usize = 100;
 const MOST_BYTES_HELD: usize = 128 << 20;
@@ -95,7 +97,7 @@ impl<'a> Request<'a> {
         // Its time step may not be that of the scenario that was asked for.
         let world = &simulation.world;
         let steps_a_frame = steps_a_frame(&world.scenario, self.fps)?;
-        let rate = (1e9 / (f64::from(steps_a_frame) * world.scenario.dt)).round() / 1e9;
+        let rate = rate_of(&world.scenario, steps_a_frame);
         let run = xxh3_64(document::meaning(world.scenario.to_toml()).concat().as_bytes());
         let start = Start { rate, frame: simulation.steps().div_ceil(steps_a_frame), run };
         files::prepare_for(self.path)?;
@@ -110,32 +112,13 @@ impl<'a> Request<'a> {
             .device_buffers()
             .map_or(1, |_| MOST_BYTES_HELD / (world.head_count().max(1) * size_of::<Person>()));
         let stride = steps_a_frame.saturating_mul(held.clamp(1, MOST_FRAMES_HELD) as u32);
-        let passes = Passes::new(world, 1.0 / rate, || files.last_seen(start))?;
+        let passes = Passes::new(world, world.head_count(), 1.0 / rate, || files.last_seen(start))?;
         Ok(Trajectory {
             files,
             rows: Rows::new(world, steps_a_frame, passes),
             steps_a_frame,
             stride,
         })
-    }
-}
-
-/// Frames must fall on steps, or speeds measured from them would be wrong.
-fn steps_a_frame(scenario: &Scenario, fps: Option<f64>) -> Result<u32> {
-    let exact = 1.0 / (fps.unwrap_or(USUAL_RATE) * scenario.dt);
-    let steps = exact.round().max(1.0);
-    match fps {
-        Some(fps) if !falls_on_steps(1.0 / fps, scenario.dt) => {
-            let fitting_dt = 1.0 / (fps * exact.ceil());
-            Err(Error::input(
-                format!("{fps} frames a second do not fall on steps of {} s", scenario.dt),
-                format!(
-                    "use `--fps {}`, or `--set run.dt={fitting_dt}`",
-                    1.0 / (steps * scenario.dt)
-                ),
-            ))
-        }
-        _ => Ok(steps as u32),
     }
 }
 
@@ -153,8 +136,8 @@ impl Trajectory {
             self.write(simulation, &frame)?;
         }
         for number in (simulation.steps().div_ceil(interval)..).take(count as usize) {
-            let (evacuated, people) = (simulation.tally.evacuated, simulation.people()?);
-            self.write(simulation, &Frame { step: number * interval, evacuated, people })?;
+            let frame = simulation.frame_at(number * interval)?;
+            self.write(simulation, &frame)?;
         }
         Ok(())
     }

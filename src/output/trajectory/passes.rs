@@ -24,13 +24,14 @@ impl Passes {
     /// `None` unless a floor wraps. `last` reads the last frame of the files that are continued.
     pub fn new(
         world: &World,
+        most_people: usize,
         frame_time: f64,
         last: impl FnOnce() -> Result<Vec<Sighting>>,
     ) -> Result<Option<Self>> {
         if world.plan.walkable_areas.iter().all(|area| area.wrap.is_none()) {
             return Ok(None);
         }
-        let increment = 10_u64.pow(world.head_count().max(1).ilog10() + 1);
+        let increment = 10_u64.pow(most_people.max(1).ilog10() + 1);
         let last = last()?.into_iter().map(|seen| (seen.0 % increment, seen)).collect();
         Ok(Some(Self { increment, frame_time, last }))
     }

@@ -2,17 +2,15 @@
 
 use std::path::{Path, PathBuf};
 
-use geo::{
-    Area, BoundingRect, Coord, CoordsIter, LineString, MultiPolygon, Translate, Vector2DOps,
-};
+use geo::{BoundingRect, MultiPolygon};
 use glam::DVec2;
 use rusqlite::{Connection, params};
 
 use super::passes::Sighting;
-use super::rows::{Row, doorways};
+use super::rows::Row;
 use super::start::{Start, not_of_this_run};
+use super::walkable::{placed, walkable_area};
 use crate::error::{Error, Result};
-use crate::geometry::{union, wall_body};
 use crate::import::wkt;
 use crate::world::World;
 
@@ -24,8 +22,6 @@ CREATE TABLE metadata (key TEXT NOT NULL UNIQUE PRIMARY KEY, value TEXT NOT NULL
 CREATE TABLE geometry (hash INTEGER NOT NULL, wkt TEXT NOT NULL);
 CREATE TABLE frame_data (frame INTEGER NOT NULL, geometry_hash INTEGER NOT NULL);";
 const ROWS_A_TRANSACTION: usize = 500_000;
-/// Square metres. No body fits a smaller piece of floor.
-const SMALLEST_PIECE: f64 = 0.03;
 
 pub(super) struct Database {
     path: PathBuf,
@@ -49,13 +45,11 @@ impl Database {
         if !continues && path.is_file() {
             std::fs::remove_file(path).map_err(Error::writing(path))?;
         }
-        let placed = |area: MultiPolygon| {
-            connected(area).translate(world.plan.origin.x, world.plan.origin.y)
-        };
-        let bare = world.floor_of_storey(panel);
-        let floor = placed(union(bare.iter().cloned().chain(doorways(world, panel)).collect()));
+        let floor = walkable_area(world, panel);
         // Of the floor alone, by which a resumed run knows the files that any Throng began.
-        let hash = xxhash_rust::xxh3::xxh3_64(wkt::text_of(&placed(bare)).as_bytes());
+        let hash = xxhash_rust::xxh3::xxh3_64(
+            wkt::text_of(&placed(world, world.floor_of_storey(panel))).as_bytes(),
+        );
         let text = wkt::text_of(&floor);
         // By its full path, so that SQLite takes no name for a URI.
         let full_path = std::path::absolute(path).map_err(Error::writing(path))?;
@@ -177,26 +171,4 @@ impl Database {
         self.uncommitted = 0;
         self.connection.execute_batch("COMMIT; BEGIN").map_err(failure(&self.path))
     }
-}
-
-/// One polygon: pieces that lie apart are tied to the rest by threads of no width to speak of.
-fn connected(floor: MultiPolygon) -> MultiPolygon {
-    let mut pieces: Vec<_> =
-        floor.into_iter().filter(|piece| piece.unsigned_area() >= SMALLEST_PIECE).collect();
-    let (mut corners, mut threads) = (rstar::RTree::<[f64; 2]>::new(), Vec::new());
-    for piece in &pieces {
-        let pairs = piece.exterior_coords_iter().filter_map(|own| {
-            let (other, squared) =
-                corners.nearest_neighbor_iter_with_distance_2([own.x, own.y]).next()?;
-            Some((squared, own, Coord::from(*other)))
-        });
-        if let Some((_, own, other)) = pairs.min_by(|a, b| a.0.total_cmp(&b.0)) {
-            // Lengthened, so that it overlaps both corners even where they touch.
-            let beyond = (other - own).try_normalize().unwrap_or(Coord { x: 1.0, y: 0.0 }) * 0.002;
-            threads.extend(wall_body(&LineString(vec![own - beyond, other + beyond]), 0.0));
-        }
-        piece.coords_iter().for_each(|corner| corners.insert(corner.into()));
-    }
-    pieces.append(&mut threads);
-    union(pieces)
 }

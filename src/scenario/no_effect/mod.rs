@@ -11,6 +11,8 @@ mod tests;
 use super::checked::Scenario;
 use super::reader::Entry;
 
+pub(super) use self::settings::check as check_settings;
+
 /// `scenario` must have been read from `root` without an error.
 pub(super) fn check(root: &Entry, scenario: &Scenario) {
     settings::check(root, scenario);

@@ -9,7 +9,7 @@ use crate::scenario::reader::Entry;
 /// Whether it applies; the keys that then have no effect; why; and what would give them one.
 type Rule = (bool, &'static [&'static str], &'static str, &'static str);
 
-pub(super) fn check(root: &Entry, scenario: &Scenario) {
+pub(in crate::scenario) fn check(root: &Entry, scenario: &Scenario) {
     let preset = root.peek("model.preset").and_then(|name| name.choice(Preset::NAMES));
     let usual = Parameters::of(scenario.profile);
     let usual = preset.map_or(usual, |preset| preset.applied_to(usual));

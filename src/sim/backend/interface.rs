@@ -118,6 +118,11 @@ pub(crate) trait Backend: Router + Send {
     /// Replaces those of `bodies`, one for one.
     fn set_bodies(&mut self, bodies: Vec<Person>);
 
+    /// Takes in people, with their rows of the columns and the world that has them. False if it has no room for more.
+    fn grow(&mut self, _world: &Arc<World>, _people: &[Person], _rows: &Columns) -> bool {
+        false
+    }
+
     /// Takes over how many are safe, and what the refuges have counted.
     fn set_sheltered(&mut self, tally: &Tally);
 

@@ -123,7 +123,9 @@ pub(crate) fn first_refresh(world: &World) -> u32 {
 /// Whether the fields of the start are ever replaced.
 pub(crate) fn ever_reroutes(world: &World) -> bool {
     let may_be_obstructed = world.scenario.has_falls() || world.scenario.has_late_starters();
-    let has_timetable = !world.scenario.events.is_empty() || world.scenario.has_fire();
+    let has_timetable = !world.scenario.events.is_empty()
+        || !world.scenario.control.gates.is_empty()
+        || world.scenario.has_fire();
     !world.field_routes.is_empty()
         && (has_timetable
             || world.scenario.has(GateKind::Refuge)

@@ -190,6 +190,13 @@ impl Snapshot {
     }
 }
 
+impl Scenario {
+    /// The scenario that a checkpoint is of, with overrides such as a later `run.max_time`.
+    pub fn of_checkpoint(path: impl AsRef<Path>, overrides: &[&str]) -> Result<Self> {
+        Self::from_text(&Snapshot::read(path.as_ref())?.scenario, path.as_ref(), overrides)
+    }
+}
+
 impl Simulation {
     /// Writes the whole state of the run. An earlier file is replaced only once the new one is complete.
     pub fn save_checkpoint(&mut self, path: impl AsRef<Path>) -> Result<()> {

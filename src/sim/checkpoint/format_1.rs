@@ -308,6 +308,7 @@ pub(super) fn read(part: &[u8]) -> io::Result<Snapshot> {
     Ok(Snapshot {
         operations: Default::default(),
         diversions: Default::default(),
+        control: Default::default(),
         scenario: old.scenario,
         parameters: old.parameters,
         index_map: IndexMap {
@@ -336,10 +337,8 @@ pub(super) fn read(part: &[u8]) -> io::Result<Snapshot> {
             .map(|series| series.into_iter().map(sample).collect())
             .collect(),
         history: History {
-            corrections: Vec::new(),
             edits: old.edits.into_iter().map(|(time, what)| Edit { time, what }).collect(),
             is_tuned: old.is_tuned,
-            replay: Default::default(),
             has_maps: old.has_maps,
             former_exits: old
                 .former_exits
@@ -349,6 +348,7 @@ pub(super) fn read(part: &[u8]) -> io::Result<Snapshot> {
             parked: people(old.parked)?,
             parked_columns: entries_and_exits(old.parked_entries_and_exits)?,
             counts: from_bytes(old.counts)?,
+            ..History::default()
         },
         step_time: old.step_time,
         state,

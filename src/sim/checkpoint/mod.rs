@@ -1,6 +1,5 @@
 //! The whole state of a run: in memory, in a file, and carried over into a changed world.
 
-#[cfg(feature = "viewer")]
 mod amending;
 mod file;
 mod format_1;

@@ -13,7 +13,7 @@ use crate::error::Result;
 use crate::gpu::Gpu;
 use crate::problem::Problem;
 use crate::scenario::parameters::TABLE;
-use crate::scenario::{GateKind, Parameters, Scenario, document};
+use crate::scenario::{Control, GateKind, Parameters, Scenario, document};
 use crate::sim::backend::interface::BackendState;
 use crate::sim::choice::minds::carry_over;
 use crate::sim::clock::history::History;
@@ -59,6 +59,8 @@ pub(crate) struct Snapshot {
     pub(super) diversions: Diversions,
     #[serde(default)]
     pub(super) operations: OperationsState,
+    #[serde(default)]
+    pub(super) control: Control,
     pub(super) stall_watch: StallWatch,
     pub(super) samples: Vec<Vec<Sample>>,
     pub(super) history: History,
@@ -120,6 +122,10 @@ impl Snapshot {
         (f64::from(self.step) * self.index_map.dt * 1e6).round() / 1e6
     }
 
+    pub(super) fn earlier(&self) -> Earlier<'_> {
+        Earlier { initial_agents: &self.initial_agents, step: self.step, control: &self.control }
+    }
+
     /// Those who are out, and everyone.
     pub fn progress(&self) -> [u32; 2] {
         [self.state.tally.evacuated, self.index_map.numbers.len() as u32]
@@ -153,6 +159,7 @@ impl Simulation {
             costs_renewed: self.costs_renewed,
             diversions: self.diversions.clone(),
             operations: self.operations.clone(),
+            control: self.world.scenario.control.clone(),
             stall_watch: self.stall_watch.clone(),
             samples: self.series.iter().map(|series| series.samples.clone()).collect(),
             history: self.history.clone(),
@@ -169,11 +176,7 @@ impl Simulation {
         threads: usize,
     ) -> Result<Self> {
         snapshot.rescale(scenario.dt);
-        let mut world = World::carry_on(
-            scenario,
-            Earlier { initial_agents: &snapshot.initial_agents, step: snapshot.step },
-            None,
-        )?;
+        let mut world = World::carry_on(scenario, snapshot.earlier(), None)?;
         if fingerprint(&world, snapshot.index_map.salt) == snapshot.index_map.fingerprint {
             return Self::restored(Arc::new(world), snapshot, gpu, threads);
         }
@@ -219,7 +222,7 @@ impl Simulation {
         } else {
             self.diversions = snapshot.diversions;
         }
-        self.operations = snapshot.operations;
+        (self.operations, self.looks_stalled) = (snapshot.operations, snapshot.is_stalled);
         (self.step, self.tally) = (snapshot.step, snapshot.state.tally.clone());
         (self.refresh_due, self.stall_watch, self.history) =
             (snapshot.refresh_due, snapshot.stall_watch, snapshot.history);

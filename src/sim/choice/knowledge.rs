@@ -22,7 +22,8 @@ const POINTS_AS_WELL: f32 = 0.1;
 const WHIM: f32 = 1.0;
 
 pub(super) fn is_familiar(now: &Situation, person: &Person, exit: u32) -> bool {
-    let shares = now.crowd(person).familiar.as_ref();
+    let is_told = || now.world.legs()[person.route() as usize].is_told;
+    let shares = now.crowd(person).familiar.as_ref().filter(|_| !is_told());
     shares.is_none_or(|shares| now.lot(person, exit, Purpose::Familiarity) < shares[exit as usize])
 }
 

@@ -1,5 +1,8 @@
 //! Makes the changes of the timetable.
 
+use std::sync::Arc;
+
+use super::history::Switch;
 use super::simulation::Simulation;
 use super::timetable::{Change, Timetable};
 use crate::error::Result;
@@ -25,31 +28,48 @@ impl Simulation {
                 .events
                 .iter()
                 .position(|event| event.name == *name && event.when.is_some());
-            event.into_iter().for_each(|event| self.timetable.add(scenario.step_at(*time), event));
+            let step = scenario.step_at(*time);
+            event.into_iter().for_each(|event| self.timetable.add(step, Change::Event(event)));
+        }
+        for Switch { time, name, open } in &self.history.switches {
+            // An edit may have deleted it.
+            for gate in scenario.closable_gates(name).unwrap_or_default() {
+                self.timetable.add(scenario.step_at(*time), Change::Switch { gate, open: *open });
+            }
         }
         self.set_gates();
         self.close_full_refuges();
     }
 
     /// Returns whether anything but a scare was due.
-    pub(super) fn set_gates(&mut self) -> bool {
-        let mut changes_the_plan = false;
+    pub(in crate::sim) fn set_gates(&mut self) -> bool {
+        let (world, mut changes_the_plan) = (Arc::clone(&self.world), false);
         while self.timetable.due() <= self.step {
             let (step, change) = self.timetable.changes[self.timetable.next];
-            if let Change::Event(event) = change {
-                let event = &self.world.scenario.events[event];
-                if event.is_alarm {
-                    self.operations.alarm.get_or_insert(self.world.scenario.time_of(step));
+            match change {
+                Change::Event(event) => {
+                    let event = &world.scenario.events[event];
+                    if event.is_alarm {
+                        self.operations.alarm.get_or_insert(world.scenario.time_of(step));
+                    }
+                    event.gates.iter().for_each(|&gate| self.set_gate(gate, event.open));
                 }
-                for &gate in &event.gates {
-                    self.gate_states[gate] = if event.open { GATE_OPEN } else { GATE_CLOSED };
-                    self.backend.set_gate_open(gate, event.open);
+                Change::Switch { gate, open } => {
+                    self.set_gate(gate, open);
+                    self.is_held[gate] = !open;
                 }
+                Change::Fire | Change::Scare => {}
             }
             changes_the_plan |= !matches!(change, Change::Scare);
             self.timetable.next += 1;
         }
         changes_the_plan
+    }
+
+    fn set_gate(&mut self, gate: usize, open: bool) {
+        self.gate_states[gate] = if open { GATE_OPEN } else { GATE_CLOSED };
+        self.is_held[gate] &= !open;
+        self.backend.set_gate_open(gate, open);
     }
 
     /// Everyone within a scare of this moment panics, and waits no longer.

@@ -16,6 +16,14 @@ pub struct Edit {
     pub what: String,
 }
 
+/// A program's opening or closing of the gates with a name.
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) struct Switch {
+    pub time: f64,
+    pub name: String,
+    pub open: bool,
+}
+
 /// From a time on, so many people more.
 #[derive(Clone, Copy, Serialize, Deserialize)]
 pub(crate) struct Correction {
@@ -47,4 +55,9 @@ pub(crate) struct History {
     pub counts: Vec<[u32; 3]>,
     #[serde(default)]
     pub replay: Replay,
+    #[serde(default)]
+    pub switches: Vec<Switch>,
+    /// Whether the routes have yet to follow those of this step. They wait, so that several cost one solve.
+    #[serde(default)]
+    pub has_new_switches: bool,
 }

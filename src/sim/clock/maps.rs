@@ -24,7 +24,7 @@ impl Simulation {
     /// Before the first step.
     pub(crate) fn start_replay(&mut self) -> Result<()> {
         let mut replay = Replay::new(&self.world, self.map_steps());
-        replay.record(&self.world, &self.backend.people()?);
+        replay.record(&self.world, &self.backend.people()?, self.step);
         self.history.replay = replay;
         Ok(())
     }

@@ -1,6 +1,7 @@
 //! The clock of a run, and all that happens between steps.
 
 mod choosing;
+mod driving;
 mod events;
 pub(crate) mod fire;
 pub(crate) mod frames;

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::simulation::Simulation;
+use super::timetable::Change;
 use crate::error::Result;
 use crate::model::records::columns::*;
 use crate::model::records::{GATE_CLOSED, GATE_OPEN, NONE, Person};
@@ -49,6 +50,7 @@ impl Simulation {
             fields: &fields,
             cost_grids: &self.cost_grids,
             gate_states: &self.gate_states,
+            is_held: &self.is_held,
             step: self.step,
             tick_steps,
             slots: Moment::slots_of(&bodies, world.head_count()),
@@ -120,7 +122,7 @@ impl Simulation {
             if event.gates.iter().any(changes) || event.is_alarm && self.operations.alarm.is_none()
             {
                 self.operations.fired.push((time, event.name.clone()));
-                self.timetable.add(self.step, index);
+                self.timetable.add(self.step, Change::Event(index));
                 has_happened |= self.set_gates();
             }
         }
@@ -128,7 +130,7 @@ impl Simulation {
     }
 
     /// What people had chosen was for another leg.
-    fn forget_ways(&mut self, ids: &[u32]) -> Result<()> {
+    pub(in crate::sim) fn forget_ways(&mut self, ids: &[u32]) -> Result<()> {
         const CHOICES: [Column<u32>; 4] = [CHOSEN_FIELD, CHOSEN_EXIT, NEXT_BOTTLENECK, STREAM];
         for column in CHOICES
             .into_iter()

@@ -32,7 +32,7 @@ impl Simulation {
         self.periods().map(|period| period.is_some_and(|period| step.is_multiple_of(period)))
     }
 
-    fn last_step(&self) -> u32 {
+    pub(in crate::sim) fn last_step(&self) -> u32 {
         self.world.scenario.step_at(self.world.scenario.max_time)
     }
 

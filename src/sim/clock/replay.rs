@@ -32,6 +32,9 @@ pub(crate) struct Mark {
 pub(crate) struct Replay {
     /// Steps from one frame to the next; zero if none are taken.
     pub interval: u32,
+    /// As `stride` gives it; zero in a checkpoint from before people could be added.
+    #[serde(default)]
+    stride: u32,
     /// The number of marks in each.
     frames: Vec<u32>,
     #[serde(skip)]
@@ -42,12 +45,24 @@ impl Replay {
     /// `second` is the steps of one.
     pub fn new(world: &World, second: u32) -> Self {
         let seconds = world.head_count().div_ceil(PEOPLE_A_SECOND).next_power_of_two();
-        Self { interval: second * seconds as u32, ..Self::default() }
+        Self {
+            interval: second * seconds as u32,
+            stride: Self::default().stride(world),
+            ..Self::default()
+        }
     }
 
     /// One person in so many is kept.
-    pub fn stride(world: &World) -> u32 {
-        world.head_count().div_ceil(MOST_PEOPLE).max(1) as u32
+    pub fn stride(&self, world: &World) -> u32 {
+        match self.stride {
+            0 => world.head_count().div_ceil(MOST_PEOPLE).max(1) as u32,
+            stride => stride,
+        }
+    }
+
+    /// Whether so many people were added that the last are not kept.
+    pub fn is_outgrown(&self, world: &World) -> bool {
+        world.head_count() > (self.stride(world) as usize) << 16
     }
 
     /// The corner that positions count from, and their unit in metres.
@@ -60,10 +75,14 @@ impl Replay {
         self.interval > 0 && step.is_multiple_of(self.interval)
     }
 
-    pub(super) fn record(&mut self, world: &World, people: &[Person]) {
-        let (stride, (corner, unit), first) =
-            (Self::stride(world), Self::grid(world), self.marks.len());
-        self.marks.extend(people.iter().filter(|person| person.id % stride == 0).map(|person| {
+    pub(super) fn record(&mut self, world: &World, people: &[Person], step: u32) {
+        // None was taken if the run had ended in its step, before people were added.
+        self.frames.resize((step / self.interval) as usize, 0);
+        self.stride = self.stride(world);
+        let (stride, (corner, unit), first) = (self.stride, Self::grid(world), self.marks.len());
+        let is_kept =
+            |person: &&Person| person.id.is_multiple_of(stride) && person.id / stride < 1 << 16;
+        self.marks.extend(people.iter().filter(is_kept).map(|person| {
             let at =
                 ((person.position - corner) / unit).round().as_uvec2().min(UVec2::splat(0xffff));
             let panel = world.terrain.surfaces[person.surface() as usize].panel;

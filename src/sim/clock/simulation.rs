@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use super::frames::Frames;
+use super::frames::{Frame, Frames};
 use super::history::History;
 use super::measurement::Series;
 use super::stall::StallWatch;
@@ -41,6 +41,15 @@ pub(super) struct Stop {
     pub holds: bool,
 }
 
+/// How a run is divided into calls, which has no bearing on its results.
+#[derive(Clone, Copy, Default)]
+pub(in crate::sim) struct Pacing {
+    /// Steps that take a moment of wall clock.
+    pub stretch: u32,
+    /// Seconds by which the clock is past the time that was asked for, since it goes by whole steps.
+    pub lead: f64,
+}
+
 /// A run of a scenario.
 pub struct Simulation {
     pub(crate) world: Arc<World>,
@@ -48,13 +57,15 @@ pub struct Simulation {
     /// The device's name, if the backend is the GPU's.
     pub(in crate::sim) adapter: Option<String>,
     pub(in crate::sim) gpu: Option<Gpu>,
-    device_notes: Vec<String>,
+    pub(in crate::sim) device_notes: Vec<String>,
     pub(in crate::sim) workers: Workers,
     pub(crate) parameters: Parameters,
     pub(in crate::sim) step: u32,
     pub(in crate::sim) status: Status,
     pub(crate) tally: Tally,
     pub(crate) gate_states: Vec<u32>,
+    /// By gate, whether a program keeps it closed.
+    pub(super) is_held: Vec<bool>,
     pub(in crate::sim) timetable: Timetable,
     /// The step before which the next refresh of the routes is due, or `NONE`.
     pub(in crate::sim) refresh_due: u32,
@@ -73,7 +84,7 @@ pub struct Simulation {
     pub(super) tick_steps: Option<u32>,
     pub(super) triggers: Vec<Trigger>,
     /// Those that only operations write, once they have been read.
-    pub(super) operated_columns: Option<Columns>,
+    pub(in crate::sim) operated_columns: Option<Columns>,
     pub(super) are_inlets_closed: bool,
     /// By crowd.
     pub(in crate::sim) paces: Vec<Pace>,
@@ -88,6 +99,9 @@ pub struct Simulation {
     /// `None` unless they are asked for.
     pub(crate) frames: Option<Frames>,
     pub(in crate::sim) stall_watch: StallWatch,
+    /// What its last look found.
+    pub(in crate::sim) looks_stalled: bool,
+    pub(in crate::sim) pacing: Pacing,
     pub(in crate::sim) has_map_cells: bool,
     pub(crate) history: History,
     pub(crate) series: Vec<Series>,
@@ -98,6 +112,17 @@ pub struct Simulation {
     pub(in crate::sim) step_time: Duration,
     /// The part of it from before a checkpoint.
     pub(in crate::sim) earlier_step_time: Duration,
+}
+
+pub(in crate::sim) fn backend_for(
+    world: &Arc<World>,
+    gpu: Option<&Gpu>,
+    workers: &Workers,
+) -> Result<Box<dyn Backend>> {
+    Ok(match gpu {
+        Some(gpu) => Box::new(GpuBackend::fitting(gpu, world, WORKGROUP_SIZE, workers)?),
+        None => Box::new(CpuBackend::new(world, workers.clone())),
+    })
 }
 
 impl Simulation {
@@ -155,10 +180,7 @@ impl Simulation {
         threads: usize,
     ) -> Result<Self> {
         let workers = Workers::new(threads)?;
-        let backend: Box<dyn Backend> = match gpu {
-            Some(gpu) => Box::new(GpuBackend::fitting(gpu, &world, WORKGROUP_SIZE, &workers)?),
-            None => Box::new(CpuBackend::new(&world, workers.clone())),
-        };
+        let backend = backend_for(&world, gpu, &workers)?;
         let timetable = Timetable::new(&world);
         Ok(Self {
             backend,
@@ -172,6 +194,9 @@ impl Simulation {
             status: Status::Running,
             tally: Tally::new(&world),
             gate_states: world.gate_states.clone(),
+            is_held: vec![false; world.gate_states.len()],
+            looks_stalled: false,
+            pacing: Pacing::default(),
             refresh_due: first_refresh(&world),
             stall_watch: StallWatch::new(&world, timetable.last_step(), 0),
             timetable,
@@ -244,6 +269,11 @@ impl Simulation {
         self.backend.bodies()
     }
 
+    /// The crowd as it is, for a frame at this or a later step.
+    pub(crate) fn frame_at(&mut self, step: u32) -> Result<Frame> {
+        Ok(Frame { step, evacuated: self.tally.evacuated, people: self.people()? })
+    }
+
     pub(crate) fn people_by_id(&mut self) -> Result<Vec<Person>> {
         let mut people = self.backend.people()?;
         people.sort_unstable_by_key(|person| person.id);
@@ -272,7 +302,18 @@ impl Simulation {
         Ok(columns)
     }
 
-    pub(crate) fn people_inside(&self) -> u32 {
+    /// Everyone whom the scenario asks for, and all who were added.
+    pub fn head_count(&self) -> u32 {
+        self.world.head_count() as u32
+    }
+
+    /// How many are out, or in a refuge.
+    pub fn evacuated(&self) -> u32 {
+        self.tally.evacuated
+    }
+
+    /// How many have come in and are not yet safe.
+    pub fn people_inside(&self) -> u32 {
         self.tally.entered - self.tally.evacuated
     }
 

@@ -28,6 +28,9 @@ impl Simulation {
     /// As `advance`, but a device may still be at the last steps. Only `catch_up` may follow, and after
     /// that `wanted` is at hand.
     pub(crate) fn start_steps(&mut self, steps: u32, mut wanted: Wanted) -> Result<()> {
+        if steps > 0 && self.status == Status::Running {
+            self.follow_switches()?;
+        }
         let target = self.ordered_step().saturating_add(steps);
         while self.status == Status::Running && self.ordered_step() < target {
             self.first_step_at.get_or_insert_with(Instant::now);
@@ -160,7 +163,7 @@ impl Simulation {
         }
         let people = people.map_or_else(|| self.backend.people(), Ok)?;
         if is_replayed {
-            self.history.replay.record(&self.world, &people);
+            self.history.replay.record(&self.world, &people, self.step);
         }
         if let Some(frames) = self.frames.as_mut().filter(|_| takes_frame) {
             frames.taken.push(Frame { step: self.step, evacuated: self.tally.evacuated, people });
@@ -181,6 +184,18 @@ impl Simulation {
         walkers.sort_unstable_by_key(|walker| walker.id);
         let time = self.time();
         self.series.iter_mut().for_each(|series| series.sample(&walkers, time));
+        Ok(())
+    }
+
+    /// Does for a program's switches what follows an event.
+    fn follow_switches(&mut self) -> Result<()> {
+        if std::mem::take(&mut self.history.has_new_switches) {
+            self.reroute()?;
+            self.operate(true)?;
+            if !self.ends_with_the_last_person() && self.world.scenario.has_choice {
+                self.choose_ways(true)?;
+            }
+        }
         Ok(())
     }
 
@@ -206,9 +221,12 @@ impl Simulation {
         if self.is_round_due() || has_changed && world.scenario.has_choice {
             self.choose_ways(has_changed || self.step == 0)?;
         }
-        if self.stall_watch.due == self.step
-            && self.stall_watch.look(&world, &self.tally, || self.backend.people())?
-        {
+        let is_look_due = self.stall_watch.due == self.step;
+        if is_look_due {
+            self.looks_stalled =
+                self.stall_watch.look(&world, &self.tally, || self.backend.people())?;
+        }
+        if is_look_due && self.looks_stalled {
             self.status = Status::Stalled;
         } else if self.step >= world.scenario.step_at(world.scenario.max_time) {
             self.status = Status::TimedOut;

@@ -4,8 +4,13 @@ use crate::model::records::NONE;
 use crate::world::World;
 
 #[derive(Clone, Copy)]
-pub(super) enum Change {
+pub(in crate::sim) enum Change {
     Event(usize),
+    /// By a program.
+    Switch {
+        gate: usize,
+        open: bool,
+    },
     Fire,
     Scare,
 }
@@ -47,10 +52,18 @@ impl Timetable {
         }
     }
 
-    /// Adds an event whose condition was met, after all else of its step.
-    pub fn add(&mut self, step: u32, event: usize) {
+    /// Adds an event whose condition was met, or a program's change, after all else of its step.
+    pub(in crate::sim) fn add(&mut self, step: u32, change: Change) {
         let place = self.changes.partition_point(|(other, _)| *other <= step);
-        self.changes.insert(place, (step, Change::Event(event)));
+        self.changes.insert(place, (step, change));
+    }
+
+    /// What a program has last asked of a gate, if that is yet to be done.
+    pub fn pending_switch(&self, of: usize) -> Option<bool> {
+        self.changes[self.next..].iter().rev().find_map(|(_, change)| match *change {
+            Change::Switch { gate, open } if gate == of => Some(open),
+            _ => None,
+        })
     }
 
     /// The step before which the next change is due, or `NONE`.

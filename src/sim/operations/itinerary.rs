@@ -28,12 +28,13 @@ impl<'a> Moment<'a> {
         self.crowd(person).itinerary.visits.get(self.columns.of(VISIT, person.id) as usize)
     }
 
-    /// People wait for a service point that is closed only if anything will open it.
+    /// People wait for a service point that is closed only if an event will open it, or a program may.
     pub(super) fn skip_what_has_closed(&mut self) {
         let events = &self.world.scenario.events;
         let may_open = |gate: &usize| {
             let opens = |event: &&Event| event.open && event.gates.contains(gate);
             self.gate_states[*gate] != GATE_CLOSED
+                || self.is_held[*gate]
                 || events
                     .iter()
                     .filter(opens)

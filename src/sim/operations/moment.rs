@@ -20,6 +20,8 @@ pub(crate) struct Moment<'a> {
     pub fields: &'a [u32],
     pub cost_grids: &'a [Arc<CostGrid>],
     pub gate_states: &'a [u32],
+    /// By gate, whether a program keeps it closed.
+    pub is_held: &'a [bool],
     pub step: u32,
     /// Steps until the next moment, at most.
     pub tick_steps: u32,

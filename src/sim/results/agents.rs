@@ -1,9 +1,14 @@
 //! Everyone at one moment, for programs that use the library.
 
+use std::sync::Arc;
+
+use super::outcome::Outcome;
 use crate::error::Result;
-use crate::model::records::columns::{LOAD, TURBULENCE};
-use crate::model::records::{FALLEN, Person};
+use crate::model::records::columns::{ACTIVITY, Columns, FALL_CAUSE, LOAD, TURBULENCE};
+use crate::model::records::{FALLEN, NONE, Person};
+use crate::sim::backend::order::Wanted;
 use crate::sim::clock::simulation::Simulation;
+use crate::world::World;
 
 /// One person at one moment, in the scenario's coordinates.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -29,7 +34,80 @@ pub struct Agent {
     pub has_fallen: bool,
 }
 
+/// Everyone who is on the plan at one moment, a quantity at a time and in order of id. Those in a lift or a refuge are
+/// not among them.
+pub struct CrowdState {
+    world: Arc<World>,
+    step: u32,
+    /// In any order.
+    bodies: Vec<Person>,
+    /// Indices into those.
+    order: Vec<u32>,
+    columns: Columns,
+}
+
+impl CrowdState {
+    fn each<T>(&self, of: impl Fn(&Person) -> T) -> Vec<T> {
+        self.order.iter().map(|&slot| of(&self.bodies[slot as usize])).collect()
+    }
+
+    /// From 0, crowd by crowd, and then those who were added.
+    pub fn ids(&self) -> Vec<u32> {
+        self.each(|person| person.id)
+    }
+
+    /// Metres: x, y and elevation.
+    pub fn positions(&self) -> Vec<[f64; 3]> {
+        self.each(|person| self.world.place_of(person))
+    }
+
+    /// Metres a second, in plan.
+    pub fn velocities(&self) -> Vec<[f64; 2]> {
+        self.each(|person| person.velocity.as_dvec2().to_array())
+    }
+
+    /// Metres.
+    pub fn radii(&self) -> Vec<f64> {
+        self.each(|person| person.radius.into())
+    }
+
+    /// From 0, calm, to 1.
+    pub fn panic(&self) -> Vec<f64> {
+        self.each(|person| person.panic.into())
+    }
+
+    /// As [`Storey::level`](crate::Storey::level): on a stair or ramp, the storey that it leads down from.
+    pub fn storeys(&self) -> Vec<i32> {
+        let (storeys, surfaces) = (self.world.storeys(), &self.world.terrain.surfaces);
+        self.each(|person| storeys[surfaces[person.surface() as usize].panel as usize])
+    }
+
+    /// What each is doing.
+    pub fn states(&self) -> Vec<Outcome> {
+        self.each(|person| Outcome::of(person, &self.columns, self.step))
+    }
+
+    /// The name of each one's crowd.
+    pub fn crowds(&self) -> Vec<&str> {
+        let (crowds, routes) = (&self.world.scenario.crowds, &self.world.terrain.routes);
+        self.each(|person| crowds[routes[person.route() as usize].crowd as usize].name.as_str())
+    }
+}
+
 impl Simulation {
+    /// As [`agents`](Self::agents), but much faster for a large crowd.
+    pub fn crowd_state(&mut self) -> Result<CrowdState> {
+        let indices = [FALL_CAUSE.index, ACTIVITY.index];
+        self.fetch(Wanted { people: true, columns: indices.to_vec(), fields: false })?;
+        let (bodies, columns) = (self.backend.bodies()?, self.columns_of(&indices)?);
+        let mut order = vec![NONE; self.world.head_count()];
+        for (slot, person) in (0..).zip(&bodies).filter(|(_, person)| person.is_inside()) {
+            order[person.id as usize] = slot;
+        }
+        order.retain(|&slot| slot != NONE);
+        Ok(CrowdState { world: Arc::clone(&self.world), step: self.step, bodies, order, columns })
+    }
+
     /// Everyone who is on the plan now, by id.
     pub fn agents(&mut self) -> Result<Vec<Agent>> {
         let (people, loads, turbulences) =

@@ -1,6 +1,7 @@
 //! Takes an assessment's readings from a run, and from the same run under the other profile.
 
 use std::collections::BTreeMap;
+use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use super::facilities::tidy;
@@ -59,6 +60,17 @@ impl Simulation {
         }
     }
 
+    /// Makes the second run that `[assessment]` needs once this one has ended, under a `watch` as in
+    /// [`run_with`](Self::run_with). If that stops it, or without this call, the results make it unwatched.
+    pub fn run_other_profile(&mut self, watch: impl FnMut(&Self) -> ControlFlow<()>) -> Result<()> {
+        let Some(mut other) = self.start_other_profile()? else { return Ok(()) };
+        if other.run_with(watch)? == Status::Running {
+            Ok(())
+        } else {
+            self.take_other_profile(other)
+        }
+    }
+
     pub(crate) fn take_other_profile(&mut self, mut other: Self) -> Result<()> {
         other.readings().map(|readings| self.other_profile = Some(readings))
     }
@@ -68,10 +80,7 @@ impl Simulation {
         if self.world.scenario.targets.is_none() {
             return Ok(Vec::new());
         }
-        if let Some(mut other) = self.start_other_profile()? {
-            other.run()?;
-            self.take_other_profile(other)?;
-        }
+        self.run_other_profile(|_| ControlFlow::Continue(()))?;
         let other = self
             .other_profile
             .clone()

@@ -8,23 +8,59 @@ use crate::model::records::{
 use crate::sim::clock::simulation::Simulation;
 use crate::sim::operations::activity::Activity;
 
+/// How someone stands: the column `fate` of `agents.csv`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Outcome {
+#[non_exhaustive]
+pub enum Outcome {
+    /// Has left by an exit.
     Out,
+    /// Is safe in a refuge.
     InRefuge,
+    /// Of an inflow, and still outside at the alarm.
     TurnedAway,
+    /// In a zone of their itinerary.
     Staying,
+    /// Of an inflow, and not due yet.
     NotArrived,
+    /// Of an inflow and due, but with no room to enter.
     WaitingToEnter,
+    /// Still within their pre-movement time.
     NotStarted,
+    /// Walking or queueing.
     OnTheWay,
+    /// Cut off by hazards, or by closed doors or exits.
     Trapped,
+    /// Fallen under the load of the crowd.
     Injured,
+    /// Reached by a hazard.
     Caught,
+    /// Stopped by a toxic dose or a heat dose.
     Overcome,
 }
 
 impl Outcome {
+    /// Of someone who is inside before a step. It reads the columns `FALL_CAUSE` and `ACTIVITY`.
+    pub(super) fn of(person: &Person, columns: &Columns, step: u32) -> Self {
+        let activity = Activity::of(columns, person.id);
+        match columns.of(FALL_CAUSE, person.id) {
+            INJURED => Self::Injured,
+            CAUGHT => Self::Caught,
+            OVERCOME => Self::Overcome,
+            _ if activity == Activity::Staying => Self::Staying,
+            _ if person.state == RIDING
+                || matches!(activity, Activity::Queueing | Activity::BeingServed) =>
+            {
+                Self::OnTheWay
+            }
+            // With operations, whoever has just been let go is due in this very step.
+            _ if activity == Activity::Walking && person.due_step == step => Self::OnTheWay,
+            _ if person.due_step >= step => Self::NotStarted,
+            _ if person.remaining >= UNREACHABLE => Self::Trapped,
+            _ => Self::OnTheWay,
+        }
+    }
+
+    /// As results have it, such as `on_the_way`.
     pub fn name(self) -> &'static str {
         match self {
             Self::Out => "out",
@@ -103,25 +139,7 @@ impl Simulation {
         }
         sheltered.into_iter().for_each(|id| outcomes[id as usize] = Outcome::InRefuge);
         for person in &people {
-            let activity = Activity::of(&columns, person.id);
-            outcomes[person.id as usize] = match columns.of(FALL_CAUSE, person.id) {
-                INJURED => Outcome::Injured,
-                CAUGHT => Outcome::Caught,
-                OVERCOME => Outcome::Overcome,
-                _ if activity == Activity::Staying => Outcome::Staying,
-                _ if person.state == RIDING
-                    || matches!(activity, Activity::Queueing | Activity::BeingServed) =>
-                {
-                    Outcome::OnTheWay
-                }
-                // With operations, whoever has just been let go is due in this very step.
-                _ if activity == Activity::Walking && person.due_step == self.step => {
-                    Outcome::OnTheWay
-                }
-                _ if person.due_step >= self.step => Outcome::NotStarted,
-                _ if person.remaining >= UNREACHABLE => Outcome::Trapped,
-                _ => Outcome::OnTheWay,
-            };
+            outcomes[person.id as usize] = Outcome::of(person, &columns, self.step);
         }
         let count = |wanted: &[Outcome]| {
             outcomes.iter().filter(|outcome| wanted.contains(outcome)).count() as u32

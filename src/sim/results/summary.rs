@@ -276,20 +276,21 @@ impl Simulation {
             .collect()
     }
 
-    /// `None` without `[assessment]`.
-    fn assessment(&mut self) -> Result<Option<Assessment>> {
-        let profiles = self.readings_of_both()?;
-        if profiles.is_empty() {
-            return Ok(None);
-        }
-        let by_hand = HandCalculation::longest(&self.hand_calculations()?);
-        Ok(Assessment::new(&self.world.scenario, &profiles, by_hand))
-    }
-
     /// The results so far. With `[assessment]`, the first call after the run has ended also runs it under the
     /// other profile, which takes as long again.
     pub fn summary(&mut self) -> Result<Summary> {
-        Ok(Summary { assessment: self.assessment()?, ..self.summary_without_assessment()? })
+        let is_assessed = self.world.scenario.targets.is_some();
+        let by_hand = if is_assessed { self.hand_calculations()? } else { Vec::new() };
+        self.summary_with(&by_hand)
+    }
+
+    /// The same, for whoever has the hand calculations already.
+    pub(crate) fn summary_with(&mut self, by_hand: &[HandCalculation]) -> Result<Summary> {
+        let profiles = self.readings_of_both()?;
+        let assessment = (!profiles.is_empty()).then(|| {
+            Assessment::new(&self.world.scenario, &profiles, HandCalculation::longest(by_hand))
+        });
+        Ok(Summary { assessment: assessment.flatten(), ..self.summary_without_assessment()? })
     }
 
     pub(crate) fn summary_without_assessment(&mut self) -> Result<Summary> {

@@ -4,6 +4,7 @@ mod bundled;
 mod checkpoints;
 mod choice;
 mod coasting;
+mod control;
 mod crush;
 mod drawing;
 mod extremes;

@@ -193,6 +193,7 @@ fn open_gates(venue: Venue, hazard: &Hazard) -> Vec<bool> {
             event.gates.iter().for_each(|&gate| is_open[gate] = event.open);
         }
     }
+    scenario.controlled_gates(true).for_each(|gate| is_open[gate] = true);
     is_open
 }
 

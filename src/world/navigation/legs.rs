@@ -23,6 +23,10 @@ pub(crate) struct Leg {
     pub all: Range<usize>,
     /// The first of them that is on the way out.
     pub way_out: usize,
+    /// The first of the crowd's own routes. Those for each of `Control::goals` follow them.
+    pub own: usize,
+    /// Whether a program has named its exits, so that its people know them.
+    pub is_told: bool,
 }
 
 impl Leg {
@@ -37,6 +41,14 @@ impl Leg {
     /// The route to the refuges, if its people may wait in one.
     pub fn refuge(&self, legs: &[Self]) -> Option<usize> {
         Some(self.all.end - 1).filter(|&leg| legs[leg].kind == LegKind::Refuge)
+    }
+
+    /// The leg that takes the place of this one, for someone who is given the goal with this index.
+    pub fn for_goal(&self, legs: &[Self], goal: usize) -> usize {
+        let first = (0..=goal).fold(self.own, |first, _| legs[first].all.end);
+        let same = legs[first].all.clone().find(|&leg| legs[leg].kind == self.kind);
+        same.filter(|_| !matches!(self.kind, LegKind::Via | LegKind::Exit))
+            .unwrap_or(legs[first].way_out)
     }
 
     /// Whether it is taken in place of another leg.

@@ -24,6 +24,15 @@ pub(crate) struct Routes {
     pub legs: Vec<Leg>,
 }
 
+/// How people go on after their itinerary.
+struct Way<'a> {
+    via: &'a [Vec<usize>],
+    exits: &'a [usize],
+    direction: Option<geo::Coord>,
+    /// As in `Leg`.
+    is_told: bool,
+}
+
 /// What routes share.
 struct Shared<'a> {
     scenario: &'a Scenario,
@@ -55,6 +64,7 @@ impl Routes {
         }
         let (goal_sets, legs, field_starts, fields) = Default::default();
         let mut shared = Shared { scenario, gate_edges, goal_sets, legs, field_starts, fields };
+        let goals = Vec::from_iter(scenario.control.goals.iter().map(|goal| goal.gates(scenario)));
         let mut first_legs = Vec::new();
         for (index, (crowd, clearances)) in scenario.crowds.iter().zip(clearances).enumerate() {
             let classes = size_classes(*clearances, &gaps);
@@ -63,14 +73,31 @@ impl Routes {
                 true => crowd.exits.chunks(1).collect(),
                 false => vec![&crowd.exits],
             };
-            let mut entries_and_exits = |exits| {
-                classes.iter().map(|&class| shared.add_legs(terrain, index, exits, class)).collect()
+            let mut first_legs_to = |exits: &[usize]| {
+                let of_class = |&class| {
+                    let own = terrain.routes.len();
+                    let way =
+                        Way { via: &crowd.via, exits, direction: crowd.direction, is_told: false };
+                    shared.add_legs(terrain, (index, own), &way, class);
+                    for (via, named) in &goals {
+                        let is_told = !named.is_empty();
+                        let exits = if is_told { named } else { exits };
+                        shared.add_legs(
+                            terrain,
+                            (index, own),
+                            &Way { via, exits, direction: None, is_told },
+                            class,
+                        );
+                    }
+                    own as u32
+                };
+                classes.iter().map(of_class).collect()
             };
             first_legs.push(
                 exit_sets
                     .into_iter()
                     .take(MOST_ROUTES as usize + 1)
-                    .map(&mut entries_and_exits)
+                    .map(&mut first_legs_to)
                     .collect(),
             );
             if terrain.routes.len() > MOST_ROUTES as usize {
@@ -95,19 +122,18 @@ impl Routes {
 }
 
 impl<'a> Shared<'a> {
-    /// Adds all legs of a crowd that leaves by `exits`, and returns the first.
+    /// Adds all legs of one way of the crowd with this index, whose own legs start at `own`.
     fn add_legs(
         &mut self,
         terrain: &mut Terrain,
-        index: usize,
-        exits: &'a [usize],
+        (index, own): (usize, usize),
+        way: &Way,
         (clearance, blocked): (f32, usize),
-    ) -> u32 {
-        let (crowd, first) = (&self.scenario.crowds[index], terrain.routes.len() as u32);
-        let direction =
-            crowd.direction.map(point).unwrap_or_default().normalize_or_zero().as_vec2();
-        let legs = legs_of(self.scenario, crowd, exits);
-        let all = first as usize..first as usize + legs.len();
+    ) {
+        let (crowd, first) = (&self.scenario.crowds[index], terrain.routes.len());
+        let direction = way.direction.map(point).unwrap_or_default().normalize_or_zero().as_vec2();
+        let legs = legs_of(self.scenario, crowd, way);
+        let all = first..first + legs.len();
         let way_out = all.start + crowd.itinerary.places.len();
         for (kind, gates) in legs {
             let goals = *self.goal_sets.entry((gates, &crowd.avoided)).or_insert_with_key(
@@ -121,7 +147,7 @@ impl<'a> Shared<'a> {
                 LegKind::Via => terrain.routes.len() as u32 + 1,
                 _ => terrain.routes.len() as u32,
             };
-            self.legs.push(Leg { kind, all: all.clone(), way_out });
+            self.legs.push(Leg { kind, all: all.clone(), way_out, own, is_told: way.is_told });
             let crowd_index = index as u32;
             let mut route = Route {
                 direction,
@@ -132,7 +158,7 @@ impl<'a> Shared<'a> {
                 crowd: crowd_index,
                 longest: 0.0,
             };
-            if crowd.direction.is_none() {
+            if way.direction.is_none() {
                 route.field = *self.field_starts.entry((goals, blocked)).or_insert_with(|| {
                     let field = self.fields.len() as u32;
                     self.fields.push(Route { field, ..route });
@@ -141,21 +167,20 @@ impl<'a> Shared<'a> {
             }
             terrain.routes.push(route);
         }
-        first
     }
 }
 
 /// Each with its goals.
-fn legs_of(scenario: &Scenario, crowd: &Crowd, exits: &[usize]) -> Vec<(LegKind, Vec<usize>)> {
+fn legs_of(scenario: &Scenario, crowd: &Crowd, way: &Way) -> Vec<(LegKind, Vec<usize>)> {
     let visits = crowd
         .itinerary
         .places
         .iter()
         .enumerate()
         .map(|(place, gates)| (LegKind::Visit(place), gates.clone()));
-    let via = crowd.via.iter().map(|gates| (LegKind::Via, gates.clone()));
-    let mut legs = Vec::from_iter(visits.chain(via).chain([(LegKind::Exit, exits.to_vec())]));
-    if crowd.direction.is_none() {
+    let via = way.via.iter().map(|gates| (LegKind::Via, gates.clone()));
+    let mut legs = Vec::from_iter(visits.chain(via).chain([(LegKind::Exit, way.exits.to_vec())]));
+    if way.direction.is_none() {
         let lifts = scenario
             .lifts
             .iter()

@@ -65,13 +65,15 @@ fn goals(venue: Venue, route: Route) -> impl Iterator<Item = u32> {
     (0..venue.scenario.gates.len() as u32).filter(move |&gate| venue.terrain.is_goal(&route, gate))
 }
 
-/// By field, for those to waypoints. None with a hazard, a restriction or a facility, which may force
+/// By field, for those to waypoints. None with a hazard, a restriction, a facility or a program's goals, which may force
 /// a way by any storey.
 fn starts(venue: Venue) -> HashMap<u32, Starts> {
     let (scenario, routes) = (venue.scenario, &venue.terrain.routes);
     let mut all: HashMap<u32, Starts> = HashMap::new();
-    let may_go_round =
-        scenario.has_fire() || scenario.has_restrictions() || scenario.has_facilities();
+    let may_go_round = scenario.has_fire()
+        || scenario.has_restrictions()
+        || scenario.has_facilities()
+        || !scenario.control.goals.is_empty();
     if may_go_round || scenario.flights.is_empty() {
         return all;
     }
@@ -122,8 +124,9 @@ impl Checker<'_> {
                 scenario
                     .events
                     .iter()
-                    .flat_map(|event| &event.gates)
-                    .for_each(|&gate| at_worst[gate] = GATE_CLOSED);
+                    .flat_map(|event| event.gates.iter().copied())
+                    .chain(scenario.controlled_gates(false))
+                    .for_each(|gate| at_worst[gate] = GATE_CLOSED);
                 (pieces(lattice, &links(&vec![GATE_OPEN; at_worst.len()])).0, links(&at_worst))
             });
         let nodes_of = |gate: u32| seeds[gate as usize].iter().map(|seed| seed.node);

@@ -7,7 +7,7 @@ use super::seating::Seating;
 use super::start_area::StartArea;
 use crate::error::{Error, Result};
 use crate::model::floor_field::sites::site_centre;
-use crate::model::records::{BARRIER_KINDS, Edge, Person, WALL};
+use crate::model::records::{BARRIER_KINDS, Edge, Person, SIGHT, WALL};
 use crate::scenario::Model;
 use crate::world::grid::venue::Venue;
 
@@ -15,6 +15,9 @@ use crate::world::grid::venue::Venue;
 const FURTHEST: f32 = 60.0;
 /// Metres by which they may then overlap another, so that in a queue they stay near their place.
 const SQUEEZE: f32 = 0.06;
+
+/// Metres that someone who is added may stand from the place that was asked for.
+const FURTHEST_ADDED: f32 = 2.0;
 
 /// Points ever further from a centre, about `spacing` apart at first.
 fn spiral(centre: Vec2, spacing: f32, reach: f32) -> impl Iterator<Item = Vec2> {
@@ -76,6 +79,38 @@ impl Venue<'_> {
                 )
             })?;
             person.velocity = Vec2::ZERO;
+            occupancy.add(surface, person.position, radius);
+        }
+        Ok(())
+    }
+
+    /// Stands each newcomer at the nearest free place that is in sight of their own.
+    pub fn fit_in(&self, newcomers: &mut [Person], bodies: &[Person]) -> Result<()> {
+        let reach = Vec2::splat(FURTHEST_ADDED + SIGHT);
+        let places = newcomers.iter().map(|person| person.position);
+        let (min, max) = places.fold((Vec2::MAX, Vec2::MIN), |(min, max), at| {
+            (min.min(at - reach), max.max(at + reach))
+        });
+        let mut occupancy = Occupancy::new(self.terrain);
+        for other in
+            bodies.iter().filter(|it| it.position.cmpgt(min).all() && it.position.cmplt(max).all())
+        {
+            occupancy.add(other.surface(), other.position, other.radius);
+        }
+        for (index, person) in newcomers.iter_mut().enumerate() {
+            let (surface, from, radius) = (person.surface(), person.position, person.radius);
+            let is_free = |to: &Vec2| {
+                occupancy.overlap(surface, *to, radius) == 0.0
+                    && self.has_room(surface, *to, radius)
+                    && self.has_clear_line(surface, from, *to)
+            };
+            person.position = spiral(from, 0.08, FURTHEST_ADDED).find(is_free).ok_or_else(|| {
+                let at = self.plan.describe(surface as usize, from);
+                Error::input(
+                    format!("there is no room within {FURTHEST_ADDED} m of position {index}, at {at}, so nobody was added"),
+                    "add fewer people there, or add them later",
+                )
+            })?;
             occupancy.add(surface, person.position, radius);
         }
         Ok(())

@@ -17,6 +17,8 @@ const DENSEST: f64 = 30.0;
 /// People who have no place or route yet.
 pub(crate) struct Drawn<'a> {
     pub crowds: Vec<Arrivals<'a>>,
+    /// For each of `Control::additions`.
+    pub added: Vec<Vec<Person>>,
     /// As `World::drawn`, with those who are absent.
     pub columns: Columns,
     /// By crowd, the narrowest gaps that its smallest and largest bodies are routed through.
@@ -77,9 +79,19 @@ impl<'a> Drawn<'a> {
             }
         };
         let crowds: Vec<Arrivals> = sized.into_iter().map(draw).collect();
-        let clearances =
-            crowds.iter().map(|crowd| clearance_range(scenario, crowd, report)).collect();
-        Self { crowds, columns, clearances }
+        let additions = &scenario.control.additions;
+        let added = Vec::from_iter(additions.iter().map(|&addition| {
+            let people = traits::draw_added(scenario, addition, next_id, &mut columns);
+            next_id += addition.count;
+            people
+        }));
+        let of_crowd = |(index, arrivals): (usize, &Arrivals)| {
+            let own = additions.iter().zip(&added).filter(|(addition, _)| addition.crowd == index);
+            let people = arrivals.people.iter().chain(own.flat_map(|(_, people)| people));
+            clearance_range(scenario, arrivals.crowd, people, report)
+        };
+        let clearances = crowds.iter().enumerate().map(of_crowd).collect();
+        Self { crowds, added, columns, clearances }
     }
 }
 
@@ -124,8 +136,13 @@ fn is_possible(
     false
 }
 
-fn clearance_range(scenario: &Scenario, arrivals: &Arrivals, report: &Reporter) -> [f32; 2] {
-    let radii = arrivals.people.iter().map(|person| [person.radius; 2]);
+fn clearance_range<'a>(
+    scenario: &Scenario,
+    crowd: &Crowd,
+    people: impl Iterator<Item = &'a Person>,
+    report: &Reporter,
+) -> [f32; 2] {
+    let radii = people.map(|person| [person.radius; 2]);
     let range = radii
         .reduce(|[low, high], [radius, _]| [low.min(radius), high.max(radius)])
         .unwrap_or_default();
@@ -133,7 +150,7 @@ fn clearance_range(scenario: &Scenario, arrivals: &Arrivals, report: &Reporter) 
         return range.map(gap_blockers::clearance_for);
     }
     if range[1] > SITE_SIDE / 2.0 {
-        let Crowd { name, place, .. } = arrivals.crowd;
+        let Crowd { name, place, .. } = crowd;
         let message =
             format!("the floor-field model cannot honour the `radius` of crowd \"{name}\"");
         report.error(place, message, format!("its cells hold bodies up to {} m", SITE_SIDE / 2.0));

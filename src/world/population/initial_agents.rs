@@ -8,6 +8,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use crate::model::records::{Inlet, Person};
+use crate::scenario::Control;
 
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub(crate) struct InitialAgents {
@@ -27,6 +28,7 @@ pub(crate) struct InitialAgents {
 pub(crate) struct Earlier<'a> {
     pub initial_agents: &'a InitialAgents,
     pub step: u32,
+    pub control: &'a Control,
 }
 
 impl InitialAgents {

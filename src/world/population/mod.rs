@@ -9,4 +9,4 @@ mod region;
 mod scatter;
 mod seating;
 pub(crate) mod start_area;
-mod traits;
+pub(crate) mod traits;

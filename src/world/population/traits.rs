@@ -5,7 +5,18 @@ use crate::model::records::columns::{
     Columns, MOTIVATION, PRE_MOVEMENT_TIME, STAIR_SPEED_DOWN, STAIR_SPEED_UP,
 };
 use crate::random::{Purpose, Stream, key_of_seed};
-use crate::scenario::{Crowd, Scenario};
+use crate::scenario::{Addition, Crowd, Scenario};
+
+/// People who join a crowd at one time, even if its own flow in.
+pub(crate) fn draw_added(
+    scenario: &Scenario,
+    addition: Addition,
+    first_id: u32,
+    columns: &mut Columns,
+) -> Vec<Person> {
+    let Some(crowd) = scenario.crowds.get(addition.crowd) else { return Vec::new() };
+    draw_arriving(scenario, (crowd, false), first_id, addition.count as usize, columns)
+}
 
 /// The people of a crowd, not yet placed or routed. `columns` holds the values of all earlier
 /// people, and takes theirs.
@@ -16,12 +27,22 @@ pub(super) fn draw(
     count: usize,
     columns: &mut Columns,
 ) -> Vec<Person> {
+    draw_arriving(scenario, (crowd, true), first_id, count, columns)
+}
+
+fn draw_arriving(
+    scenario: &Scenario,
+    (crowd, may_flow_in): (&Crowd, bool),
+    first_id: u32,
+    count: usize,
+    columns: &mut Columns,
+) -> Vec<Person> {
     let key = key_of_seed(scenario.seed);
     let draw = |id: u32, purpose: Purpose| Stream::new(key, id, purpose).unit();
     let mut people: Vec<Person> = Vec::with_capacity(count);
     // Independent draws, in order, are a Poisson process that brings exactly `count`.
     let ids = first_id..first_id + count as u32;
-    let profile = crowd.arrivals.iter();
+    let profile = crowd.arrivals.iter().filter(|_| may_flow_in);
     let mut arrivals = Vec::from_iter(
         profile.flat_map(|it| ids.clone().map(|id| it.quantile(draw(id, Purpose::Arrival)))),
     );
@@ -32,7 +53,7 @@ pub(super) fn draw(
         let size =
             crowd.group_size.map_or(1.0, |size| size.quantile(draw(leader, Purpose::GroupSize)));
         let size = (size.round() as usize).min(count - start) as u32;
-        let arrival = crowd.rate.map_or(0.0, |rate| start as f64 / rate)
+        let arrival = crowd.rate.filter(|_| may_flow_in).map_or(0.0, |rate| start as f64 / rate)
             + arrivals.get(start).unwrap_or(&0.0);
         // A group sets off together.
         let delay = crowd.delay.quantile(draw(leader, Purpose::Delay));

@@ -26,6 +26,13 @@ impl AtomicColumns {
         self.0[index].iter().map(|word| word.load(Relaxed)).collect()
     }
 
+    /// As `Columns::append`.
+    pub fn append(&mut self, rows: &Columns) {
+        for (own, words) in self.0.iter_mut().zip(&rows.0) {
+            own.extend(words.iter().copied().map(AtomicU32::new));
+        }
+    }
+
     pub fn set_words(&mut self, index: usize, words: &[u32]) {
         self.0[index].iter_mut().zip(words).for_each(|(own, word)| *own.get_mut() = *word);
     }

@@ -71,6 +71,11 @@ impl Columns {
         self.iter_mut().filter(move |(column, _)| column.kind == kind).flat_map(|(_, words)| words)
     }
 
+    /// Puts the rows of further people below these.
+    pub fn append(&mut self, rows: &Self) {
+        self.0.iter_mut().zip(&rows.0).for_each(|(own, words)| own.extend(words));
+    }
+
     /// Takes the columns that both have, and keeps the rest.
     pub fn overlay(&mut self, other: &Self) {
         let pairs = self.0.iter_mut().zip(&other.0);

@@ -24,7 +24,7 @@ use crate::model::person::step::Step;
 #[cfg(feature = "viewer")]
 use crate::model::person::watch::{FORCES, Watch};
 use crate::model::records::columns::{
-    AtomicColumns, COASTS_UNTIL, Carried, ENTRY_INLET, ENTRY_STEP,
+    AtomicColumns, COASTS_UNTIL, Carried, Columns, ENTRY_INLET, ENTRY_STEP,
 };
 use crate::model::records::{GONE, Inlet, MapCell, NONE, Person};
 use crate::model::settings::{Features, Settings};
@@ -116,6 +116,12 @@ impl CpuBackend {
     fn put_people(&mut self, people: Vec<Person>) {
         (self.tickets, self.people) = (tickets(&self.world, &people), people);
         self.are_columns_carried = false;
+    }
+
+    /// The next sort fills the list again, and no scratch may keep slots of the old one.
+    fn forget_cell_list(&mut self) {
+        self.cell_list = empty_cell_list(&self.world);
+        self.scratches.fill_with(Mutex::default);
     }
 
     fn carry_columns(&mut self, in_parallel: bool) {
@@ -306,6 +312,21 @@ impl Backend for CpuBackend {
         self.put_people(bodies);
     }
 
+    fn grow(&mut self, world: &Arc<World>, people: &[Person], rows: &Columns) -> bool {
+        self.world = Arc::clone(world);
+        self.columns.append(rows);
+        for (person, mut ticket) in people.iter().zip(tickets(world, people)) {
+            ticket.carried = Carried::load(&self.columns, person.id);
+            self.people.push(*person);
+            self.tickets.push(ticket);
+        }
+        self.tally.entered += people.len() as u32;
+        if world.has_groups() {
+            self.forget_cell_list();
+        }
+        true
+    }
+
     fn set_sheltered(&mut self, tally: &Tally) {
         self.tally.evacuated = tally.evacuated;
         let refuges = self.world.scenario.gates_of(GateKind::Refuge);
@@ -317,10 +338,8 @@ impl Backend for CpuBackend {
     }
 
     fn state(&mut self) -> Result<BackendState> {
-        // A snapshot is the peak of a run's memory. The next sort fills the list again, and no scratch may
-        // keep slots of the old one.
-        self.cell_list = empty_cell_list(&self.world);
-        self.scratches.fill_with(Mutex::default);
+        // A snapshot is the peak of a run's memory.
+        self.forget_cell_list();
         Ok(BackendState {
             // First, as it frees memory.
             routing: self.routing.state(&self.world)?,

@@ -1,0 +1,92 @@
+//! People whom a program adds to a run.
+
+use std::sync::Arc;
+
+use glam::Vec2;
+
+use super::compiled::World;
+use super::geometry::gap_blockers::clearance_for;
+use super::population::traits;
+use crate::error::{Error, Result};
+use crate::model::records::Person;
+use crate::model::records::columns::{Columns, ENTRY_STEP};
+use crate::scenario::{Addition, Crowd, Level, Model};
+
+/// They are drawn and placed, and have numbers for ids.
+pub(crate) struct Newcomers {
+    pub addition: Addition,
+    pub people: Vec<Person>,
+    /// As `World::drawn`, for them alone.
+    drawn: Columns,
+}
+
+impl World {
+    /// People of a crowd who come at a step. Each stands at their place or, if `bodies` are in the way, beside it.
+    pub fn newcomers(
+        &self,
+        crowd: usize,
+        (level, places): (Level, &[[f64; 2]]),
+        bodies: &[Person],
+        step: u32,
+    ) -> Result<Newcomers> {
+        let (scenario, additions) = (&self.scenario, &self.scenario.control.additions);
+        let first: u32 =
+            self.crowd_sizes.iter().copied().chain(additions.iter().map(|it| it.count)).sum();
+        if first as usize + places.len() > Crowd::MOST_PEOPLE {
+            return Err(Error::input(
+                "these are too many people",
+                format!("the limit is {} in all", Crowd::MOST_PEOPLE),
+            ));
+        }
+        let Crowd { name, exits, direction, .. } = &scenario.crowds[crowd];
+        if exits.is_empty() && direction.is_none() {
+            return Err(Error::input(
+                format!("crowd \"{name}\" has no exit"),
+                "add an `[[exit]]`, or give the crowd a `direction`",
+            ));
+        }
+        let surface = self.plan.surface_of(level).ok_or_else(|| {
+            Error::input(format!("level {level} has no floor"), "give the `level` of a floor")
+        })? as u32;
+        let addition = Addition { crowd, count: places.len() as u32 };
+        let mut drawn = Columns::default();
+        let mut people = traits::draw_added(scenario, addition, first, &mut drawn);
+        let (min, max) = self.plan.bounds();
+        for (index, (person, &[x, y])) in people.iter_mut().zip(places).enumerate() {
+            let position: Vec2 = self.plan.to_local((x, y).into());
+            let is_near = position.cmpge(min).all() && position.cmple(max).all();
+            if !is_near || !self.venue().is_on_floor(surface, position) {
+                return Err(Error::input(
+                    format!("position {index}, ({x}, {y}), is not on the floor of level {level}"),
+                    "move it clear of walls and obstacles",
+                ));
+            }
+            person.place(surface, position);
+            person.due_step += step;
+        }
+        self.venue().fit_in(&mut people, bodies)?;
+        Ok(Newcomers { addition, people, drawn })
+    }
+
+    /// The world with them in it, and their rows of the columns; `None` if it has to be compiled anew for them.
+    pub fn with_newcomers(&self, newcomers: &mut Newcomers, step: u32) -> Option<(Self, Columns)> {
+        let Newcomers { addition, people, drawn } = newcomers;
+        let [least, most] = self.clearances[addition.crowd];
+        let has_routes = |person: &Person| (least..=most).contains(&clearance_for(person.radius));
+        if self.scenario.model == Model::FloorField
+            || self.full_initial_agents.is_some()
+            || !people.iter().all(has_routes)
+        {
+            return None;
+        }
+        self.give_routes(addition.crowd, people);
+        let mut world =
+            Self { present: Arc::new([&self.present[..], people].concat()), ..self.clone() };
+        world.scenario.control.additions.push(*addition);
+        world.drawn.append(drawn);
+        let mut rows = Columns::new(&self.scenario, people.len(), 0);
+        rows.overlay(drawn);
+        rows.get_mut(ENTRY_STEP).fill(step);
+        Some((world, rows))
+    }
+}
