@@ -18,10 +18,10 @@ GOALS = ["street-1", "street-5"]
 TURN = 10
 
 
-def read(simulation: throng.Simulation, _: int) -> object:
-    """Counts those who are held up in a corner."""
-    is_near = (simulation.positions[:, :2] < -50).all(axis=1)
-    return (is_near & (simulation.states == "on_the_way") & (simulation.velocities[:, 0] < 0.3)).sum()
+def read(simulation: throng.Simulation, second: int) -> object:
+    """Counts those who are on their way in a corner."""
+    x, y, _ = simulation.positions.T
+    return ((x < -50) & (y < -50) & (simulation.states == "on_the_way")).sum()
 
 
 def tune(simulation: throng.Simulation, second: int) -> None:
@@ -44,8 +44,13 @@ def switch(simulation: throng.Simulation, second: int) -> None:
     (simulation.close_gate if is_closed(second) else simulation.open_gate)(GATE)
 
 
+def control(simulation: throng.Simulation, second: int) -> None:
+    for script in (read, switch):
+        script(simulation, second)
+
+
 def everything(simulation: throng.Simulation, second: int) -> None:
-    for script in (read, tune, add, switch):
+    for script in (read, tune, add, send, switch):
         script(simulation, second)
 
 
@@ -68,13 +73,14 @@ def main() -> None:
         "set a parameter": (plaza, tune, "plain"),
         "add 10 people": (plaza, add, "plain"),
         "plain, with events": (timed, None, "plain"),
-        "switch a gate": (plaza, switch, "plain, with events"),
-        "all four": (plaza, everything, "plain, with events"),
+        "read, set a gate": (plaza, control, "plain, with events"),
         "plain, with goals": (plaza, None, "plain"),
         "send 20 people": (plaza, send, "plain, with goals"),
+        "plain, with both": (timed, None, "plain"),
+        "all of those": (plaza, everything, "plain, with both"),
     }
     simulations = {name: throng.Simulation(run[0], backend=arguments.backend) for name, run in runs.items()}
-    for name in ("plain, with goals", "send 20 people"):
+    for name in ("plain, with goals", "send 20 people", "plain, with both", "all of those"):
         started = time.perf_counter()
         simulations[name].prepare_goals(GOALS)
         preparing = time.perf_counter() - started

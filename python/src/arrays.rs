@@ -1,7 +1,5 @@
 //! The library's lists as NumPy arrays, which take over their memory.
 
-use std::collections::HashMap;
-
 use numpy::{IntoPyArray, PyArray1, PyArray2, PyArrayMethods};
 use pyo3::IntoPyObjectExt;
 use pyo3::exceptions::PyTypeError;
@@ -9,8 +7,8 @@ use pyo3::prelude::*;
 use throng::{Storey, Table, Values};
 
 pub type Columns<'py> = Vec<(String, Bound<'py, PyAny>)>;
-/// An index for each row, and the names that those stand for.
-pub type Coded<'py> = (Bound<'py, PyArray1<u32>>, Vec<String>);
+/// Equally long texts in UTF-32, and that length: what NumPy keeps for an array of `str`.
+pub type Texts<'py> = (Bound<'py, PyArray1<u32>>, usize);
 type Lines = Vec<Vec<[f64; 2]>>;
 /// Its level and outlines, and the kind, name and lines of each marking.
 pub type Plan = (i32, Lines, Vec<(&'static str, String, Lines)>);
@@ -28,21 +26,25 @@ pub fn integers(py: Python<'_>, values: Vec<impl Into<i64>>) -> Bound<'_, PyArra
     PyArray1::from_iter(py, values.into_iter().map(Into::into))
 }
 
-pub fn coded<'py, 'a>(py: Python<'py>, texts: impl Iterator<Item = &'a str>) -> Coded<'py> {
-    let (mut names, mut known) = (Vec::new(), HashMap::new());
-    let mut last: Option<(&str, u32)> = None;
-    let code = |text: &'a str| {
-        let repeated = last.filter(|(before, _)| std::ptr::eq(*before, text));
-        let look_up = || {
-            let new = || {
-                names.push(text.to_owned());
-                names.len() as u32 - 1
-            };
-            (text, *known.entry(text).or_insert_with(new))
-        };
-        last.insert(repeated.unwrap_or_else(look_up)).1
-    };
-    (PyArray1::from_iter(py, texts.map(code)), names)
+pub fn texts<'py, 'a, T: Copy + PartialEq>(
+    py: Python<'py>,
+    values: &[T],
+    text_of: impl Fn(T) -> &'a str,
+) -> Texts<'py> {
+    let runs = || values.chunk_by(T::eq);
+    let width = runs().map(|run| text_of(run[0]).chars().count()).fold(1, usize::max);
+    let mut letters: Vec<u32> = Vec::with_capacity(values.len() * width);
+    for run in runs() {
+        let (start, end) = (letters.len(), letters.len() + run.len() * width);
+        letters.extend(text_of(run[0]).chars().map(u32::from));
+        letters.resize(start + width, 0);
+        while letters.len() < end {
+            letters.extend_from_within(
+                start..start + (letters.len() - start).min(end - letters.len()),
+            );
+        }
+    }
+    (letters.into_pyarray(py), width)
 }
 
 /// Missing text is `None`.

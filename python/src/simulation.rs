@@ -8,7 +8,7 @@ use numpy::{IntoPyArray, PyArray1, PyArray2, PyReadonlyArray1, PyReadonlyArray2}
 use pyo3::prelude::*;
 use throng::{Error, Goal, Newcomers};
 
-use crate::arrays::{Coded, Plan, coded, integers, matrix, plans};
+use crate::arrays::{Plan, Texts, integers, matrix, plans, texts};
 use crate::calls::{Options, SimulationError, Watch, detached, exception, from_json, watched};
 use crate::results::Results;
 use crate::scenario::Scenario;
@@ -203,11 +203,11 @@ impl CrowdState {
         integers(py, self.0.storeys())
     }
 
-    fn states<'py>(&self, py: Python<'py>) -> Coded<'py> {
-        coded(py, self.0.states().into_iter().map(throng::AgentState::name))
+    fn states<'py>(&self, py: Python<'py>) -> Texts<'py> {
+        texts(py, &self.0.states(), throng::AgentState::name)
     }
 
-    fn crowds<'py>(&self, py: Python<'py>) -> Coded<'py> {
-        coded(py, self.0.crowds().into_iter())
+    fn crowds<'py>(&self, py: Python<'py>) -> Texts<'py> {
+        texts(py, &self.0.crowds(), |name| name)
     }
 }

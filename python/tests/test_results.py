@@ -60,8 +60,12 @@ class Runs(PackageTest):
             self.command("run", "room", "--backend", "cpu", "--fps", fps, "--trajectory", f"{fps}.sqlite")
             result = throng.run("room", backend="cpu", fps=fps)
             (trajectory, area), file = result.to_pedpy(), self.folder / f"{fps}.sqlite"
-            np.testing.assert_array_equal(rows(trajectory), rows(pedpy.load_trajectory_from_jupedsim_sqlite(file)))
-            self.assertTrue(area.polygon.equals(pedpy.load_walkable_area_from_jupedsim_sqlite(file).polygon))
+            np.testing.assert_array_equal(
+                rows(trajectory), rows(pedpy.load_trajectory_from_jupedsim_sqlite(trajectory_file=file))
+            )
+            self.assertTrue(
+                area.polygon.equals(pedpy.load_walkable_area_from_jupedsim_sqlite(trajectory_file=file).polygon)
+            )
             self.assertEqual(trajectory.frame_rate, fps)
             self.assertTrue(pedpy.is_trajectory_valid(traj_data=trajectory, walkable_area=area))
         counts, _ = pedpy.compute_n_t(traj_data=trajectory, measurement_line=pedpy.MeasurementLine([(20, 2), (20, 3)]))

@@ -124,6 +124,9 @@ def squares(
     colours = "YlOrRd_r" if column in ("aset", "margin") else "YlOrRd"
     cells = PolyCollection(outlines, array=maps[column], cmap=colours, linewidth=0, antialiased=False, zorder=1)
     ax.add_collection(cells, autolim=False)
+    # In a building, the squares of a flight lie beyond the floor that it rises from.
+    if len(storeys) == 1:
+        cells.set_clip_path(ax.patches[-1])
     _colour_bar(ax, cells, f"{column.replace('_', ' ')}, {UNITS[column]}")
     return ax
 

@@ -13,7 +13,7 @@ from ._values import StrPath, frame
 
 if TYPE_CHECKING:
     import pandas as pd
-    import pedpy
+    import pedpy as _pedpy  # type: ignore[import-untyped, import-not-found, unused-ignore]
     from matplotlib.axes import Axes
 
 
@@ -69,7 +69,7 @@ class Result:
             raise InputError("this run kept no trajectories; run it with `fps=10`")
         return frame(columns)
 
-    def to_pedpy(self, level: int | None = None) -> tuple[pedpy.TrajectoryData, pedpy.WalkableArea]:
+    def to_pedpy(self, level: int | None = None) -> tuple[_pedpy.TrajectoryData, _pedpy.WalkableArea]:
         """The trajectories and the floor for PedPy, which takes one storey. A building needs its `level`."""
         rows, areas, rate = self.trajectories, self._native.walkable_areas(), self._native.frame_rate()
         if level is None and len(areas) == 1:

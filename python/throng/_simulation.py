@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypeVar
+from typing import TYPE_CHECKING, Any, Literal, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -14,13 +14,12 @@ from ._errors import InputError, warn
 from ._progress import Progress
 from ._result import Result
 from ._scenario import Scenario, ScenarioLike, native_of
-from ._values import Backend, Overrides, StrPath, frame, names, settings
+from ._values import Overrides, StrPath, frame, names, settings
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
 
-Status: TypeAlias = Literal["running", "evacuated", "timed_out", "stalled"]
 Scalar = TypeVar("Scalar", bound=np.generic)
 
 
@@ -45,8 +44,8 @@ def _read_only(array: NDArray[Scalar]) -> NDArray[Scalar]:
     return array
 
 
-def _texts(codes: NDArray[np.uint32], meanings: list[str]) -> NDArray[np.str_]:
-    return _read_only(np.array(meanings, dtype=np.str_).take(codes))
+def _texts(letters: NDArray[np.uint32], width: int) -> NDArray[np.str_]:
+    return _read_only(letters.view(np.dtype((np.str_, width))))
 
 
 def _points(positions: Any) -> NDArray[np.float64]:
@@ -76,7 +75,7 @@ class Simulation:
         self,
         scenario: ScenarioLike,
         *,
-        backend: Backend = "auto",
+        backend: Literal["auto", "gpu", "cpu"] = "auto",
         adapter: str | None = None,
         threads: int | None = None,
         seed: int | None = None,
@@ -92,7 +91,7 @@ class Simulation:
         checkpoint: StrPath,
         overrides: Overrides | None = None,
         *,
-        backend: Backend = "auto",
+        backend: Literal["auto", "gpu", "cpu"] = "auto",
         adapter: str | None = None,
         threads: int | None = None,
         fps: float | None = None,
@@ -139,7 +138,7 @@ class Simulation:
             self._known_state = self._native.crowd_state()
         return self._known_state
 
-    def advance(self, seconds: float = 1.0) -> Status:
+    def advance(self, seconds: float = 1.0) -> Literal["running", "evacuated", "timed_out", "stalled"]:
         """Goes on for so many simulated seconds; for fewer only if everyone is out or `run.max_time` has come.
 
         A stall does not stop the clock. After Ctrl-C the run is whole, and can go on.
@@ -164,7 +163,7 @@ class Simulation:
         self._native.save_checkpoint(checkpoint)
 
     @property
-    def status(self) -> Status:
+    def status(self) -> Literal["running", "evacuated", "timed_out", "stalled"]:
         """Whether it goes on, or how it ended."""
         return self._native.status()
 
@@ -241,7 +240,7 @@ class Simulation:
         self._changing().open_gate(name)
 
     def close_gate(self, name: str) -> None:
-        """Closes one. People look for another way, or else wait. It costs nothing to close one that is closed."""
+        """Closes one. People take another way, or else stand still. It costs nothing to close one that is closed."""
         self._changing().close_gate(name)
 
     def is_gate_open(self, name: str) -> bool:
@@ -302,7 +301,7 @@ class Simulation:
 def run(
     scenario: ScenarioLike,
     *,
-    backend: Backend = "auto",
+    backend: Literal["auto", "gpu", "cpu"] = "auto",
     adapter: str | None = None,
     threads: int | None = None,
     seed: int | None = None,

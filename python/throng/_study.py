@@ -10,7 +10,7 @@ from . import _native
 from ._errors import InputError, warn
 from ._progress import Progress
 from ._scenario import ScenarioLike, native_of
-from ._values import Backend, StrPath, frame, to_json
+from ._values import StrPath, frame, to_json
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -29,7 +29,7 @@ def study(
     budget: int = 80,
     search_runs: int = 4,
     out: StrPath | None = None,
-    backend: Backend = "auto",
+    backend: Literal["auto", "gpu", "cpu"] = "auto",
     adapter: str | None = None,
     threads: int | None = None,
     seed: int | None = None,

@@ -6,7 +6,7 @@ import json
 import math
 import os
 from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING, Any, Literal, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from ._errors import InputError
 
@@ -14,7 +14,6 @@ if TYPE_CHECKING:
     import pandas as pd
 
 StrPath: TypeAlias = str | os.PathLike[str]
-Backend: TypeAlias = Literal["auto", "gpu", "cpu"]
 Overrides: TypeAlias = Mapping[str, Any]
 
 DEEPEST = 40

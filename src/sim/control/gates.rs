@@ -16,7 +16,7 @@ impl Simulation {
         self.switch(name, true)
     }
 
-    /// Closes one. People look for another way, or else wait. It costs nothing to close one that is closed.
+    /// Closes one. People take another way, or else stand still. It costs nothing to close one that is closed.
     pub fn close_gate(&mut self, name: &str) -> Result<()> {
         self.switch(name, false)
     }

@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use glam::Vec2;
+
 use super::edits::people;
 use crate::error::{Error, Result};
 use crate::model::records::columns::{COASTS_UNTIL, ENTRY_STEP, PUT_OFF_LEG};
@@ -60,6 +62,8 @@ impl Simulation {
                 *leg = (instead[old.all.start + *leg as usize] - legs[new].all.start) as u32;
             }
             person.set_route(new as u32);
+            // A heading is slow to turn right round.
+            person.heading = Vec2::ZERO;
             sent.push(person.id);
         }
         if sent.is_empty() {

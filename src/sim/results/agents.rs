@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::outcome::Outcome;
 use crate::error::Result;
 use crate::model::records::columns::{ACTIVITY, Columns, FALL_CAUSE, LOAD, TURBULENCE};
-use crate::model::records::{FALLEN, NONE, Person};
+use crate::model::records::{FALLEN, Person};
 use crate::sim::backend::order::Wanted;
 use crate::sim::clock::simulation::Simulation;
 use crate::world::World;
@@ -41,14 +41,19 @@ pub struct CrowdState {
     step: u32,
     /// In any order.
     bodies: Vec<Person>,
-    /// Indices into those.
-    order: Vec<u32>,
+    /// By id, the place in order among those who are inside.
+    rows: Vec<u32>,
+    count: usize,
     columns: Columns,
 }
 
 impl CrowdState {
-    fn each<T>(&self, of: impl Fn(&Person) -> T) -> Vec<T> {
-        self.order.iter().map(|&slot| of(&self.bodies[slot as usize])).collect()
+    /// It is faster to write out of order than to read so.
+    fn each<T: Clone>(&self, of: impl Fn(&Person) -> T) -> Vec<T> {
+        let inside = || self.bodies.iter().filter(|person| person.is_inside());
+        let mut values = inside().next().map_or(Vec::new(), |first| vec![of(first); self.count]);
+        inside().for_each(|person| values[self.rows[person.id as usize] as usize] = of(person));
+        values
     }
 
     /// From 0, crowd by crowd, and then those who were added.
@@ -100,12 +105,11 @@ impl Simulation {
         let indices = [FALL_CAUSE.index, ACTIVITY.index];
         self.fetch(Wanted { people: true, columns: indices.to_vec(), fields: false })?;
         let (bodies, columns) = (self.backend.bodies()?, self.columns_of(&indices)?);
-        let mut order = vec![NONE; self.world.head_count()];
-        for (slot, person) in (0..).zip(&bodies).filter(|(_, person)| person.is_inside()) {
-            order[person.id as usize] = slot;
-        }
-        order.retain(|&slot| slot != NONE);
-        Ok(CrowdState { world: Arc::clone(&self.world), step: self.step, bodies, order, columns })
+        let (mut rows, mut count) = (vec![0; self.world.head_count()], 0);
+        bodies.iter().for_each(|person| rows[person.id as usize] = person.is_inside().into());
+        rows.iter_mut().for_each(|row| count += std::mem::replace(row, count));
+        let (world, count) = (Arc::clone(&self.world), count as usize);
+        Ok(CrowdState { world, step: self.step, bodies, rows, count, columns })
     }
 
     /// Everyone who is on the plan now, by id.
