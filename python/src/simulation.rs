@@ -90,8 +90,8 @@ impl Simulation {
         Ok(throng::json!(self.lock()?.status()).as_str().unwrap_or_default().to_owned())
     }
 
-    fn time(&self) -> PyResult<f64> {
-        Ok(self.lock()?.time())
+    fn now(&self) -> PyResult<f64> {
+        Ok(self.lock()?.now())
     }
 
     fn evacuated(&self) -> PyResult<u32> {
@@ -164,9 +164,10 @@ impl Simulation {
         self.with(py, |run| run.set_goal(&ids, &goal(names)))
     }
 
-    fn set_parameter(&self, py: Python, key: &str, value: &str) -> PyResult<Vec<String>> {
-        let value = from_json(value)?;
-        self.with(py, |run| Ok(run.set_parameter(key, value)?.texts().collect()))
+    fn set_parameters(&self, py: Python, settings: Vec<(String, String)>) -> PyResult<Vec<String>> {
+        let values = settings.iter().map(|(key, value)| Ok((key.as_str(), from_json(value)?)));
+        let values: Vec<_> = values.collect::<PyResult<_>>()?;
+        self.with(py, |run| Ok(run.set_parameters(values)?.texts().collect()))
     }
 
     fn save_checkpoint(&self, py: Python, path: PathBuf) -> PyResult<()> {

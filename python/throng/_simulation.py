@@ -52,6 +52,8 @@ def _points(positions: Any) -> NDArray[np.float64]:
     shape = getattr(positions, "__geo_interface__", {})
     if shape.get("type") in ("Point", "MultiPoint"):
         positions = shape["coordinates"]
+    elif isinstance(positions, list | tuple):
+        positions = [getattr(point, "__geo_interface__", {}).get("coordinates", point) for point in positions]
     try:
         points = np.array(positions, dtype=np.float64, ndmin=2)
     except (TypeError, ValueError) as cause:
@@ -139,9 +141,9 @@ class Simulation:
         return self._known_state
 
     def advance(self, seconds: float = 1.0) -> Literal["running", "evacuated", "timed_out", "stalled"]:
-        """Goes on for so many simulated seconds; for fewer only if everyone is out or `run.max_time` has come.
+        """Goes on for so many simulated seconds, or until `run.max_time`.
 
-        A stall does not stop the clock. After Ctrl-C the run is whole, and can go on.
+        Neither a stall nor an empty plan stops the clock. After Ctrl-C the run is whole, and can go on.
         """
         with Progress(self._progress, "out") as progress:
             self._changing().advance(seconds, progress)
@@ -169,12 +171,12 @@ class Simulation:
 
     @property
     def time(self) -> float:
-        """Simulated seconds since the start."""
-        return self._native.time()
+        """Simulated seconds since the start. `advance` lets them pass even after everyone is out."""
+        return self._native.now()
 
     @property
     def inside(self) -> int:
-        """How many have come in and are not yet safe."""
+        """How many have come in and are not yet safe. Those in a lift count here, and have no row in the arrays."""
         return self._native.people_inside()
 
     @property
@@ -257,13 +259,13 @@ class Simulation:
         self._warn()
         return np.arange(first, end, dtype=np.int64)
 
-    def set_goal(self, people: ArrayLike, goal: Goal | str | Sequence[str]) -> int:
+    def set_goal(self, people: ArrayLike | set[int], goal: Goal | str | Sequence[str]) -> int:
         """Sends people to an exit, to the best of several, or to a `Goal`. Returns for how many that is a change.
 
         `people` are ids, or a mask with a row for each of `positions`. They know these exits, familiar or not, and
         finish any itinerary first. A group goes as a whole. Those who are out or have fallen are passed over.
         """
-        ids = np.array(people, ndmin=1)
+        ids = np.array(sorted(people) if isinstance(people, set | frozenset) else people, ndmin=1)
         if ids.dtype == np.bool_:
             present = self.ids
             if ids.shape != present.shape:
@@ -280,13 +282,14 @@ class Simulation:
 
         `set_goal` does that for each goal that is new, which takes about as long as starting the run.
         """
-        self._changing().prepare_goals([_names_of(goal) for goal in ([goals] if isinstance(goals, str) else goals)])
+        self._changing().prepare_goals(
+            [_names_of(goal) for goal in ([goals] if isinstance(goals, str | Goal) else goals)]
+        )
         self._warn()
 
     def set_parameters(self, parameters: Overrides) -> None:
-        """Changes parameters in order, such as `{"model.time_gap": 1.0}`. The run is then no longer validated."""
-        for key, value in settings(parameters):
-            warn(self._native.set_parameter(key, value))
+        """Changes parameters, all or none, such as `{"model.time_gap": 1.0}`. The run is then no longer validated."""
+        warn(self._native.set_parameters(settings(parameters)))
 
     def plot(self, level: int | None = None, ax: Axes | None = None) -> Axes:
         """Draws a storey, with its people coloured by speed: by default the one nearest to level 0."""

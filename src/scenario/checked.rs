@@ -290,6 +290,10 @@ impl Scenario {
         self.obstacles.iter().chain(self.seating.iter().flat_map(|block| &block.obstacles))
     }
 
+    pub(crate) fn with_control(&self, control: Control) -> Self {
+        Self { control, ..self.clone() }
+    }
+
     /// For a look at a plan whose people cannot start.
     pub(crate) fn without_people(&self) -> Self {
         Self { crowds: Vec::new(), ..self.clone() }
@@ -335,6 +339,11 @@ impl Scenario {
     /// The first step that starts at or after `time`.
     pub(crate) fn step_at(&self, time: f64) -> u32 {
         (time / self.dt - 1e-6).ceil() as u32
+    }
+
+    /// The same for a time that `time_of` has rounded, and so may have put just past its step.
+    pub(crate) fn step_of(&self, time: f64) -> u32 {
+        self.step_at(time - 1e-6)
     }
 
     /// Seconds after `steps` steps, without the binary dust of the product.

@@ -21,6 +21,7 @@ mod keys;
 mod lift;
 mod load;
 mod model;
+mod named;
 mod no_effect;
 pub(crate) mod overrides;
 pub(crate) mod parameters;

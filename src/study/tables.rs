@@ -113,9 +113,10 @@ impl Findings<'_> {
                 false => "it is NOT confirmed to be better than the scenario as given",
             };
             return Some(format!(
-                "The best of {} candidates, on {} seeds each, is {}. On {} fresh seeds {result}.",
+                "The best of {} candidates, on {} seed{} each, is {}. On {} fresh seeds {result}.",
                 self.trials.len(),
                 search.seeds.clone().count(),
+                if search.seeds.clone().count() == 1 { "" } else { "s" },
                 settings.join(", "),
                 self.design.runs
             ));

@@ -37,12 +37,8 @@ impl Caption {
         // A panel learns its height in its first frame.
         for _ in 0..2 {
             let mut output = self.context.run_ui(input.clone(), |ui| legend::show(ui, scene));
-            for (id, deltas) in output.textures_delta.set.drain() {
-                deltas.iter().for_each(|delta| {
-                    self.painter.update_texture(&gpu.device, &gpu.queue, id, delta)
-                });
-            }
-            output.textures_delta.free.drain().for_each(|id| self.painter.free_texture(&id));
+            let freed = super::textures::upload(gpu, &mut self.painter, &mut output.textures_delta);
+            freed.iter().for_each(|id| self.painter.free_texture(id));
             shapes = output.shapes;
         }
         let (shapes, mut encoder) = (

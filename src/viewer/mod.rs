@@ -21,6 +21,7 @@ mod stored;
 mod strokes;
 #[cfg(test)]
 mod tests;
+mod textures;
 mod tool;
 mod ui;
 mod underlays;

@@ -130,12 +130,7 @@ impl Screen {
     ) -> Result<Option<(Vec<u8>, [u32; 2])>> {
         self.input.handle_platform_output(&self.window, output.platform_output);
         let (gpu, mut captured) = (self.gpu.clone(), None);
-        for (id, deltas) in output.textures_delta.set.drain() {
-            deltas
-                .iter()
-                .for_each(|delta| self.overlay.update_texture(&gpu.device, &gpu.queue, id, delta));
-        }
-        let freed: Vec<_> = output.textures_delta.free.drain().collect();
+        let freed = super::textures::upload(&gpu, &mut self.overlay, &mut output.textures_delta);
         if let Some(frame) = self.acquire()? {
             let size_in_pixels = [self.configuration.width, self.configuration.height];
             let screen = egui_wgpu::ScreenDescriptor {

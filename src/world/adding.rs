@@ -8,12 +8,14 @@ use super::compiled::World;
 use super::geometry::gap_blockers::clearance_for;
 use super::population::traits;
 use crate::error::{Error, Result};
+use crate::model::floor_field::sites;
 use crate::model::records::Person;
 use crate::model::records::columns::{Columns, ENTRY_STEP};
+use crate::problem::suggest;
 use crate::scenario::{Addition, Crowd, Level, Model};
 
 /// They are drawn and placed, and have numbers for ids.
-pub(crate) struct Newcomers {
+pub(crate) struct Entrants {
     pub addition: Addition,
     pub people: Vec<Person>,
     /// As `World::drawn`, for them alone.
@@ -28,7 +30,7 @@ impl World {
         (level, places): (Level, &[[f64; 2]]),
         bodies: &[Person],
         step: u32,
-    ) -> Result<Newcomers> {
+    ) -> Result<Entrants> {
         let (scenario, additions) = (&self.scenario, &self.scenario.control.additions);
         let first: u32 =
             self.crowd_sizes.iter().copied().chain(additions.iter().map(|it| it.count)).sum();
@@ -46,11 +48,17 @@ impl World {
             ));
         }
         let surface = self.plan.surface_of(level).ok_or_else(|| {
-            Error::input(format!("level {level} has no floor"), "give the `level` of a floor")
+            let floors = self.plan.walkable_areas.iter().filter(|area| area.flight.is_none());
+            let levels = Vec::from_iter(floors.map(|area| area.level.to_string()));
+            Error::input(
+                format!("level {level} has no floor"),
+                suggest("", levels.iter().map(String::as_str)),
+            )
         })? as u32;
         let addition = Addition { crowd, count: places.len() as u32 };
         let mut drawn = Columns::default();
         let mut people = traits::draw_added(scenario, addition, first, &mut drawn);
+        self.give_routes(crowd, &mut people);
         let (min, max) = self.plan.bounds();
         for (index, (person, &[x, y])) in people.iter_mut().zip(places).enumerate() {
             let position: Vec2 = self.plan.to_local((x, y).into());
@@ -64,22 +72,26 @@ impl World {
             person.place(surface, position);
             person.due_step += step;
         }
-        self.venue().fit_in(&mut people, bodies)?;
-        Ok(Newcomers { addition, people, drawn })
+        let steps_left = step.next_multiple_of(self.round_steps) - step;
+        self.venue().fit_in(&mut people, bodies, scenario.time_of(steps_left) as f32)?;
+        Ok(Entrants { addition, people, drawn })
     }
 
     /// The world with them in it, and their rows of the columns; `None` if it has to be compiled anew for them.
-    pub fn with_newcomers(&self, newcomers: &mut Newcomers, step: u32) -> Option<(Self, Columns)> {
-        let Newcomers { addition, people, drawn } = newcomers;
+    pub fn with_newcomers(&self, newcomers: &Entrants, step: u32) -> Option<(Self, Columns)> {
+        let Entrants { addition, people, drawn } = newcomers;
         let [least, most] = self.clearances[addition.crowd];
         let has_routes = |person: &Person| (least..=most).contains(&clearance_for(person.radius));
-        if self.scenario.model == Model::FloorField
+        // The floor field's rounds are as long as its fastest walker allows.
+        let shortens_rounds = |person: &Person| {
+            sites::steps_to_cross(&self.scenario, person.desired_speed) < self.round_steps
+        };
+        if self.scenario.model == Model::FloorField && people.iter().any(shortens_rounds)
             || self.full_initial_agents.is_some()
             || !people.iter().all(has_routes)
         {
             return None;
         }
-        self.give_routes(addition.crowd, people);
         let mut world =
             Self { present: Arc::new([&self.present[..], people].concat()), ..self.clone() };
         world.scenario.control.additions.push(*addition);

@@ -16,6 +16,7 @@ mod reach;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use self::adding::Entrants;
 pub(crate) use self::compiled::World;
 pub(crate) use self::hazards::{Aset, Atmosphere, FdsFire, counts_toward, listed, needs};
 pub(crate) use self::population::initial_agents::{Earlier, InitialAgents};

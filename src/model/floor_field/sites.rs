@@ -103,8 +103,7 @@ pub(crate) fn adjoining(terrain: &Terrain, sites: &[Option<(u32, Vec2)>]) -> Vec
 
 /// Steps in which the fastest person crosses a site. Everyone chooses once in such a round.
 pub(crate) fn round_steps(scenario: &Scenario, fastest: f32, report: &Reporter) -> u32 {
-    let crossing = f64::from(SITE_SIDE / fastest.max(1.0));
-    let steps = (crossing / scenario.dt + 1e-4) as u32;
+    let (crossing, steps) = (crossing_time(fastest), steps_to_cross(scenario, fastest));
     let place = &scenario.floors[0].shape.place;
     if steps < FEWEST_STEPS_A_ROUND {
         let longest = (crossing / f64::from(FEWEST_STEPS_A_ROUND) * 1e3).floor() / 1e3;
@@ -115,6 +114,16 @@ pub(crate) fn round_steps(scenario: &Scenario, fastest: f32, report: &Reporter) 
         );
     }
     steps.max(1)
+}
+
+/// Seconds, of one site.
+fn crossing_time(speed: f32) -> f64 {
+    f64::from(SITE_SIDE / speed.max(1.0))
+}
+
+/// The whole steps within that.
+pub(crate) fn steps_to_cross(scenario: &Scenario, speed: f32) -> u32 {
+    (crossing_time(speed) / scenario.dt + 1e-4) as u32
 }
 
 /// A floor that wraps has to join site to site.

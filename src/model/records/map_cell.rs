@@ -44,6 +44,10 @@ shared_record! {
     }
 }
 
+/// Steps from a node to itself, then to those beside it, then to the corners.
+pub(crate) const NEAREST_FIRST: [[i32; 2]; 9] =
+    [[0, 0], [0, -1], [-1, 0], [1, 0], [0, 1], [-1, -1], [1, -1], [-1, 1], [1, 1]];
+
 /// The map cell that holds a node.
 pub(crate) fn map_cell_of(node: u32) -> usize {
     let (cell, place) = (node / NODES_PER_CELL as u32, node % NODES_PER_CELL as u32);

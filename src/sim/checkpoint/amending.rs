@@ -34,8 +34,8 @@ impl Simulation {
             threads,
         )?;
         let before = std::mem::replace(self, next);
-        (self.history.replay, self.frames, self.pacing) =
-            (before.history.replay, before.frames, before.pacing);
+        (self.history.replay, self.frames, self.stretch) =
+            (before.history.replay, before.frames, before.stretch);
         (self.device_notes, self.setup_time) = (before.device_notes, before.setup_time);
         self.history.has_new_switches = false;
         Ok(())

@@ -332,8 +332,14 @@ impl<'a> Remapping<'a> {
         let entries_and_exits: Vec<_> = EntryAndExit::all(&columns).collect();
         // Those in a lift are off the floor.
         let riders = Vec::from_iter(people.extract_if(.., |person| person.state == RIDING));
-        world.venue().move_aside(&mut people, before.map(World::venue))?;
-        world.venue().seat(&mut people);
+        let is_same_plan = before.is_some_and(|before| {
+            (before.scenario.to_toml(), before.round_steps)
+                == (world.scenario.to_toml(), world.round_steps)
+        });
+        if !is_same_plan {
+            world.venue().move_aside(&mut people, before.map(World::venue))?;
+            world.venue().seat(&mut people);
+        }
         people.extend(riders);
 
         let mut inlets = world.inlets.clone();

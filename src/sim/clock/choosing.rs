@@ -57,7 +57,7 @@ impl Simulation {
 
     fn may_be_obstructed(&self, has_fallen: bool) -> bool {
         let last_response =
-            self.operations.last_response.map_or(0, |time| self.world.scenario.step_at(time));
+            self.operations.last_response.map_or(0, |time| self.world.scenario.step_of(time));
         let has_late_starters = self.step <= self.last_start.max(last_response)
             && self.world.scenario.has_late_starters();
         !self.world.field_routes.is_empty()

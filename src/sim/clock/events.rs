@@ -28,13 +28,13 @@ impl Simulation {
                 .events
                 .iter()
                 .position(|event| event.name == *name && event.when.is_some());
-            let step = scenario.step_at(*time);
+            let step = scenario.step_of(*time);
             event.into_iter().for_each(|event| self.timetable.add(step, Change::Event(event)));
         }
         for Switch { time, name, open } in &self.history.switches {
             // An edit may have deleted it.
             for gate in scenario.closable_gates(name).unwrap_or_default() {
-                self.timetable.add(scenario.step_at(*time), Change::Switch { gate, open: *open });
+                self.timetable.add(scenario.step_of(*time), Change::Switch { gate, open: *open });
             }
         }
         self.set_gates();

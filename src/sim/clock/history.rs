@@ -60,4 +60,10 @@ pub(crate) struct History {
     /// Whether the routes have yet to follow those of this step. They wait, so that several cost one solve.
     #[serde(default)]
     pub has_new_switches: bool,
+    /// Seconds up to which a program has asked the run to go on.
+    #[serde(default)]
+    pub asked_time: f64,
+    /// While the clock catches up with that for people who are to be added, the run does not end.
+    #[serde(skip)]
+    pub awaits_people: bool,
 }

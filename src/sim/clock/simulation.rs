@@ -41,15 +41,6 @@ pub(super) struct Stop {
     pub holds: bool,
 }
 
-/// How a run is divided into calls, which has no bearing on its results.
-#[derive(Clone, Copy, Default)]
-pub(in crate::sim) struct Pacing {
-    /// Steps that take a moment of wall clock.
-    pub stretch: u32,
-    /// Seconds by which the clock is past the time that was asked for, since it goes by whole steps.
-    pub lead: f64,
-}
-
 /// A run of a scenario.
 pub struct Simulation {
     pub(crate) world: Arc<World>,
@@ -101,7 +92,8 @@ pub struct Simulation {
     pub(in crate::sim) stall_watch: StallWatch,
     /// What its last look found.
     pub(in crate::sim) looks_stalled: bool,
-    pub(in crate::sim) pacing: Pacing,
+    /// Steps that take a moment of wall clock.
+    pub(in crate::sim) stretch: u32,
     pub(in crate::sim) has_map_cells: bool,
     pub(crate) history: History,
     pub(crate) series: Vec<Series>,
@@ -196,7 +188,7 @@ impl Simulation {
             gate_states: world.gate_states.clone(),
             is_held: vec![false; world.gate_states.len()],
             looks_stalled: false,
-            pacing: Pacing::default(),
+            stretch: 1,
             refresh_due: first_refresh(&world),
             stall_watch: StallWatch::new(&world, timetable.last_step(), 0),
             timetable,
@@ -352,7 +344,7 @@ impl Simulation {
     }
 
     #[cfg(any(feature = "viewer", test))]
-    pub(crate) fn set_parameters(&mut self, parameters: Parameters) {
+    pub(crate) fn move_sliders(&mut self, parameters: Parameters) {
         for what in parameters.settings_from(&self.parameters) {
             // One drag of a slider is one edit.
             let key = |setting: &str| setting.split_once('=').map(|(key, _)| key.to_owned());

@@ -96,7 +96,7 @@ impl Simulation {
     }
 
     pub(crate) fn is_everyone_out_or_fallen(&self) -> bool {
-        self.tally.evacuated + self.tally.fallen == self.expected()
+        self.tally.evacuated + self.tally.fallen == self.expected() && !self.history.awaits_people
     }
 
     /// Everyone who has come or is yet to. Nobody enters after the alarm.
@@ -116,7 +116,7 @@ impl Simulation {
         let gates = self.tally.gates.iter().zip(&self.world.scenario.gates);
         let exits = gates.filter(|(_, gate)| gate.kind.is_safety()).map(|(tally, _)| tally);
         let exits = exits.chain(self.history.former_exits.iter().map(|(_, tally)| tally));
-        let alarm = self.operations.alarm.map_or(0, |time| self.world.scenario.step_at(time));
+        let alarm = self.operations.alarm.map_or(0, |time| self.world.scenario.step_of(time));
         self.step =
             exits.map(|tally| tally.last_step).fold(self.tally.last_fall_step.max(alarm), u32::max);
         self.status = if self.tally.fallen == 0 { Status::Evacuated } else { Status::Stalled };

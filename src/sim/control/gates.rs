@@ -57,7 +57,7 @@ impl Simulation {
             self.recompile(control, &[])?;
         }
         // In the floor field, nothing may change while people are between two sites.
-        let step = self.step.next_multiple_of(self.world.round_steps);
+        let step = self.present_step().next_multiple_of(self.world.round_steps);
         gates.into_iter().for_each(|gate| self.timetable.add(step, Change::Switch { gate, open }));
         let time = self.world.scenario.time_of(step);
         self.history.switches.push(Switch { time, name: name.to_owned(), open });

@@ -18,7 +18,7 @@ impl Simulation {
         let scenario = &self.world.scenario;
         let mut unknown: Vec<Goal> = Vec::new();
         for goal in goals.iter().filter(|goal| !scenario.control.goals.contains(goal)) {
-            goal.check(scenario)?;
+            scenario.check_goal(goal)?;
             if !unknown.contains(goal) {
                 unknown.push(goal.clone());
             }
@@ -37,7 +37,7 @@ impl Simulation {
     /// They know its exits, familiar or not, and finish any itinerary first. A group goes as a whole. Those who are
     /// out or have fallen are passed over, but someone who has not yet come in is an error.
     pub fn set_goal(&mut self, ids: &[u32], goal: &Goal) -> Result<usize> {
-        goal.check(&self.world.scenario)?;
+        self.world.scenario.check_goal(goal)?;
         let mut is_named = self.named(ids)?;
         if ids.is_empty() {
             return Ok(0);

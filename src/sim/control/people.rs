@@ -5,14 +5,13 @@ use std::sync::Arc;
 
 use super::edits::people;
 use crate::error::{Error, Result};
-use crate::model::records::Person;
 use crate::model::records::columns::Columns;
+use crate::model::records::{LEAVING, Person};
 use crate::problem::suggest;
 use crate::scenario::{Level, Scenario};
 use crate::sim::choice::traveller::mean_paces;
 use crate::sim::clock::simulation::{Simulation, backend_for};
-use crate::sim::clock::status::Status;
-use crate::world::World;
+use crate::world::{Entrants, World};
 
 /// People to add to a run. They join one of its crowds, and are drawn from its speeds, sizes, delays and exits. A crowd
 /// with `count = 0` describes people who are not there at the start.
@@ -64,7 +63,7 @@ impl Newcomers {
 
 impl Simulation {
     /// Adds people, all or none, and returns their ids. Whoever's place is taken stands at the nearest free one, up to
-    /// 2 m away. A run in which everyone was out goes on.
+    /// 2 m away. A run in which everyone was out goes on, from [`now`](Self::now).
     pub fn add_people(&mut self, newcomers: &Newcomers) -> Result<Range<u32>> {
         let (crowd, first) = (newcomers.crowd_in(&self.world.scenario)?, self.head_count());
         if !Level::RANGE.contains(&newcomers.level) {
@@ -76,24 +75,39 @@ impl Simulation {
         if newcomers.places.is_empty() {
             return Ok(first..first);
         }
-        let (places, bodies) =
-            ((Level::new(newcomers.level), &newcomers.places[..]), self.backend.bodies()?);
-        let mut drawn = self.world.newcomers(crowd, places, &bodies, self.step)?;
-        // A backend may have gone on past the end of a run.
-        let grown = (self.status == Status::Running)
-            .then(|| self.world.with_newcomers(&mut drawn, self.step));
-        match grown.flatten() {
-            Some((world, rows)) => self.grow(Arc::new(world), &drawn.people, &rows)?,
-            None => {
-                let mut control = self.world.scenario.control.clone();
-                control.additions.push(drawn.addition);
-                self.recompile(control, &drawn.people)?;
-            }
-        }
-        self.retake_frame()?;
+        let (places, step) =
+            ((Level::new(newcomers.level), &newcomers.places[..]), self.present_step());
+        let (mut bodies, has_ended) = (self.backend.bodies()?, self.is_everyone_out_or_fallen());
+        bodies.retain(|person| !has_ended || person.state != LEAVING);
+        let drawn = self.world.newcomers(crowd, places, &bodies, step)?;
+        let joined = if has_ended { self.go_on_until(step) } else { Ok(()) }
+            .and_then(|()| self.join(&drawn));
+        self.history.awaits_people = false;
+        joined.and_then(|()| self.retake_frame())?;
         let name = &self.world.scenario.crowds[crowd].name;
         self.note_edit(format!("add {} to {name}", people(drawn.people.len())));
         Ok(first..self.head_count())
+    }
+
+    /// Takes the steps that have passed since the run ended, so that its samples and its timetable have no gap.
+    fn go_on_until(&mut self, step: u32) -> Result<()> {
+        self.history.awaits_people = true;
+        // A backend may have gone on past the end.
+        self.recompile(self.world.scenario.control.clone(), &[])?;
+        while self.step < step {
+            self.lift_stall();
+            self.advance(step - self.step)?;
+        }
+        Ok(())
+    }
+
+    fn join(&mut self, drawn: &Entrants) -> Result<()> {
+        if let Some((world, rows)) = self.world.with_newcomers(drawn, self.step) {
+            return self.grow(Arc::new(world), &drawn.people, &rows);
+        }
+        let mut control = self.world.scenario.control.clone();
+        control.additions.push(drawn.addition);
+        self.recompile(control, &drawn.people)
     }
 
     /// So that a trajectory starts where its person was put, if a frame falls on this step.

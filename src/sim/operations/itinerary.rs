@@ -2,7 +2,7 @@
 
 use super::activity::Activity;
 use super::moment::Moment;
-use crate::model::records::columns::VISIT;
+use crate::model::records::columns::{CLOSURE_TIME, VISIT};
 use crate::model::records::{GATE_CLOSED, Person};
 use crate::random::Purpose;
 use crate::scenario::{Event, GateKind, Visit};
@@ -72,6 +72,7 @@ impl<'a> Moment<'a> {
         let next = (0..).zip(visits).skip(first as usize).find_map(choice);
         let (index, leg) = next.unwrap_or((visits.len() as u32, leg.way_out));
         self.columns.set(VISIT, person.id, index);
+        self.columns.reset(CLOSURE_TIME, person.id);
         self.set_leg(person.id, leg);
     }
 }

@@ -43,7 +43,7 @@ pub(crate) struct Moment<'a> {
 pub(crate) const READ: [usize; 2] = [CHOSEN_FIELD.index, ALARM_STEP.index];
 
 /// Those that nothing else writes.
-pub(crate) const WRITTEN: [usize; 18] = [
+pub(crate) const WRITTEN: [usize; 19] = [
     TARGET_X.index,
     TARGET_Y.index,
     PASS.index,
@@ -58,6 +58,7 @@ pub(crate) const WRITTEN: [usize; 18] = [
     JOINED_RANK.index,
     PAUSE_UNTIL.index,
     DUE_AT_FRONT.index,
+    CLOSURE_TIME.index,
     QUEUE_TIME.index,
     PUT_OFF_LEG.index,
     DESTINATION.index,

@@ -28,6 +28,9 @@ const CALLING: f64 = 3.0;
 impl Moment<'_> {
     pub(super) fn serve(&mut self, state: &mut OperationsState) {
         let points = &self.world.facilities.service_points;
+        self.hold_up_at_closures(
+            self.time() - std::mem::replace(&mut state.last_served, self.time()),
+        );
         let mut queues = Vec::from_iter(points.iter().map(|_| Queue::default()));
         for person in self.doing(&[Activity::Queueing, Activity::BeingServed, Activity::Passing]) {
             let gate = self.columns.of(FACILITY, person.id) as usize;
@@ -36,7 +39,15 @@ impl Moment<'_> {
             let index = gate.checked_sub(points[0].gate).filter(is_open);
             let index = index.filter(|&index| points[index].surface == person.surface());
             match (index.map(|own| self.lane_taken(&person, own)), self.activity(person.id)) {
-                (None, _) => self.release(person.id),
+                (None, activity) => {
+                    let closed = points.iter().find(|point| point.gate == gate);
+                    if let Some(point) = closed.filter(|_| activity == Activity::Queueing) {
+                        let walk = point.line.distance(person.position) / person.desired_speed;
+                        let due = self.columns.of(DUE_AT_FRONT, person.id);
+                        self.lose_to_closure(person.id, self.time() as f32 + walk - due);
+                    }
+                    self.release(person.id);
+                }
                 (Some(index), Activity::Passing) => {
                     if points[index].side_of(person.position) == self.side(&person) {
                         queues[index].passing.push(person);
@@ -85,6 +96,25 @@ impl Moment<'_> {
             server.longest_queue = server.longest_queue.max((joined + overflow) as u32);
             self.line_up(point, queue.served.iter().chain(&queue.waiting));
         }
+    }
+
+    /// Whoever has stood for so many seconds with no way, for want of an open service point, has waited for one.
+    fn hold_up_at_closures(&mut self, seconds: f64) {
+        let points = self.world.facilities.service_points.iter();
+        let closed =
+            Vec::from_iter(points.filter(|point| self.gate_states[point.gate] == GATE_CLOSED));
+        for person in if closed.is_empty() { Vec::new() } else { self.walking() } {
+            let is_needed = |point: &&ServicePoint| {
+                point.is_passage || self.visited(&person).contains(&point.gate)
+            };
+            if person.remaining >= UNREACHABLE && closed.iter().any(is_needed) {
+                self.lose_to_closure(person.id, seconds as f32);
+            }
+        }
+    }
+
+    fn lose_to_closure(&mut self, id: u32, seconds: f32) {
+        self.columns.set(CLOSURE_TIME, id, self.columns.of(CLOSURE_TIME, id) + seconds.max(0.0));
     }
 
     /// Whoever has been jostled up to the line of another lane than their `own` cannot back out, and takes that.
@@ -197,7 +227,9 @@ impl Moment<'_> {
             (scenario.gates[point.gate].service_time.quantile(lot), due(&person).min(self.time()));
         let end = (server.free_from.max(arrival) + seconds).max(self.time());
         (server.free_from, server.started, server.present_wait) = (end, server.started + 1, 0.0);
-        self.add_wait(&person, end - seconds - arrival, server);
+        let earlier = f64::from(self.columns.of(CLOSURE_TIME, person.id));
+        self.columns.reset(CLOSURE_TIME, person.id);
+        self.add_wait(&person, end - seconds - arrival + earlier, server);
         self.columns.set(UNTIL, person.id, scenario.step_at(end));
         self.busy_until = self.busy_until.max(scenario.step_at(end));
         self.set_activity(person.id, Activity::BeingServed);

@@ -19,6 +19,8 @@ pub(crate) struct OperationsState {
     /// Whether each event's condition held at the last look.
     pub conditions: BTreeMap<String, bool>,
     pub servers: BTreeMap<String, Server>,
+    /// When those were last attended to.
+    pub last_served: f64,
     pub zones: BTreeMap<String, Attendance>,
     pub cars: BTreeMap<String, Car>,
     /// Their gates are closed, so that routes lead to the others.

@@ -178,7 +178,7 @@ fn every_slider_at_either_end_leaves_everyone_finite_and_on_the_floor() {
             for value in [parameter.range.start(), parameter.range.end()] {
                 let mut parameters = usual;
                 parameters.values_mut()[index] = *value as f32;
-                simulation.set_parameters(parameters);
+                simulation.move_sliders(parameters);
                 simulation.advance(4).unwrap();
                 for agent in simulation.agents().unwrap() {
                     let is_inside = xy(&agent).cmpgt(DVec2::ZERO).all()

@@ -117,7 +117,7 @@ fn no_slider_at_either_end_loses_anyone() {
                 parameters.values_mut()[row] =
                     *if is_top { TABLE[row].range.end() } else { TABLE[row].range.start() } as f32;
             }
-            simulation.set_parameters(parameters);
+            simulation.move_sliders(parameters);
             let case = format!("{:?}", parameters.settings_from(&world.scenario.parameters));
             simulation.advance(150).unwrap_or_else(|error| panic!("{case}: {error}"));
             assert_sound(&mut simulation, &case);

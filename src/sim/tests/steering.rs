@@ -166,7 +166,7 @@ fn a_behaviour_that_a_slider_turns_on_and_off_again_acts_only_in_between() {
     for mut simulation in on_both(PAIR, &["crowd.1.speed=0.2"]) {
         let usual = simulation.parameters;
         let mut northward = |cohesion: f32, seconds: f64| {
-            simulation.set_parameters(crate::scenario::Parameters { cohesion, ..usual });
+            simulation.move_sliders(crate::scenario::Parameters { cohesion, ..usual });
             agents_at(&mut simulation, seconds)[0].velocity[1]
         };
         assert_eq!(northward(0.0, 0.5), 0.0);

@@ -69,7 +69,7 @@ impl Workbench {
     /// On an error nothing has changed.
     pub(super) fn alter(&mut self, alteration: &Alteration, what: &str) -> Result<()> {
         match alteration {
-            Alteration::Tune(parameters) => self.simulation.set_parameters(**parameters),
+            Alteration::Tune(parameters) => self.simulation.move_sliders(**parameters),
             Alteration::Amend(text) => {
                 let mut scenario = self.draft.scenario_of(text)?;
                 scenario.take_asides_of(&self.simulation.world.scenario);

@@ -30,9 +30,8 @@ impl Venue<'_> {
             let (cell, quarter) = (index / MAP_CELLS_PER_CELL, index % MAP_CELLS_PER_CELL);
             let first = cell * NODES_PER_CELL as u32
                 + (quarter / 2 * CELL_NODES + quarter % 2) * MAP_CELL_NODES;
-            // The middle node, then those beside it, then the corners.
-            let nodes = [4, 1, 3, 5, 7, 0, 2, 6, 8]
-                .map(|place| first + place / MAP_CELL_NODES * CELL_NODES + place % MAP_CELL_NODES);
+            let nodes =
+                NEAREST_FIRST.map(|[x, y]| first + (y + 1) as u32 * CELL_NODES + (x + 1) as u32);
             let mut walkable = nodes.into_iter().filter(|&node| lattice.is_on_floor(node));
             let Some(node) = walkable.next() else { return MapCell::default() };
             let position = lattice.position(node);

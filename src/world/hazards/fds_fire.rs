@@ -7,7 +7,7 @@ use geo::Coord;
 use glam::{IVec2, Vec2};
 
 use crate::fds::{Probe, Quantity, Sampling, Stream};
-use crate::model::records::{NODE_SPACING, Person};
+use crate::model::records::{NEAREST_FIRST, NODE_SPACING, Person};
 use crate::model::terrain::node_nearest_to;
 use crate::scenario::{Fds, Level, Reporter};
 use crate::world::grid::venue::Venue;
@@ -46,9 +46,7 @@ fn probes(venue: Venue, fds: &Fds) -> (Vec<u32>, Vec<Probe>) {
     let as_written = scenario.to_written();
     let probe = |node: u32| {
         let (surface, own) = (lattice.surface_of(node), node_nearest_to(lattice.position(node)));
-        // The node itself, then those beside it, then the corners.
-        let around =
-            [4, 1, 3, 5, 7, 0, 2, 6, 8].map(|place| own + IVec2::new(place % 3 - 1, place / 3 - 1));
+        let around = NEAREST_FIRST.map(|step| own + IVec2::from(step));
         let mut around = around.into_iter().filter_map(|near| terrain.node_index(surface, near));
         let mut person = Person::default();
         person.place(surface, lattice.position(around.find(|&near| lattice.is_walkable(near))?));

@@ -64,7 +64,8 @@ impl Routes {
         }
         let (goal_sets, legs, field_starts, fields) = Default::default();
         let mut shared = Shared { scenario, gate_edges, goal_sets, legs, field_starts, fields };
-        let goals = Vec::from_iter(scenario.control.goals.iter().map(|goal| goal.gates(scenario)));
+        let goals =
+            Vec::from_iter(scenario.control.goals.iter().map(|goal| scenario.gates_of_goal(goal)));
         let mut first_legs = Vec::new();
         for (index, (crowd, clearances)) in scenario.crowds.iter().zip(clearances).enumerate() {
             let classes = size_classes(*clearances, &gaps);

@@ -7,7 +7,7 @@ use super::seating::Seating;
 use super::start_area::StartArea;
 use crate::error::{Error, Result};
 use crate::model::floor_field::sites::site_centre;
-use crate::model::records::{BARRIER_KINDS, Edge, Person, SIGHT, WALL};
+use crate::model::records::{BARRIER_KINDS, Edge, GATE_KINDS, Person, SIGHT, WALL};
 use crate::scenario::Model;
 use crate::world::grid::venue::Venue;
 
@@ -84,27 +84,40 @@ impl Venue<'_> {
         Ok(())
     }
 
-    /// Stands each newcomer at the nearest free place that is in sight of their own.
-    pub fn fit_in(&self, newcomers: &mut [Person], bodies: &[Person]) -> Result<()> {
+    /// Stands each newcomer at the nearest free place that is on their own side of every wall and gate. In the floor
+    /// field, so many `seconds` are left of the round.
+    pub fn fit_in(&self, newcomers: &mut [Person], bodies: &[Person], seconds: f32) -> Result<()> {
         let reach = Vec2::splat(FURTHEST_ADDED + SIGHT);
         let places = newcomers.iter().map(|person| person.position);
         let (min, max) = places.fold((Vec2::MAX, Vec2::MIN), |(min, max), at| {
             (min.min(at - reach), max.max(at + reach))
         });
-        let mut occupancy = Occupancy::new(self.terrain);
-        for other in
-            bodies.iter().filter(|it| it.position.cmpgt(min).all() && it.position.cmplt(max).all())
-        {
+        let is_near =
+            |other: &&Person| other.position.cmpgt(min).all() && other.position.cmplt(max).all();
+        let start_area = self.start_area();
+        let (mut occupancy, mut seating) =
+            (Occupancy::new(self.terrain), Seating::new(&start_area));
+        for other in bodies.iter().filter(is_near) {
             occupancy.add(other.surface(), other.position, other.radius);
+            seating.reserve(other.surface(), other.position + other.velocity * seconds);
         }
         for (index, person) in newcomers.iter_mut().enumerate() {
             let (surface, from, radius) = (person.surface(), person.position, person.radius);
+            let is_on_its_side = |to: &Vec2| {
+                self.is_clear_of(surface, from, *to, |edge| {
+                    edge.kind == WALL || edge.is_in(GATE_KINDS)
+                })
+            };
             let is_free = |to: &Vec2| {
                 occupancy.overlap(surface, *to, radius) == 0.0
                     && self.has_room(surface, *to, radius)
-                    && self.has_clear_line(surface, from, *to)
             };
-            person.position = spiral(from, 0.08, FURTHEST_ADDED).find(is_free).ok_or_else(|| {
+            let place = match self.scenario.model {
+                Model::FloorField => (seating.take_near(person, surface, from))
+                    .filter(|to| to.distance(from) <= FURTHEST_ADDED && is_on_its_side(to)),
+                _ => spiral(from, 0.08, FURTHEST_ADDED).filter(is_free).find(is_on_its_side),
+            };
+            person.position = place.ok_or_else(|| {
                 let at = self.plan.describe(surface as usize, from);
                 Error::input(
                     format!("there is no room within {FURTHEST_ADDED} m of position {index}, at {at}, so nobody was added"),
@@ -116,16 +129,21 @@ impl Venue<'_> {
         Ok(())
     }
 
-    /// In the floor field, stands each person on a site of their own.
-    pub fn seat(&self, people: &mut [Person]) {
-        let start_area = StartArea {
+    /// With no routes, so that any place will do.
+    fn start_area(&self) -> StartArea<'_> {
+        StartArea {
             venue: *self,
             fields: &[],
             shared_fields: &[],
             legs: &[],
             serving_fields: &[],
             gate_states: self.gate_states,
-        };
+        }
+    }
+
+    /// In the floor field, stands each person on a site of their own.
+    pub fn seat(&self, people: &mut [Person]) {
+        let start_area = self.start_area();
         let mut seating = Seating::new(&start_area);
         for person in people.iter_mut().filter(|_| self.scenario.model == Model::FloorField) {
             let centre = seating.take_near(person, person.surface(), person.position);

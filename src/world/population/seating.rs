@@ -22,6 +22,11 @@ impl<'w> Seating<'w> {
         Self { start_area, taken: HashSet::new() }
     }
 
+    /// Keeps the site at a position for someone who is there already.
+    pub fn reserve(&mut self, surface: u32, position: Vec2) {
+        self.taken.insert((surface, square_at(position)));
+    }
+
     /// Takes the free site that is the fewest moves from a position: if there is room, on the same
     /// side of every counter and no deeper in a fire, so that no result depends on where the sites fall.
     pub fn take_near(&mut self, person: &Person, surface: u32, position: Vec2) -> Option<Vec2> {

@@ -15,7 +15,7 @@ pub(crate) fn draw_added(
     columns: &mut Columns,
 ) -> Vec<Person> {
     let Some(crowd) = scenario.crowds.get(addition.crowd) else { return Vec::new() };
-    draw_arriving(scenario, (crowd, false), first_id, addition.count as usize, columns)
+    draw_arriving(scenario, (crowd, true), first_id, addition.count as usize, columns)
 }
 
 /// The people of a crowd, not yet placed or routed. `columns` holds the values of all earlier
@@ -27,12 +27,12 @@ pub(super) fn draw(
     count: usize,
     columns: &mut Columns,
 ) -> Vec<Person> {
-    draw_arriving(scenario, (crowd, true), first_id, count, columns)
+    draw_arriving(scenario, (crowd, false), first_id, count, columns)
 }
 
 fn draw_arriving(
     scenario: &Scenario,
-    (crowd, may_flow_in): (&Crowd, bool),
+    (crowd, is_added): (&Crowd, bool),
     first_id: u32,
     count: usize,
     columns: &mut Columns,
@@ -42,7 +42,7 @@ fn draw_arriving(
     let mut people: Vec<Person> = Vec::with_capacity(count);
     // Independent draws, in order, are a Poisson process that brings exactly `count`.
     let ids = first_id..first_id + count as u32;
-    let profile = crowd.arrivals.iter().filter(|_| may_flow_in);
+    let profile = crowd.arrivals.iter().filter(|_| !is_added);
     let mut arrivals = Vec::from_iter(
         profile.flat_map(|it| ids.clone().map(|id| it.quantile(draw(id, Purpose::Arrival)))),
     );
@@ -53,7 +53,7 @@ fn draw_arriving(
         let size =
             crowd.group_size.map_or(1.0, |size| size.quantile(draw(leader, Purpose::GroupSize)));
         let size = (size.round() as usize).min(count - start) as u32;
-        let arrival = crowd.rate.filter(|_| may_flow_in).map_or(0.0, |rate| start as f64 / rate)
+        let arrival = crowd.rate.filter(|_| !is_added).map_or(0.0, |rate| start as f64 / rate)
             + arrivals.get(start).unwrap_or(&0.0);
         // A group sets off together.
         let delay = crowd.delay.quantile(draw(leader, Purpose::Delay));
@@ -77,7 +77,11 @@ fn draw_arriving(
             });
         }
     }
-    if scenario.initial_panic > 0.0 {
+    if is_added {
+        // An exact share of each few who are added would be none.
+        let panics = |id| draw(id, Purpose::Panic) < scenario.initial_panic;
+        people.iter_mut().for_each(|person| person.panic = panics(person.id).into());
+    } else if scenario.initial_panic > 0.0 {
         let mut order: Vec<usize> = (0..count).collect();
         Stream::new(key, first_id, Purpose::Panic).shuffle(&mut order);
         for &index in &order[..(scenario.initial_panic * count as f64).round() as usize] {

@@ -126,6 +126,8 @@ columns! {
         JOINED_RANK: Word = 0, Per::PERSON, with_services;
         /// Until when they stand back for another.
         PAUSE_UNTIL: Step = 0, Per::PERSON, with_services;
+        /// Seconds lost to a closed one, which count toward the next wait.
+        CLOSURE_TIME: Number = 0.0, Per::PERSON, with_services;
         /// Seconds waited at service points.
         QUEUE_TIME: Number = 0.0, Per::PERSON, with_services, "queue_time" to 1;
         /// On the way to a lift or a refuge: the leg that it stands in for, counted from the person's first.

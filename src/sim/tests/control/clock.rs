@@ -8,7 +8,7 @@ fn seconds_that_are_no_whole_steps_add_up_and_change_nothing() {
         for _ in 0..100 {
             divided.advance_by(0.03).unwrap();
         }
-        assert_eq!(divided.time(), 3.0);
+        assert_eq!((divided.time(), divided.now()), (3.0, 3.0));
         assert_eq!(divided.run_with(|_| ControlFlow::Break(())).unwrap(), Status::Running);
         assert_eq!(divided.advance_by(f64::INFINITY).unwrap(), Status::Evacuated);
         assert_eq!(hash(&mut divided), finish(&mut whole).state_hash);

@@ -68,3 +68,16 @@ fn people_wait_for_a_turnstile_that_a_program_has_closed() {
     run.open_gate("desk").unwrap();
     assert_eq!(finish(&mut run).services["desk"].count, 2);
 }
+
+#[test]
+fn a_switch_keeps_its_step_in_a_checkpoint_whatever_the_time_step() {
+    let scenario = Scenario::parse(HALL, &["panic={}"]).unwrap();
+    for steps in 1..=3 {
+        let mut run = on_cpu(scenario.to_toml(), &[]);
+        run.advance(steps).unwrap();
+        run.close_gate("west").unwrap();
+        let mut resumed = Simulation::resumed(&scenario, run.snapshot().unwrap(), None, 1).unwrap();
+        run.advance(3).and(resumed.advance(3)).unwrap();
+        assert_eq!(hash(&mut run), hash(&mut resumed), "after {steps} steps");
+    }
+}

@@ -34,13 +34,15 @@ fn someone_who_is_turned_round_takes_as_long_as_by_hand() {
         "crowd=[{ positions = [[9, 4]], speed = 1 }]",
         "waypoint=[{ name = 'desk', rect = [16, 0, 17, 8] }]",
     ];
-    // 4 m west, then 15 m east; or 11 m to the waypoint and 16 m back.
-    for (goal, seconds) in [(Goal::exit("east"), 19.0), (Goal::exit("west").via("desk"), 31.0)] {
+    // 4 m west, then 15 m east; or 11 m to the waypoint and 16 m back. Each turn takes about 0.5 s.
+    for (goal, seconds) in
+        [(Goal::exit("east"), 19.0 + 0.5), (Goal::exit("west").via("desk"), 31.0 + 1.0)]
+    {
         for mut run in on_both(HALL, &one) {
             run.advance_by(4.0).unwrap();
             run.set_goal(&[0], &goal).unwrap();
             let summary = finish(&mut run);
-            assert_near(summary.simulated_time, seconds + 0.5, 0.7);
+            assert_near(summary.simulated_time, seconds, 0.7);
             assert!(!summary.validated, "at a step of 0.1 s");
             assert_says(&run.warnings().to_string(), &["may meet head-on", "run.dt = 0.05"]);
         }

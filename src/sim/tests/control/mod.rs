@@ -54,7 +54,7 @@ fn a_steered_run_that_is_saved_after_every_change_ends_with_the_same_bits() {
                 broken.save_checkpoint(&file).unwrap();
                 let snapshot = Snapshot::read(&file).unwrap();
                 broken = Simulation::resumed(&scenario, snapshot, gpu.as_ref(), 1).unwrap();
-                unbroken.advance(13).and(broken.advance(13)).unwrap();
+                unbroken.advance_by(0.413).and(broken.advance_by(0.413)).unwrap();
                 assert_eq!(hash(&mut broken), hash(&mut unbroken), "{model} at {}", broken.time());
             }
             assert_eq!(broken.summary().unwrap().edits, unbroken.summary().unwrap().edits);
@@ -83,6 +83,7 @@ fn a_parameter_meets_the_checks_of_a_file() {
     says(run.set_parameter("model.kind", "biocrowds"), &["no parameter that can be changed"]);
     says(run.set_parameter("model.time_gap", "1"), &["must be a number, not text"]);
     says(run.set_parameter("panic.haste", 1), &["has no `[panic]`"]);
+    says(run.set_parameters([("model.time_gap", 1), ("model.sway", -1)]), &["model.sway"]);
     assert!(!run.summary().unwrap().edited);
     assert_says(&run.set_parameter("model.group_cohesion", 2).unwrap().to_string(), &["no effect"]);
     says(on_cpu(HALL, &[MODELS[1]]).set_parameter("model.cohesion", 1), &["cannot honour"]);

@@ -4,16 +4,14 @@ use super::*;
 fn someone_who_is_added_sets_off_then_and_takes_as_long_as_by_hand() {
     let late = "{ name = 'late', positions = [], speed = 1, delay = 2, exits = ['east'] }";
     // With nobody before them, with someone who is out by then, and with someone who is not.
-    for (first, start) in [
-        ("", 0.0),
-        ("{ positions = [[3, 4]], speed = 1 },", 3.1),
-        ("{ positions = [[9, 4]], speed = 1 },", 5.0),
-    ] {
+    for first in
+        ["", "{ positions = [[3, 4]], speed = 1 },", "{ positions = [[9, 4]], speed = 1 },"]
+    {
         for mut run in on_both(HALL, &[&format!("crowd=[{first} {late}]")]) {
             run.start_maps().and(run.start_replay()).unwrap();
             run.advance_by(5.0).unwrap();
-            let (now, newcomer) = (run.time(), Newcomers::at([[10.0, 4.0]]).of_crowd("late"));
-            assert_near(now, start, 0.2);
+            let (now, newcomer) = (run.now(), Newcomers::at([[10.0, 4.0]]).of_crowd("late"));
+            assert_eq!(now, 5.0);
             let ids = run.add_people(&newcomer).unwrap();
             assert_eq!(run.agents().unwrap().last().unwrap().position, [10.0, 4.0, 0.0]);
             run.advance_by(1.0).unwrap();
@@ -113,4 +111,74 @@ fn an_edit_keeps_those_who_were_added_and_cannot_renumber_them() {
         run.amended(&edited("obstacle=[{ circle = [15, 4, 1] }]"), "add", None).unwrap();
     finish(&mut amended);
     assert_eq!(departures(&mut amended)[40].0, "east");
+}
+
+#[test]
+fn people_who_come_one_at_a_time_to_an_empty_plan_leave_at_that_rate() {
+    let settings = ["crowd=[{ positions = [], speed = 1 }]", "area=[{ rect = [0, 0, 20, 8] }]"];
+    for mut run in on_both(HALL, &settings) {
+        for round in 0..4 {
+            if round == 2 {
+                run.close_gate("west").unwrap();
+            }
+            run.add_people(&Newcomers::at([[if round < 2 { 2.0 } else { 18.0 }, 4.0]])).unwrap();
+            assert_eq!(run.advance_by(100.0).unwrap(), Status::Evacuated);
+        }
+        let summary = run.summary().unwrap();
+        assert_near(summary.exits["west"].flow.unwrap(), 0.01, 1e-4);
+        assert_near(summary.evacuation_time.unwrap(), 302.0, 0.3);
+        assert_eq!(
+            (run.now(), summary.edits[2].time, run.series[0].samples.len()),
+            (400.0, 200.0, 302)
+        );
+    }
+}
+
+#[test]
+fn people_who_are_added_elsewhere_change_nobodys_walk() {
+    let rooms = [
+        "floor=[{ rect = [0, 0, 20, 8] }, { rect = [0, 20, 20, 28] }]",
+        "crowd=[{ positions = [[9, 4]], speed = 1.2 }]",
+        "exit=[{ line = [[0, 3], [0, 5]] }, { line = [[0, 23], [0, 25]] }]",
+        "routing.choice=shortest",
+    ];
+    for model in MODELS {
+        let [alone, with_others] = [false, true].map(|adds| {
+            let mut run = on_cpu(HALL, &[&rooms[..], &[model]].concat());
+            for round in 0..30 {
+                run.advance_by(0.4).unwrap();
+                run.add_people(&Newcomers::at(adds.then_some([10.0, 24.0]))).unwrap();
+                run.prepare_goals(&Vec::from_iter((adds && round == 3).then(Goal::default)))
+                    .unwrap();
+            }
+            departures(&mut run)[0].1
+        });
+        assert!(
+            alone < 12.0 && (alone - with_others).abs() < 0.11,
+            "{model}: {alone}, {with_others}"
+        );
+    }
+}
+
+#[test]
+fn nobody_who_is_added_is_moved_past_a_door() {
+    for model in MODELS {
+        let mut run = on_cpu(
+            HALL,
+            &[model, "door=[{ line = [[10, 0], [10, 8]] }]", "crowd=[{ positions = [] }]"],
+        );
+        run.add_people(&Newcomers::at([[9.7, 4.0]; 12])).unwrap();
+        assert!(run.agents().unwrap().iter().all(|agent| agent.position[0] < 10.0), "{model}");
+    }
+}
+
+#[test]
+fn people_who_are_added_singly_panic_in_the_stated_share() {
+    let mut run = on_cpu(HALL, &["panic.initial_share=0.3", "crowd=[{ positions = [] }]"]);
+    for place in 0..400 {
+        let (x, y) = (f64::from(place % 32) * 0.6 + 0.5, f64::from(place / 32) * 0.55 + 0.5);
+        run.add_people(&Newcomers::at([[x, y]])).unwrap();
+    }
+    // Three standard deviations of the binomial distribution.
+    assert_near(run.crowd_state().unwrap().panic().iter().sum(), 120.0, 27.5);
 }

@@ -150,3 +150,19 @@ fn nobody_waits_for_someone_behind_them_in_a_lane() {
         assert_eq!(finish(&mut on_cpu(LANES, &settings)).services["narrow"].count, 50);
     }
 }
+
+#[test]
+fn the_time_for_which_a_service_point_is_closed_counts_in_the_waits() {
+    let text = "floor = [{ rect = [0, 0, 20, 8] }]
+        service = [{ name = 'desk', line = [[9.5, 8], [10.5, 8]], time = 3 }]
+        exit = [{ line = [[20, 3], [20, 5]] }]
+        crowd = [{ rect = [7, 1, 13, 4], count = 12, itinerary = [{ visit = 'desk' }] }]";
+    let closed = "event=[{ time = 10, close = 'desk' }, { time = 30, open = 'desk' }]";
+    let [(open, earlier), (closed, later)] = [&[][..], &[closed]].map(|events| {
+        let summary = finish(&mut on_cpu(text, events));
+        (summary.services["desk"].longest_wait.unwrap(), summary.simulated_time)
+    });
+    // The last in the queue waits as much longer as the whole takes.
+    assert!(later - earlier >= 20.0);
+    assert_near(closed - open, later - earlier, 3.0);
+}
