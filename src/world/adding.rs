@@ -72,8 +72,7 @@ impl World {
             person.place(surface, position);
             person.due_step += step;
         }
-        let steps_left = step.next_multiple_of(self.round_steps) - step;
-        self.venue().fit_in(&mut people, bodies, scenario.time_of(steps_left) as f32)?;
+        self.venue().fit_in(&mut people, bodies, self.rest_of_round(step))?;
         Ok(Entrants { addition, people, drawn })
     }
 

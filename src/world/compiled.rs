@@ -115,6 +115,11 @@ impl World {
         self.column_length(MARKER_CLAIM.index).max(self.column_length(SITE_CLAIMS.index)) as u32
     }
 
+    /// Seconds from a step until the floor field's next round; zero in the other models.
+    pub fn rest_of_round(&self, step: u32) -> f32 {
+        self.scenario.time_of(step.next_multiple_of(self.round_steps) - step) as f32
+    }
+
     /// Everyone the scenario asks for.
     pub fn head_count(&self) -> usize {
         self.present.len() + self.queued.len()

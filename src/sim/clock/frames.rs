@@ -21,6 +21,12 @@ pub(crate) struct Frames {
 }
 
 impl Frames {
+    /// In place of any of the same step.
+    pub fn add(&mut self, frame: Frame) {
+        self.taken.pop_if(|last| last.step == frame.step);
+        self.taken.push(frame);
+    }
+
     /// The steps that can be taken before they may be too many, with so many people.
     pub fn room(&self, people: u32) -> Result<u32> {
         let kept: usize = self.taken.iter().map(|frame| frame.people.len()).sum();

@@ -70,6 +70,7 @@ impl Series {
             sums[0] += f64::from(walker.velocity.length());
             sums[1] += f64::from(walker.velocity.dot(walker.direction));
         }
+        self.samples.pop_if(|last| last.time == time);
         self.samples.push(Sample {
             time,
             people: count,

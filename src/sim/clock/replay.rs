@@ -75,9 +75,11 @@ impl Replay {
         self.interval > 0 && step.is_multiple_of(self.interval)
     }
 
+    /// In place of any frame of the same step.
     pub(super) fn record(&mut self, world: &World, people: &[Person], step: u32) {
-        // None was taken if the run had ended in its step, before people were added.
-        self.frames.resize((step / self.interval) as usize, 0);
+        let replaced =
+            self.frames.split_off(self.frames.len().min((step / self.interval) as usize));
+        self.marks.truncate(self.marks.len() - replaced.iter().sum::<u32>() as usize);
         self.stride = self.stride(world);
         let (stride, (corner, unit), first) = (self.stride, Self::grid(world), self.marks.len());
         let is_kept =

@@ -145,7 +145,8 @@ impl Simulation {
         Ok(())
     }
 
-    fn take_samples(&mut self, reading: Option<Reading>) -> Result<()> {
+    /// Those that were taken in this step already are replaced.
+    pub(in crate::sim) fn take_samples(&mut self, reading: Option<Reading>) -> Result<()> {
         let [of_areas, of_maps, takes_frame] = self.samples_at(self.step);
         let (walkers, people) = reading.map(|it| (it.walkers, it.people)).unzip();
         if of_maps {
@@ -166,7 +167,7 @@ impl Simulation {
             self.history.replay.record(&self.world, &people, self.step);
         }
         if let Some(frames) = self.frames.as_mut().filter(|_| takes_frame) {
-            frames.taken.push(Frame { step: self.step, evacuated: self.tally.evacuated, people });
+            frames.add(Frame { step: self.step, evacuated: self.tally.evacuated, people });
         }
         Ok(())
     }

@@ -7,9 +7,21 @@ use glam::Vec2;
 use super::edits::people;
 use crate::error::{Error, Result};
 use crate::model::records::columns::{COASTS_UNTIL, ENTRY_STEP, PUT_OFF_LEG};
-use crate::model::records::{NONE, PRESENT, Person, RIDING};
+use crate::model::records::{Edge, GATE_KINDS, NONE, PRESENT, Person, RIDING};
 use crate::scenario::Goal;
 use crate::sim::clock::simulation::Simulation;
+use crate::world::World;
+
+/// Whether someone in the floor field is on a move through their exit, which cannot be broken off.
+fn is_hopping_out(world: &World, person: &Person, step: u32) -> bool {
+    let (terrain, seconds) = (&world.terrain, world.rest_of_round(step));
+    let (route, end) =
+        (&terrain.routes[person.route() as usize], person.position + person.velocity * seconds);
+    let is_their_exit = |edge: &Edge| edge.is_in(GATE_KINDS) && terrain.is_goal(route, edge.link);
+    seconds > 0.0
+        && route.next == NONE
+        && !world.venue().is_clear_of(person.surface(), person.position, end, is_their_exit)
+}
 
 impl Simulation {
     /// Works out the routes to some goals. [`set_goal`](Self::set_goal) does that for each that is new, which takes
@@ -51,7 +63,10 @@ impl Simulation {
             is_named[person.leader() as usize] |= is_named[person.id as usize];
         }
         let (mut put_off, mut sent) = (self.column(PUT_OFF_LEG)?, Vec::new());
-        let can_go = |person: &&mut Person| matches!(person.state, PRESENT | RIDING);
+        let step = self.step;
+        let can_go = |person: &&mut Person| {
+            matches!(person.state, PRESENT | RIDING) && !is_hopping_out(&world, person, step)
+        };
         for person in bodies.iter_mut().filter(can_go).filter(|it| is_named[it.leader() as usize]) {
             let (old, new) = (&legs[person.route() as usize], instead[person.route() as usize]);
             if old.all == legs[new].all {

@@ -94,6 +94,8 @@ impl Simulation {
         self.history.awaits_people = true;
         // A backend may have gone on past the end.
         self.recompile(self.world.scenario.control.clone(), &[])?;
+        // A run takes none in the step in which it ends.
+        self.take_samples(None)?;
         while self.step < step {
             self.lift_stall();
             self.advance(step - self.step)?;
@@ -117,8 +119,7 @@ impl Simulation {
         if let Some((frame, frames)) =
             is_due.then(|| self.frame_at(step)).transpose()?.zip(self.frames.as_mut())
         {
-            frames.taken.pop_if(|last| last.step == step);
-            frames.taken.push(frame);
+            frames.add(frame);
         }
         Ok(())
     }

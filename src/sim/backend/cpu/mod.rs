@@ -314,6 +314,8 @@ impl Backend for CpuBackend {
 
     fn grow(&mut self, world: &Arc<World>, people: &[Person], rows: &Columns) -> bool {
         self.world = Arc::clone(world);
+        // A world with nobody in it has no columns, and so none of their features.
+        self.set_parameters(&{ self.parameters });
         self.columns.append(rows);
         for (person, mut ticket) in people.iter().zip(tickets(world, people)) {
             ticket.carried = Carried::load(&self.columns, person.id);

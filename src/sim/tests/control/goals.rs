@@ -89,3 +89,17 @@ fn a_goal_that_is_refused_changes_nothing() {
     says(run.set_goal(&[0, 39], &Goal::exit("east")), &["39 has not come in"]);
     assert_eq!(finish(&mut run).state_hash, finish(&mut plain).state_hash);
 }
+
+#[test]
+fn nobody_in_the_floor_field_is_left_outside_by_a_change_of_goal_in_a_doorway() {
+    let one = [MODELS[2], "crowd=[{ positions = [[19, 4]], speed = 1 }]", "run.max_time=60"];
+    let mut taken = Vec::new();
+    for steps in 0..30 {
+        let mut run = on_cpu(HALL, &one);
+        run.advance(steps).unwrap();
+        let changed = run.set_goal(&[0], &Goal::exit("west")).unwrap();
+        taken.push(exits_taken(&mut run).remove(0));
+        assert_eq!(taken[steps as usize], ["east", "west"][changed], "after {steps} steps");
+    }
+    assert_eq!([&taken[0], &taken[29]], ["west", "east"]);
+}

@@ -129,7 +129,7 @@ fn people_who_come_one_at_a_time_to_an_empty_plan_leave_at_that_rate() {
         assert_near(summary.evacuation_time.unwrap(), 302.0, 0.3);
         assert_eq!(
             (run.now(), summary.edits[2].time, run.series[0].samples.len()),
-            (400.0, 200.0, 302)
+            (400.0, 200.0, 303)
         );
     }
 }
@@ -181,4 +181,14 @@ fn people_who_are_added_singly_panic_in_the_stated_share() {
     }
     // Three standard deviations of the binomial distribution.
     assert_near(run.crowd_state().unwrap().panic().iter().sum(), 120.0, 27.5);
+}
+
+#[test]
+fn the_first_person_in_an_empty_plan_walks_as_one_who_was_stated() {
+    let [stated, added] = ["[[9, 2]]", "[]"]
+        .map(|positions| on_both(HALL, &[&format!("crowd=[{{ positions = {positions} }}]")]));
+    for (mut stated, mut added) in stated.into_iter().zip(added) {
+        added.add_people(&Newcomers::at([[9.0, 2.0]])).unwrap();
+        assert_eq!(agents_at(&mut added, 3.0), agents_at(&mut stated, 3.0));
+    }
 }
