@@ -14,7 +14,7 @@ import throng
 Script = Callable[[throng.Simulation, int], object]
 
 GATE = "street-1"
-GOALS = ["street-1", "street-5"]
+GOALS = ["street-1", "street-5", "street"]
 TURN = 10
 
 
@@ -33,7 +33,13 @@ def add(simulation: throng.Simulation, second: int) -> None:
 
 
 def send(simulation: throng.Simulation, second: int) -> None:
+    """Most of them then walk against the crowd."""
     simulation.set_goal(simulation.ids[second % 100 :: 5000], GOALS[second % 2])
+
+
+def confirm(simulation: throng.Simulation, second: int) -> None:
+    """A goal that turns nobody round, so that the crowd stays the plain one."""
+    simulation.set_goal(simulation.ids[second % 100 :: 5000], "street")
 
 
 def is_closed(second: int) -> bool:
@@ -75,12 +81,13 @@ def main() -> None:
         "plain, with events": (timed, None, "plain"),
         "read, set a gate": (plaza, control, "plain, with events"),
         "plain, with goals": (plaza, None, "plain"),
-        "send 20 people": (plaza, send, "plain, with goals"),
+        "send 20 on": (plaza, confirm, "plain, with goals"),
+        "send 20 back": (plaza, send, "plain, with goals"),
         "plain, with both": (timed, None, "plain"),
         "all of those": (plaza, everything, "plain, with both"),
     }
     simulations = {name: throng.Simulation(run[0], backend=arguments.backend) for name, run in runs.items()}
-    for name in ("plain, with goals", "send 20 people", "plain, with both", "all of those"):
+    for name in ("plain, with goals", "send 20 on", "send 20 back", "plain, with both", "all of those"):
         started = time.perf_counter()
         simulations[name].prepare_goals(GOALS)
         preparing = time.perf_counter() - started

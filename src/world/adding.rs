@@ -6,11 +6,12 @@ use glam::Vec2;
 
 use super::compiled::World;
 use super::geometry::gap_blockers::clearance_for;
+use super::population::displacement::FURTHEST_ADDED;
 use super::population::traits;
 use crate::error::{Error, Result};
 use crate::model::floor_field::sites;
-use crate::model::records::Person;
 use crate::model::records::columns::{Columns, ENTRY_STEP};
+use crate::model::records::{Person, SIGHT};
 use crate::problem::suggest;
 use crate::scenario::{Addition, Crowd, Level, Model};
 
@@ -23,6 +24,15 @@ pub(crate) struct Entrants {
 }
 
 impl World {
+    /// The corners of a box, beyond which nobody is in the way of people who are added at some places.
+    pub fn surroundings_of(&self, places: &[[f64; 2]]) -> (Vec2, Vec2) {
+        let (reach, places) =
+            (FURTHEST_ADDED + SIGHT, places.iter().map(|&at| self.plan.to_local(at.into())));
+        places.fold((Vec2::MAX, Vec2::MIN), |(min, max), at| {
+            (min.min(at - reach), max.max(at + reach))
+        })
+    }
+
     /// People of a crowd who come at a step. Each stands at their place or, if `bodies` are in the way, beside it.
     pub fn newcomers(
         &self,

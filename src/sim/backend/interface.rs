@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::order::{Order, Walker, Wanted};
 use super::routing::{Router, RoutingState};
 use crate::error::{Error, Result};
-use crate::model::records::columns::{Columns, Definition};
+use crate::model::records::columns::{Columns, Definition, TABLE};
 use crate::model::records::{GateTally, Inlet, MapCell, Person};
 use crate::scenario::Parameters;
 use crate::wgsl::shared_constants;
@@ -117,6 +117,30 @@ pub(crate) trait Backend: Router + Send {
     }
     /// Replaces those of `bodies`, one for one.
     fn set_bodies(&mut self, bodies: Vec<Person>);
+
+    /// Shows each of `bodies` to `change`, which may not move them. For those whom it says that it has changed, the
+    /// columns with these indices go back to their defaults.
+    fn change_bodies(
+        &mut self,
+        change: &mut dyn FnMut(&mut Person) -> bool,
+        resets: &[usize],
+    ) -> Result<()> {
+        let mut bodies = self.bodies()?;
+        let ids = Vec::from_iter(
+            bodies.iter_mut().filter_map(|person| change(person).then_some(person.id)),
+        );
+        if ids.is_empty() {
+            return Ok(());
+        }
+        self.set_bodies(bodies);
+        for &index in resets {
+            if let words @ [_, ..] = &mut self.column(index)?[..] {
+                ids.iter().for_each(|&id| words[id as usize] = TABLE[index].default);
+                self.set_column(index, words);
+            }
+        }
+        Ok(())
+    }
 
     /// Takes in people, with their rows of the columns and the world that has them. False if it has no room for more.
     fn grow(&mut self, _world: &Arc<World>, _people: &[Person], _rows: &Columns) -> bool {

@@ -17,6 +17,9 @@ pub(crate) const MINDS: [usize; 8] = [
     SIGNED_EXIT.index,
 ];
 
+/// Those that hold for one leg only.
+pub(crate) const CHOICES: [Column<u32>; 4] = [CHOSEN_FIELD, CHOSEN_EXIT, NEXT_BOTTLENECK, STREAM];
+
 /// For columns from a world whose fields and bottlenecks had other numbers. People keep to their exit.
 pub(crate) fn carry_over(world: &World, people: &[Person], columns: &mut Columns) {
     for column in [CHOSEN_FIELD, NEXT_BOTTLENECK, STREAM] {

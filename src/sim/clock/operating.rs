@@ -8,6 +8,7 @@ use crate::error::Result;
 use crate::model::records::columns::*;
 use crate::model::records::{GATE_CLOSED, GATE_OPEN, NONE, Person};
 use crate::scenario::GateKind;
+use crate::sim::choice::minds::CHOICES;
 use crate::sim::choice::situation::Situation;
 use crate::sim::choice::{obstructions, on_foot};
 use crate::sim::operations::activity::Activity;
@@ -130,8 +131,7 @@ impl Simulation {
     }
 
     /// What people had chosen was for another leg.
-    pub(in crate::sim) fn forget_ways(&mut self, ids: &[u32]) -> Result<()> {
-        const CHOICES: [Column<u32>; 4] = [CHOSEN_FIELD, CHOSEN_EXIT, NEXT_BOTTLENECK, STREAM];
+    fn forget_ways(&mut self, ids: &[u32]) -> Result<()> {
         for column in CHOICES
             .into_iter()
             .filter(|_| !ids.is_empty() && self.world.scenario.has_choice)

@@ -9,6 +9,7 @@ use crate::error::{Error, Result};
 use crate::model::records::columns::{COASTS_UNTIL, ENTRY_STEP, PUT_OFF_LEG};
 use crate::model::records::{Edge, GATE_KINDS, NONE, PRESENT, Person, RIDING};
 use crate::scenario::Goal;
+use crate::sim::choice::minds::CHOICES;
 use crate::sim::clock::simulation::Simulation;
 use crate::world::World;
 
@@ -55,22 +56,21 @@ impl Simulation {
             return Ok(0);
         }
         self.prepare_goals(std::slice::from_ref(goal))?;
-        let (world, mut bodies) = (Arc::clone(&self.world), self.backend.bodies()?);
+        let (world, step) = (Arc::clone(&self.world), self.step);
         let (legs, goals) = (world.legs(), &world.scenario.control.goals);
         let number = goals.iter().position(|known| known == goal).expect("it has been prepared");
         let instead = Vec::from_iter(legs.iter().map(|leg| leg.for_goal(legs, number)));
-        for person in bodies.iter().filter(|person| person.group != 0) {
+        for person in if world.has_groups() { self.backend.bodies()? } else { Vec::new() } {
             is_named[person.leader() as usize] |= is_named[person.id as usize];
         }
-        let (mut put_off, mut sent) = (self.column(PUT_OFF_LEG)?, Vec::new());
-        let step = self.step;
-        let can_go = |person: &&mut Person| {
-            matches!(person.state, PRESENT | RIDING) && !is_hopping_out(&world, person, step)
-        };
-        for person in bodies.iter_mut().filter(can_go).filter(|it| is_named[it.leader() as usize]) {
+        let (mut put_off, mut sent) = (self.column(PUT_OFF_LEG)?, 0);
+        let mut send = |person: &mut Person| {
+            if !is_named[person.leader() as usize] || !matches!(person.state, PRESENT | RIDING) {
+                return false;
+            }
             let (old, new) = (&legs[person.route() as usize], instead[person.route() as usize]);
-            if old.all == legs[new].all {
-                continue;
+            if old.all == legs[new].all || is_hopping_out(&world, person, step) {
+                return false;
             }
             if old.is_stand_in() {
                 let leg = &mut put_off[person.id as usize];
@@ -78,25 +78,22 @@ impl Simulation {
             }
             person.set_route(new as u32);
             // A heading is slow to turn right round.
-            person.heading = Vec2::ZERO;
-            sent.push(person.id);
-        }
-        if sent.is_empty() {
+            (person.heading, sent) = (Vec2::ZERO, sent + 1);
+            true
+        };
+        // Whoever coasts would not notice.
+        let resets =
+            Vec::from_iter(CHOICES.into_iter().chain([COASTS_UNTIL]).map(|column| column.index));
+        self.backend.change_bodies(&mut send, &resets)?;
+        if sent == 0 {
             return Ok(0);
         }
-        self.backend.set_bodies(bodies);
         if !put_off.is_empty() {
             self.backend.set_column(PUT_OFF_LEG.index, &put_off);
             self.operated_columns = None;
         }
-        // Whoever coasts would not notice.
-        if let coasts_until @ [_, ..] = &mut self.column(COASTS_UNTIL)?[..] {
-            sent.iter().for_each(|&id| coasts_until[id as usize] = 0);
-            self.backend.set_column(COASTS_UNTIL.index, coasts_until);
-        }
-        self.forget_ways(&sent)?;
-        self.note_edit(format!("send {} to {}", people(sent.len()), goal.in_words()));
-        Ok(sent.len())
+        self.note_edit(format!("send {} to {}", people(sent), goal.in_words()));
+        Ok(sent)
     }
 
     /// By id, whether someone is among `ids`.

@@ -77,8 +77,14 @@ impl Simulation {
         }
         let (places, step) =
             ((Level::new(newcomers.level), &newcomers.places[..]), self.present_step());
-        let (mut bodies, has_ended) = (self.backend.bodies()?, self.is_everyone_out_or_fallen());
-        bodies.retain(|person| !has_ended || person.state != LEAVING);
+        let (has_ended, mut bodies) = (self.is_everyone_out_or_fallen(), Vec::new());
+        let (min, max) = self.world.surroundings_of(&newcomers.places);
+        let mut look = |person: &mut Person| {
+            let is_near = person.position.cmpgt(min).all() && person.position.cmplt(max).all();
+            bodies.extend((is_near && !(has_ended && person.state == LEAVING)).then_some(*person));
+            false
+        };
+        self.backend.change_bodies(&mut look, &[])?;
         let drawn = self.world.newcomers(crowd, places, &bodies, step)?;
         let joined = if has_ended { self.go_on_until(step) } else { Ok(()) }
             .and_then(|()| self.join(&drawn));

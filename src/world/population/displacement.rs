@@ -7,7 +7,7 @@ use super::seating::Seating;
 use super::start_area::StartArea;
 use crate::error::{Error, Result};
 use crate::model::floor_field::sites::site_centre;
-use crate::model::records::{BARRIER_KINDS, Edge, GATE_KINDS, Person, SIGHT, WALL};
+use crate::model::records::{BARRIER_KINDS, Edge, GATE_KINDS, Person, WALL};
 use crate::scenario::Model;
 use crate::world::grid::venue::Venue;
 
@@ -17,7 +17,7 @@ const FURTHEST: f32 = 60.0;
 const SQUEEZE: f32 = 0.06;
 
 /// Metres that someone who is added may stand from the place that was asked for.
-const FURTHEST_ADDED: f32 = 2.0;
+pub(crate) const FURTHEST_ADDED: f32 = 2.0;
 
 /// Points ever further from a centre, about `spacing` apart at first.
 fn spiral(centre: Vec2, spacing: f32, reach: f32) -> impl Iterator<Item = Vec2> {
@@ -87,17 +87,10 @@ impl Venue<'_> {
     /// Stands each newcomer at the nearest free place that is on their own side of every wall and gate. In the floor
     /// field, so many `seconds` are left of the round.
     pub fn fit_in(&self, newcomers: &mut [Person], bodies: &[Person], seconds: f32) -> Result<()> {
-        let reach = Vec2::splat(FURTHEST_ADDED + SIGHT);
-        let places = newcomers.iter().map(|person| person.position);
-        let (min, max) = places.fold((Vec2::MAX, Vec2::MIN), |(min, max), at| {
-            (min.min(at - reach), max.max(at + reach))
-        });
-        let is_near =
-            |other: &&Person| other.position.cmpgt(min).all() && other.position.cmplt(max).all();
         let start_area = self.start_area();
         let (mut occupancy, mut seating) =
             (Occupancy::new(self.terrain), Seating::new(&start_area));
-        for other in bodies.iter().filter(is_near) {
+        for other in bodies {
             occupancy.add(other.surface(), other.position, other.radius);
             seating.reserve(other.surface(), other.position + other.velocity * seconds);
         }

@@ -33,6 +33,13 @@ impl AtomicColumns {
         }
     }
 
+    /// Gives a person the default, if the column with this index is there.
+    pub fn reset(&mut self, index: usize, id: u32) {
+        if let Some(word) = self.0[index].get_mut(id as usize) {
+            *word.get_mut() = TABLE[index].default;
+        }
+    }
+
     pub fn set_words(&mut self, index: usize, words: &[u32]) {
         self.0[index].iter_mut().zip(words).for_each(|(own, word)| *own.get_mut() = *word);
     }

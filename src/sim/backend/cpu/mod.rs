@@ -312,6 +312,25 @@ impl Backend for CpuBackend {
         self.put_people(bodies);
     }
 
+    fn change_bodies(
+        &mut self,
+        change: &mut dyn FnMut(&mut Person) -> bool,
+        resets: &[usize],
+    ) -> Result<()> {
+        let is_carried =
+            self.are_columns_carried && self.world.column_length(COASTS_UNTIL.index) > 0;
+        for (person, ticket) in self.people.iter_mut().zip(&mut self.tickets) {
+            if person.state != GONE && change(person) {
+                if is_carried {
+                    ticket.carried.store(&self.columns, person.id);
+                }
+                resets.iter().for_each(|&index| self.columns.reset(index, person.id));
+                ticket.carried = Carried::load(&self.columns, person.id);
+            }
+        }
+        Ok(())
+    }
+
     fn grow(&mut self, world: &Arc<World>, people: &[Person], rows: &Columns) -> bool {
         self.world = Arc::clone(world);
         // A world with nobody in it has no columns, and so none of their features.
