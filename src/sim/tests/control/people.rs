@@ -185,8 +185,13 @@ fn people_who_are_added_singly_panic_in_the_stated_share() {
 
 #[test]
 fn the_first_person_in_an_empty_plan_walks_as_one_who_was_stated() {
-    let [stated, added] = ["[[9, 2]]", "[]"]
-        .map(|positions| on_both(HALL, &[&format!("crowd=[{{ positions = {positions} }}]")]));
+    // With a choice of ways, a newcomer makes theirs in the next round.
+    let [stated, added] = ["[[9, 2]]", "[]"].map(|positions| {
+        on_both(
+            HALL,
+            &[&format!("crowd=[{{ positions = {positions} }}]"), "routing.choice=shortest"],
+        )
+    });
     for (mut stated, mut added) in stated.into_iter().zip(added) {
         added.add_people(&Newcomers::at([[9.0, 2.0]])).unwrap();
         assert_eq!(agents_at(&mut added, 3.0), agents_at(&mut stated, 3.0));
