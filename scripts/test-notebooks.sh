@@ -7,6 +7,6 @@ export PYTHONPATH=$PWD/target/package-under-test PYTHONDONTWRITEBYTECODE=1 PATH=
 pip install --quiet -r python/tests/requirements-notebooks.txt
 rm -rf target/notebooks
 cp -R python/notebooks target/notebooks
-jupyter execute --KernelManager.transport=ipc --timeout 600 --inplace target/notebooks/*.ipynb
+jupyter execute --timeout 600 --inplace target/notebooks/*.ipynb
 mypy --cache-dir target/mypy --strict --package throng
 (cd target && stubtest throng)
