@@ -10,7 +10,7 @@ use super::{announce, progress};
 use crate::error::{Error, Result};
 use crate::files::prepare_for;
 use crate::output::checkpointer::{Checkpointer, Interval, quoted};
-use crate::output::trajectory::{Request, Trajectory};
+use crate::output::trajectory::{RATES, Request, Trajectory};
 use crate::output::{RESULTS, json, text};
 use crate::sim::checkpoint::is_checkpoint;
 use crate::sim::{Placement, Simulation, Status};
@@ -33,7 +33,7 @@ pub(super) struct Arguments {
     #[arg(long, value_name = "FILE")]
     trajectory: Option<PathBuf>,
     /// Frames a second in the trajectory [default: 10]
-    #[arg(long, value_name = "N", value_parser = number(0.001..=1000.0))]
+    #[arg(long, value_name = "N", value_parser = number(RATES))]
     fps: Option<f64>,
     /// Write the whole state to this file, periodically and at the end
     #[arg(long, value_name = "FILE")]

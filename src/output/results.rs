@@ -154,31 +154,18 @@ impl Results {
     }
 
     fn run(&self) -> Run<'_> {
-        let Self {
-            world,
-            parameters,
-            summary,
-            timeline,
-            maps,
-            bottlenecks,
-            capacities,
-            by_hand,
-            replay,
-            ..
-        } = self;
-        let Outcomes { entries_and_exits, columns, .. } = &self.outcomes;
         Run {
-            world,
-            parameters,
-            summary,
-            timeline,
-            maps,
-            bottlenecks,
-            entries_and_exits,
-            columns,
-            capacities,
-            by_hand,
-            replay,
+            world: &self.world,
+            parameters: &self.parameters,
+            summary: &self.summary,
+            timeline: &self.timeline,
+            maps: &self.maps,
+            bottlenecks: &self.bottlenecks,
+            entries_and_exits: &self.outcomes.entries_and_exits,
+            columns: &self.outcomes.columns,
+            capacities: &self.capacities,
+            by_hand: &self.by_hand,
+            replay: &self.replay,
         }
     }
 

@@ -4,15 +4,13 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::passes::Passes;
-use super::rate::{rate_of, steps_a_frame};
+use super::rate::{RATES, rate_of, steps_a_frame};
 use super::rows::{FRAMES_AFTER_EXIT, Rows};
 use super::walkable::walkable_area;
 use crate::error::{Error, Result};
 use crate::import::wkt;
 use crate::scenario::Crowd;
 use crate::sim::{Frame, Frames, Simulation};
-
-const RATES: std::ops::RangeInclusive<f64> = 0.001..=1000.0;
 
 /// The rows that `throng run --trajectory` writes, by frame and then by id. The lists are equally long.
 #[derive(Clone, Debug, Default, PartialEq)]

@@ -15,6 +15,7 @@ use xxhash_rust::xxh3::xxh3_64;
 
 pub use self::memory::Trajectories;
 use self::passes::{Passes, Sighting};
+pub(crate) use self::rate::RATES;
 use self::rate::{rate_of, steps_a_frame};
 use self::rows::{FRAMES_AFTER_EXIT, Rows};
 use self::sqlite::Database;

@@ -6,6 +6,7 @@ use crate::scenario::time_step::falls_on_steps;
 
 /// Frames a second.
 const USUAL_RATE: f64 = 10.0;
+pub(crate) const RATES: std::ops::RangeInclusive<f64> = 0.001..=1000.0;
 
 /// Frames a second.
 pub(super) fn rate_of(scenario: &Scenario, steps_a_frame: u32) -> f64 {

@@ -133,10 +133,16 @@ pub(crate) trait Backend: Router + Send {
             return Ok(());
         }
         self.set_bodies(bodies);
-        for &index in resets {
-            if let words @ [_, ..] = &mut self.column(index)?[..] {
-                ids.iter().for_each(|&id| words[id as usize] = TABLE[index].default);
-                self.set_column(index, words);
+        self.reset_rows(&ids, resets)
+    }
+
+    /// Gives people the defaults of some columns. One that has them already, or that the world lacks, is not written.
+    fn reset_rows(&mut self, ids: &[u32], indices: &[usize]) -> Result<()> {
+        for &index in indices {
+            let (mut words, default) = (self.column(index)?, TABLE[index].default);
+            if !words.is_empty() && ids.iter().any(|&id| words[id as usize] != default) {
+                ids.iter().for_each(|&id| words[id as usize] = default);
+                self.set_column(index, &words);
             }
         }
         Ok(())

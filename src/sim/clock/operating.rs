@@ -132,19 +132,10 @@ impl Simulation {
 
     /// What people had chosen was for another leg.
     fn forget_ways(&mut self, ids: &[u32]) -> Result<()> {
-        for column in CHOICES
-            .into_iter()
-            .filter(|_| !ids.is_empty() && self.world.scenario.has_choice)
-            .collect::<Vec<_>>()
-        {
-            let mut words = self.backend.column(column.index)?;
-            if ids.iter().fold(false, |had, &id| {
-                had | (std::mem::replace(&mut words[id as usize], NONE) != NONE)
-            }) {
-                self.backend.set_column(column.index, &words);
-            }
+        if ids.is_empty() || !self.world.scenario.has_choice {
+            return Ok(());
         }
-        Ok(())
+        self.backend.reset_rows(ids, &CHOICES.map(|column| column.index))
     }
 
     /// As a step records those who leave by an exit.

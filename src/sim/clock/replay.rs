@@ -32,7 +32,7 @@ pub(crate) struct Mark {
 pub(crate) struct Replay {
     /// Steps from one frame to the next; zero if none are taken.
     pub interval: u32,
-    /// As `stride` gives it; zero in a checkpoint from before people could be added.
+    /// As `stride` gives it; zero before the first frame, and in a checkpoint from before people could be added.
     #[serde(default)]
     stride: u32,
     /// The number of marks in each.
@@ -45,11 +45,7 @@ impl Replay {
     /// `second` is the steps of one.
     pub fn new(world: &World, second: u32) -> Self {
         let seconds = world.head_count().div_ceil(PEOPLE_A_SECOND).next_power_of_two();
-        Self {
-            interval: second * seconds as u32,
-            stride: Self::default().stride(world),
-            ..Self::default()
-        }
+        Self { interval: second * seconds as u32, ..Self::default() }
     }
 
     /// One person in so many is kept.
